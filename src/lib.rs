@@ -1,0 +1,30 @@
+//! The core of `variates`. Each module uses only those declared above it.
+
+pub mod error;
+
+#[macro_use]
+pub mod simd;
+
+pub mod math;
+
+pub mod engine;
+
+pub mod law;
+
+pub mod sampler;
+
+pub mod fill;
+
+#[cfg(feature = "python")]
+mod python;
+
+/// Property tests draw the same cases in every run.
+#[cfg(test)]
+fn seeded_cases() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: 64,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,139 @@
+//! Inversion of a discrete law by cutpoints (Fishman and Moore, "Sampling from a discrete
+//! distribution while preserving monotonicity", 1984).
+//!
+//! [0, 1) is cut into equal cells, and each records the first category that reaches into it. Most
+//! cells lie within one category and say so, and those need no search at all.
+
+use super::{at_most, small_to_integer};
+use crate::error::{Result, require, reserve};
+use crate::simd::{marked, prefetch};
+
+/// Set on a cell that more than one category reaches into.
+const SHARED: i32 = i32::MIN;
+/// Tables of more cells than this are taken not to fit in the nearer caches.
+const CACHED_CELLS: usize = 1 << 17;
+/// How many draws ahead a cell is fetched.
+const AHEAD: usize = 48;
+
+#[derive(Clone)]
+pub struct Cutpoints {
+    cdf: Vec<f64>,
+    /// One more than there are cells, so that every cell has a successor.
+    cells: Vec<i32>,
+}
+
+#[inline(always)]
+fn cell_of(u: f64, cells: f64) -> usize {
+    small_to_integer(at_most((u * cells).floor(), cells - 1.0)) as usize
+}
+
+impl Cutpoints {
+    /// The number of cells that makes long runs of draws fastest.
+    pub fn cells_for(categories: usize) -> usize {
+        if categories <= CACHED_CELLS / 8 {
+            (64 * categories).clamp(1024, CACHED_CELLS)
+        } else {
+            4 * categories
+        }
+    }
+
+    /// `cdf` does not decrease, and ends at 1.
+    pub fn new(cdf: Vec<f64>, count: usize) -> Result<Self> {
+        require!(
+            cdf.len() <= i32::MAX as usize,
+            "there are {} categories, and at most 2**31 - 1 are allowed",
+            cdf.len()
+        );
+        let mut cells = reserve(count.saturating_add(1), "the cutpoints")?;
+        let last = cdf.partition_point(|&sum| sum < 1.0);
+        // Built with the very function that looks cells up, so its rounding cannot matter.
+        for (category, &sum) in cdf[..last].iter().enumerate() {
+            let end = cell_of(sum, count as f64);
+            if end >= cells.len() {
+                cells.resize(end, category as i32);
+                cells.push(category as i32 | SHARED);
+            }
+        }
+        cells.resize(count + 1, last as i32);
+        Ok(Self { cdf, cells })
+    }
+
+    pub fn cdf(&self) -> &[f64] {
+        &self.cdf
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len() - 1
+    }
+
+    /// For each u in [0, 1], the first category whose cumulative probability exceeds it; for 1, the
+    /// last category that can be drawn.
+    pub fn invert(&self, uniforms: &[f64], out: &mut [i64]) {
+        let count = self.cell_count() as f64;
+        let (cells, cdf) = (&self.cells[..], &self.cdf[..]);
+        let index = mapped!(|uniforms| cell_of(uniforms, count));
+        let index = &index[..];
+        let far = cells.len() > CACHED_CELLS + 1;
+        // The sign of a shared cell spreads over the whole word, which is the mark.
+        let entry = |cell: usize| i64::from(cells[cell] | cells[cell] >> 31);
+        if far {
+            for (i, slot) in out.iter_mut().enumerate() {
+                prefetch(cells.as_ptr().wrapping_add(index[(i + AHEAD).min(index.len() - 1)]));
+                *slot = entry(index[i]);
+            }
+        } else {
+            for (slot, &cell) in out.iter_mut().zip(index) {
+                *slot = entry(cell);
+            }
+        }
+
+        let first = |cell: usize| (cells[cell] & !SHARED) as usize;
+        let shared = marked(out);
+        if far {
+            for &i in shared.iter() {
+                prefetch(cdf.as_ptr().wrapping_add(first(index[i])));
+            }
+        }
+        for &i in shared.iter() {
+            let u = uniforms[i];
+            // A shared cell starts before the last category, so one step stays within the table.
+            let mut category = first(index[i]);
+            category += usize::from(cdf[category] <= u);
+            if cdf[category] <= u {
+                category += cdf[category..first(index[i] + 1)].partition_point(|&sum| sum <= u);
+            }
+            out[i] = category as i64;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases())]
+
+        #[test]
+        fn agrees_with_a_linear_search_at_every_step(
+            mut cdf in prop::collection::vec(prop_oneof![0.0..1.0, Just(0.0), Just(0.5), Just(1.0)], 0..40),
+            cells in 1..100usize,
+        ) {
+            cdf.push(1.0);
+            cdf.sort_by(f64::total_cmp);
+            let steps = cdf.iter().copied().chain((0..cells).map(|cell| cell as f64 / cells as f64));
+            let uniforms: Vec<f64> = steps
+                .flat_map(|u| [u.next_down(), u, u.next_up()])
+                .filter(|u| (0.0..=1.0).contains(u))
+                .collect();
+            let mut found = vec![0; uniforms.len()];
+            Cutpoints::new(cdf.clone(), cells).unwrap().invert(&uniforms, &mut found);
+            for (u, category) in uniforms.into_iter().zip(found) {
+                let expected = cdf.iter().position(|&sum| sum > u || sum == 1.0);
+                prop_assert_eq!(Some(category as usize), expected);
+            }
+        }
+    }
+}

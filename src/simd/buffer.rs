@@ -1,0 +1,106 @@
+//! Scratch columns that cost neither an allocation nor a clearing pass.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Line([u64; 8]);
+
+/// A buffer of more cache lines than this goes back to the allocator.
+const MOST_LINES_KEPT: usize = 2048;
+
+thread_local! {
+    /// Last in, first out, so that the next buffer is the one most likely to be in cache.
+    static IDLE: RefCell<Vec<Vec<Line>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A slice aligned to a cache line. A new one holds whatever its last user left.
+pub struct Buffer<T> {
+    lines: Vec<Line>,
+    len: usize,
+    items: PhantomData<T>,
+}
+
+#[inline(never)]
+fn borrow_lines(count: usize) -> Vec<Line> {
+    let idle = IDLE.try_with(|idle| idle.borrow_mut().pop());
+    match idle {
+        Ok(Some(lines)) if lines.len() >= count => lines,
+        _ => vec![Line::zeroed(); count],
+    }
+}
+
+#[inline(never)]
+fn return_lines(lines: Vec<Line>) {
+    if lines.len() <= MOST_LINES_KEPT {
+        // The pool is gone only while its thread ends, and then the lines are simply freed.
+        let _ = IDLE.try_with(|idle| idle.borrow_mut().push(lines));
+    }
+}
+
+impl<T: Pod> Buffer<T> {
+    #[inline]
+    pub fn new(len: usize) -> Self {
+        Self {
+            lines: borrow_lines((len * size_of::<T>()).div_ceil(size_of::<Line>())),
+            len,
+            items: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub fn from_fn(len: usize, mut item: impl FnMut(usize) -> T) -> Self {
+        let mut buffer = Self::new(len);
+        for (i, slot) in buffer.iter_mut().enumerate() {
+            *slot = item(i);
+        }
+        buffer
+    }
+
+    pub fn filled(len: usize, item: T) -> Self {
+        let mut buffer = Self::new(len);
+        super::vectorised(&mut *buffer, |slots| slots.fill(item));
+        buffer
+    }
+
+    /// The items of `source` at `positions`.
+    #[inline]
+    pub fn gathered(source: &[T], positions: &[usize]) -> Self {
+        let mut buffer = Self::new(positions.len());
+        for (slot, &position) in buffer.iter_mut().zip(positions) {
+            *slot = source[position];
+        }
+        buffer
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+}
+
+impl<T> Drop for Buffer<T> {
+    #[inline]
+    fn drop(&mut self) {
+        return_lines(std::mem::take(&mut self.lines));
+    }
+}
+
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &bytemuck::cast_slice(&self.lines)[..self.len]
+    }
+}
+
+impl<T: Pod> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.len]
+    }
+}

@@ -1,0 +1,173 @@
+//! Element-wise loops over columns and parameters.
+//!
+//! In `map!(out, [loc, scale], |z| loc + scale * z)` the names in brackets are [`Arg`] variables
+//! and those between the bars are slices. In the body each name means its own element. The loop
+//! is compiled once for constant parameters, where the compiler hoists what depends on them alone,
+//! and once for columns. Both come from one expression, which is why they give the same bits.
+
+use super::{Buffer, MARK, marked};
+
+/// A parameter over a tile.
+#[derive(Clone, Copy, Debug)]
+pub enum Arg<'a> {
+    One(f64),
+    Each(&'a [f64]),
+}
+
+/// A computed parameter, which owns its column.
+pub enum Derived {
+    One(f64),
+    Each(Buffer<f64>),
+}
+
+impl Derived {
+    #[inline]
+    pub fn arg(&self) -> Arg<'_> {
+        match self {
+            Derived::One(value) => Arg::One(*value),
+            Derived::Each(values) => Arg::Each(values),
+        }
+    }
+}
+
+impl<'a> Arg<'a> {
+    #[inline(always)]
+    pub fn at(self, i: usize) -> f64 {
+        match self {
+            Arg::One(value) => value,
+            Arg::Each(values) => values[i],
+        }
+    }
+
+    /// Whether this is the constant `value`, so that a pass can be left out.
+    #[inline]
+    pub fn is(self, value: f64) -> bool {
+        matches!(self, Arg::One(own) if own.to_bits() == value.to_bits())
+    }
+
+    /// A column of `len` elements; a constant is written out into `room`.
+    pub fn spread<'b>(self, len: usize, room: &'b mut Option<Buffer<f64>>) -> &'b [f64]
+    where
+        'a: 'b,
+    {
+        match self {
+            Arg::One(value) => room.insert(Buffer::filled(len, value)),
+            Arg::Each(values) => values,
+        }
+    }
+
+    pub fn gathered(self, positions: &[usize]) -> Derived {
+        match self {
+            Arg::One(value) => Derived::One(value),
+            Arg::Each(values) => Derived::Each(Buffer::gathered(values, positions)),
+        }
+    }
+}
+
+/// Where in a tile a condition on the parameters holds.
+pub enum Cases {
+    Everywhere,
+    Nowhere,
+    Mixed {
+        holds: Buffer<usize>,
+        fails: Buffer<usize>,
+    },
+}
+
+impl Cases {
+    /// From a column that is one where the condition holds and zero elsewhere.
+    pub fn new(flags: Derived) -> Self {
+        let mut flags = match flags {
+            Derived::One(0.0) => return Cases::Nowhere,
+            Derived::One(_) => return Cases::Everywhere,
+            Derived::Each(flags) => flags,
+        };
+        let flags: &mut [u64] = bytemuck::cast_slice_mut(&mut flags);
+        match count_nonzero(flags) {
+            0 => Cases::Nowhere,
+            count if count == flags.len() => Cases::Everywhere,
+            _ => {
+                crate::update!(flags, |flag| if flag == 0 { 0 } else { MARK });
+                let holds = marked(flags);
+                crate::update!(flags, |flag| !flag);
+                let fails = marked(flags);
+                Cases::Mixed { holds, fails }
+            }
+        }
+    }
+}
+
+fn count_nonzero(flags: &[u64]) -> usize {
+    super::vectorised(&mut (), |_| flags.iter().filter(|&&flag| flag != 0).count())
+}
+
+/// Rewrites each element of `out`; the first name between the bars is its old value.
+#[macro_export]
+macro_rules! update {
+    ($out:expr, |$old:ident $(, $column:ident)*| $body:expr) => {{
+        $(let $column = &$column[..];)*
+        $crate::simd::vectorised(
+            &mut $out[..],
+            #[inline(always)]
+            move |out| {
+                $(let $column = &$column[..out.len()];)*
+                for i in 0..out.len() {
+                    let $old = out[i];
+                    $(let $column = $column[i];)*
+                    out[i] = $body;
+                }
+            },
+        )
+    }};
+    ($out:expr, [$($arg:ident),+], |$old:ident $(, $column:ident)*| $body:expr) => {
+        if let ($($crate::simd::Arg::One($arg),)+) = ($($arg,)+) {
+            $crate::update!($out, |$old $(, $column)*| $body)
+        } else {
+            $(
+                let mut room = None;
+                let $arg = $arg.spread($out.len(), &mut room);
+            )+
+            $crate::update!($out, |$old $(, $column)* $(, $arg)+| $body)
+        }
+    };
+}
+
+/// Sets each element of `out`.
+macro_rules! map {
+    ($out:expr, $([$($arg:ident),+],)? |$($column:ident),+| $body:expr) => {
+        $crate::update!($out, $([$($arg),+],)? |_old $(, $column)+| $body)
+    };
+}
+
+/// A new buffer, as long as the first column.
+macro_rules! mapped {
+    ($([$($arg:ident),+],)? |$first:ident $(, $column:ident)*| $body:expr) => {{
+        let mut new = $crate::simd::Buffer::new($first.len());
+        map!(new, $([$($arg),+],)? |$first $(, $column)*| $body);
+        new
+    }};
+}
+
+/// A [`Derived`] parameter for a tile of `len` values, which stays constant if its sources are.
+macro_rules! derived {
+    ($len:expr, [$($arg:ident),+], $body:expr) => {
+        if let ($($crate::simd::Arg::One($arg),)+) = ($($arg,)+) {
+            $crate::simd::Derived::One($body)
+        } else {
+            let mut new = $crate::simd::Buffer::<f64>::new($len);
+            $(
+                let mut room = None;
+                let $arg = $arg.spread($len, &mut room);
+            )+
+            $crate::update!(new, |_old $(, $arg)+| $body);
+            $crate::simd::Derived::Each(new)
+        }
+    };
+}
+
+/// The [`Cases`] of a condition over a tile of `len` values.
+macro_rules! cases {
+    ($len:expr, [$($arg:ident),+], $condition:expr) => {
+        $crate::simd::Cases::new(derived!($len, [$($arg),+], if $condition { 1.0 } else { 0.0 }))
+    };
+}

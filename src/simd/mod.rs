@@ -1,0 +1,20 @@
+//! Loops over tiles, written once and compiled for every CPU level.
+//!
+//! Nothing here rounds differently from one level to the next: the compiler may not reorder or
+//! fuse floating-point operations, so a vector lane computes what the scalar source says.
+
+mod buffer;
+#[macro_use]
+mod column;
+mod cpu;
+mod marks;
+
+pub use buffer::Buffer;
+pub use column::{Arg, Cases, Derived};
+#[cfg(test)]
+pub use cpu::at_every_level;
+pub use cpu::{Level, cap_level, level, prefetch, vectorised};
+pub use marks::{MARK, Marked, marked};
+
+/// Values worked on at a time: few enough to stay in cache, enough to repay a round of retries.
+pub const TILE: usize = 1024;
