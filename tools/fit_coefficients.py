@@ -151,7 +151,9 @@ def quantile() -> list[str]:
 
 
 def tables() -> list[str]:
-    errors = [mp.loggamma(k + 1) - k * mp.log(k) + k - mp.log(2 * mp.pi * k) / 2 for k in range(1, 16)]
+    errors = [
+        mp.loggamma(k + 1) - k * mp.log(k) + k - mp.log(2 * mp.pi * k) / 2 for k in range(1, 16)
+    ]
     normal = ziggurat(
         lambda x: mp.exp(-x * x / 2),
         lambda y: mp.sqrt(-2 * mp.log(y)),

@@ -75,7 +75,9 @@ impl Engine for Foreign {
     }
 
     fn load(&mut self, _: &[u64]) -> Result<()> {
-        Err(Error::Value("a NumPy bit generator keeps its own state".into()))
+        Err(Error::Value(
+            "a NumPy bit generator keeps its own state".into(),
+        ))
     }
 
     fn seed(&mut self, _: &mut dyn FnMut() -> u64) {}

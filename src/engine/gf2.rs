@@ -61,7 +61,11 @@ impl Modulus {
         let words = polynomial.to_u64_digits();
         let lower: Vec<_> = (0..degree).filter(|&k| has_term(&words, k)).collect();
         let sparse = lower.iter().all(|k| k + 64 <= degree).then_some(lower);
-        Self { degree, words, sparse }
+        Self {
+            degree,
+            words,
+            sparse,
+        }
     }
 
     /// The polynomial of the shortest recurrence that yields `bits` (Massey, 1969).

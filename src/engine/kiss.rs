@@ -49,7 +49,9 @@ fn step(z: &mut u32, w: &mut u32, jsr: &mut u32, jcong: &mut u32) -> u32 {
     *z = CARRY_MULTIPLIERS[0] * (*z & 0xFFFF) + (*z >> 16);
     *w = CARRY_MULTIPLIERS[1] * (*w & 0xFFFF) + (*w >> 16);
     *jsr = xorshift(*jsr);
-    *jcong = jcong.wrapping_mul(CONGRUENTIAL.a as u32).wrapping_add(CONGRUENTIAL.c as u32);
+    *jcong = jcong
+        .wrapping_mul(CONGRUENTIAL.a as u32)
+        .wrapping_add(CONGRUENTIAL.c as u32);
     ((*z << 16).wrapping_add(*w) ^ *jcong).wrapping_add(*jsr)
 }
 
@@ -100,7 +102,8 @@ static LANE_STARTS: LazyLock<LaneStarts> = LazyLock::new(|| {
 
 static SHORT_LEAPS: LazyLock<[BitMatrix; 2]> =
     LazyLock::new(|| SHORT_CYCLES.map(|length| xorshift_leap(&length.into())));
-static HALF_CYCLE: LazyLock<BitMatrix> = LazyLock::new(|| xorshift_leap(&(LONGEST_CYCLE / 2).into()));
+static HALF_CYCLE: LazyLock<BitMatrix> =
+    LazyLock::new(|| xorshift_leap(&(LONGEST_CYCLE / 2).into()));
 
 impl Kiss {
     /// A seed may start above a modulus, but is below it within a few steps and stays there.
@@ -117,7 +120,10 @@ impl Kiss {
         };
         for lane in 0..LANES {
             (z[lane], w[lane]) = (carry(0, lane), carry(1, lane));
-            jcong[lane] = self.jcong.wrapping_mul(starts.multipliers[lane]).wrapping_add(starts.increments[lane]);
+            jcong[lane] = self
+                .jcong
+                .wrapping_mul(starts.multipliers[lane])
+                .wrapping_add(starts.increments[lane]);
         }
         for (bit, images) in starts.xorshift.iter().enumerate() {
             let mask = (self.jsr >> bit & 1).wrapping_neg();
@@ -212,13 +218,16 @@ impl Engine for Kiss {
             raws -= 1u8;
         }
         let leap = Leap::new(&raws);
-        self.carries = [0, 1].map(|part| leap.carries[part].apply(self.carries[part].into()) as u32);
+        self.carries =
+            [0, 1].map(|part| leap.carries[part].apply(self.carries[part].into()) as u32);
         self.jsr = leap.xorshift.apply(self.jsr.into()) as u32;
         self.jcong = leap.congruential.apply(self.jcong.into()) as u32;
     }
 
     fn save(&self) -> Vec<u64> {
-        [self.carries[0], self.carries[1], self.jsr, self.jcong].map(u64::from).into()
+        [self.carries[0], self.carries[1], self.jsr, self.jcong]
+            .map(u64::from)
+            .into()
     }
 
     fn load(&mut self, state: &[u64]) -> Result<()> {
@@ -227,10 +236,16 @@ impl Engine for Kiss {
             in_range(name, word, 0..=u32::MAX.into())?;
         }
         for ((name, word), m) in ["z", "w"].iter().zip(state).zip(CARRY_MODULI) {
-            require!(word % u64::from(m) != 0, "{name} must not be a multiple of {m}, got {word}");
+            require!(
+                word % u64::from(m) != 0,
+                "{name} must not be a multiple of {m}, got {word}"
+            );
         }
         let short = SHORT_LEAPS.iter().any(|leap| leap.apply(jsr) == jsr);
-        require!(!short, "jsr = {jsr} lies on a very short cycle of the xorshift; choose another");
+        require!(
+            !short,
+            "jsr = {jsr} lies on a very short cycle of the xorshift; choose another"
+        );
         *self = Kiss {
             carries: [z as u32, w as u32],
             jsr: jsr as u32,

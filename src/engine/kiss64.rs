@@ -94,7 +94,7 @@ impl Engine for Kiss64 {
         let mut next = *self;
         next.next_raw();
         require!(
-            next.carry_state() % CARRY_MODULUS != 0,
+            !next.carry_state().is_multiple_of(CARRY_MODULUS),
             "x = {x} and c = {c} would leave the multiply-with-carry part constant"
         );
         Ok(())

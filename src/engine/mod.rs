@@ -47,6 +47,11 @@ pub trait Engine: Duplicate + Send + Sync {
     /// The next published double, in [0, 1).
     fn next_uniform(&mut self) -> f64;
 
+    /// The distance between neighbouring uniforms.
+    fn grid_step(&self) -> f64 {
+        crate::math::two_to(-i64::from(self.traits().uniform_bits))
+    }
+
     /// What NumPy gets when it asks for 32 bits.
     fn next_half_word(&mut self) -> u32 {
         (self.next_word() >> 32) as u32
@@ -119,7 +124,10 @@ impl dyn Engine {
         let traits = self.traits();
         let stepping = (raws / u128::from(traits.raws_per_word)) as f64 * traits.word_cost;
         if traits.jump_cost.is_some_and(|cost| stepping < cost) {
-            let (words, rest) = (raws as u64 / traits.raws_per_word, raws as u64 % traits.raws_per_word);
+            let (words, rest) = (
+                raws as u64 / traits.raws_per_word,
+                raws as u64 % traits.raws_per_word,
+            );
             let mut bin = crate::simd::Buffer::new(crate::simd::TILE);
             for done in (0..words as usize).step_by(bin.len()) {
                 let count = bin.len().min(words as usize - done);
@@ -133,7 +141,11 @@ impl dyn Engine {
 }
 
 /// The engine of this name, made of these `parameters` and `parts`, and yet to be seeded.
-pub fn build(name: &str, parameters: &[u128], parts: Vec<Box<dyn Engine>>) -> Result<Box<dyn Engine>> {
+pub fn build(
+    name: &str,
+    parameters: &[u128],
+    parts: Vec<Box<dyn Engine>>,
+) -> Result<Box<dyn Engine>> {
     Ok(match name {
         "Xoshiro256x8" => Box::new(xoshiro::Xoshiro256x8::default()),
         "MT19937" => Box::new(mt19937::Mt19937::default()),
@@ -155,7 +167,10 @@ fn exactly<const N: usize>(state: &[u64]) -> Result<[u64; N]> {
 /// Fails unless `value`, a part of a state or seed, lies in `range`.
 fn in_range(name: &str, value: u64, range: std::ops::RangeInclusive<u64>) -> Result<u64> {
     let (low, high) = (range.start(), range.end());
-    require!(range.contains(&value), "{name} must be from {low} to {high}, got {value}");
+    require!(
+        range.contains(&value),
+        "{name} must be from {low} to {high}, got {value}"
+    );
     Ok(value)
 }
 

@@ -52,7 +52,12 @@ pub struct Recurrence {
 
 impl Recurrence {
     fn add_product(&self, sum: u64, a: u64, b: u64) -> u64 {
-        Affine { a, c: sum, m: self.m }.apply(b)
+        Affine {
+            a,
+            c: sum,
+            m: self.m,
+        }
+        .apply(b)
     }
 
     fn dot(&self, a: &[u64], b: &[u64]) -> u64 {

@@ -33,7 +33,9 @@ pub struct Mrg32k3a {
 fn recurrence(component: usize) -> Recurrence {
     let m = MODULI[component];
     Recurrence {
-        weights: WEIGHTS[component].map(|a| a.rem_euclid(m as i64) as u64).into(),
+        weights: WEIGHTS[component]
+            .map(|a| a.rem_euclid(m as i64) as u64)
+            .into(),
         m: m.into(),
     }
 }
@@ -79,7 +81,10 @@ impl Mrg32k3a {
                 for block in blocks.chunks_mut(BLOCK) {
                     let [x, y] = halves;
                     let terms = |i: usize| {
-                        [term(&table[0], &x, M1 as f64, i), term(&table[1], &y, M2 as f64, i)]
+                        [
+                            term(&table[0], &x, M1 as f64, i),
+                            term(&table[1], &y, M2 as f64, i),
+                        ]
                     };
                     // The next state comes first, so that the next block need not wait for it.
                     for age in 0..3 {
@@ -168,7 +173,10 @@ impl Engine for Mrg32k3a {
             for word in window {
                 in_range(&format!("each word of {name}"), word, 0..=m - 1)?;
             }
-            require!(window != [0; 3], "the three words of {name} must not all be zero");
+            require!(
+                window != [0; 3],
+                "the three words of {name} must not all be zero"
+            );
         }
         Ok(())
     }

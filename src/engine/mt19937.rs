@@ -25,7 +25,10 @@ pub struct Mt19937 {
 
 impl Default for Mt19937 {
     fn default() -> Self {
-        Self { key: [0; N], pos: N }
+        Self {
+            key: [0; N],
+            pos: N,
+        }
     }
 }
 
@@ -211,7 +214,11 @@ impl Engine for Mt19937 {
     }
 
     fn save(&self) -> Vec<u64> {
-        self.key.iter().map(|&word| word.into()).chain([self.pos as u64]).collect()
+        self.key
+            .iter()
+            .map(|&word| word.into())
+            .chain([self.pos as u64])
+            .collect()
     }
 
     fn load(&mut self, state: &[u64]) -> Result<()> {

@@ -31,7 +31,8 @@ static MODULUS: LazyLock<Modulus> = LazyLock::new(|| {
     }))
 });
 
-static LANE_DISTANCE: LazyLock<Vec<u64>> = LazyLock::new(|| MODULUS.jump(&(BigUint::from(1u8) << 128)));
+static LANE_DISTANCE: LazyLock<Vec<u64>> =
+    LazyLock::new(|| MODULUS.jump(&(BigUint::from(1u8) << 128)));
 
 #[inline(always)]
 fn step<const N: usize>([a, b, c, d]: &mut Lanes<N>, lane: usize) -> u64 {
@@ -108,7 +109,10 @@ mod avx2 {
     fn unit(words: __m256i) -> __m256i {
         let half = _mm256_set1_pd(0.5);
         let folded = _mm256_or_pd(cast(_mm256_srli_epi64::<11>(words)), half);
-        cast(_mm256_min_pd(_mm256_sub_pd(folded, half), _mm256_mul_pd(folded, half)))
+        cast(_mm256_min_pd(
+            _mm256_sub_pd(folded, half),
+            _mm256_mul_pd(folded, half),
+        ))
     }
 
     #[target_feature(enable = "avx2")]
@@ -203,8 +207,14 @@ impl Engine for Xoshiro256x8 {
         let [words @ .., turn] = exactly::<{ 4 * LANES + 1 }>(state)?;
         let lanes = words.as_chunks::<4>().0;
         for (lane, words) in lanes.iter().enumerate() {
-            require!(*words != [0; 4], "lane {lane} is all zero, and would stay so");
-            require!(!lanes[..lane].contains(words), "lane {lane} repeats an earlier lane");
+            require!(
+                *words != [0; 4],
+                "lane {lane} is all zero, and would stay so"
+            );
+            require!(
+                !lanes[..lane].contains(words),
+                "lane {lane} repeats an earlier lane"
+            );
             for word in 0..4 {
                 self.lanes[word][lane] = words[word];
             }

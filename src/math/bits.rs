@@ -59,7 +59,8 @@ pub fn count_to_real(k: i64) -> f64 {
 #[inline(always)]
 pub fn real_to_count(x: f64) -> i64 {
     let high = (x * two_to(-32)).floor();
-    let count = (small_to_integer(high) << 32).wrapping_add(small_to_integer(x - high * two_to(32)));
+    let count =
+        (small_to_integer(high) << 32).wrapping_add(small_to_integer(x - high * two_to(32)));
     if x < two_to(63) { count } else { i64::MAX }
 }
 

@@ -4,7 +4,7 @@
 //! [0, 1) is cut into equal cells, and each records the first category that reaches into it. Most
 //! cells lie within one category and say so, and those need no search at all.
 
-use super::{at_most, small_to_integer};
+use super::{at_most, small_to_integer, unit};
 use crate::error::{Result, require, reserve};
 use crate::simd::{marked, prefetch};
 
@@ -70,20 +70,47 @@ impl Cutpoints {
     /// last category that can be drawn.
     pub fn invert(&self, uniforms: &[f64], out: &mut [i64]) {
         let count = self.cell_count() as f64;
+        let cells = mapped!(|uniforms| cell_of(uniforms, count));
+        let cells = &cells[..out.len()];
+        self.look_up(out, |i| cells[i], |i| uniforms[i]);
+    }
+
+    /// The same for the uniform in the first of every `W` words. With a number of cells that is a
+    /// power of two, the top bits of the word are the cell.
+    pub fn invert_words<const W: usize>(&self, words: &[[u64; W]], out: &mut [i64]) {
+        debug_assert!(self.cell_count().is_power_of_two());
+        let shift = 64 - self.cell_count().ilog2();
+        let words = &words[..out.len()];
+        self.look_up(
+            out,
+            |i| (words[i][0] >> shift) as usize,
+            |i| unit(words[i][0]),
+        );
+    }
+
+    #[inline(always)]
+    fn look_up(
+        &self,
+        out: &mut [i64],
+        cell: impl Fn(usize) -> usize,
+        uniform: impl Fn(usize) -> f64,
+    ) {
         let (cells, cdf) = (&self.cells[..], &self.cdf[..]);
-        let index = mapped!(|uniforms| cell_of(uniforms, count));
-        let index = &index[..];
-        let far = cells.len() > CACHED_CELLS + 1;
+        let far = self.cell_count() > CACHED_CELLS;
         // The sign of a shared cell spreads over the whole word, which is the mark.
-        let entry = |cell: usize| i64::from(cells[cell] | cells[cell] >> 31);
+        let entry = |i: usize| i64::from(cells[cell(i)] | cells[cell(i)] >> 31);
         if far {
-            for (i, slot) in out.iter_mut().enumerate() {
-                prefetch(cells.as_ptr().wrapping_add(index[(i + AHEAD).min(index.len() - 1)]));
-                *slot = entry(index[i]);
+            for i in 0..out.len() {
+                prefetch(
+                    cells
+                        .as_ptr()
+                        .wrapping_add(cell((i + AHEAD).min(out.len() - 1))),
+                );
+                out[i] = entry(i);
             }
         } else {
-            for (slot, &cell) in out.iter_mut().zip(index) {
-                *slot = entry(cell);
+            for i in 0..out.len() {
+                out[i] = entry(i);
             }
         }
 
@@ -91,16 +118,16 @@ impl Cutpoints {
         let shared = marked(out);
         if far {
             for &i in shared.iter() {
-                prefetch(cdf.as_ptr().wrapping_add(first(index[i])));
+                prefetch(cdf.as_ptr().wrapping_add(first(cell(i))));
             }
         }
         for &i in shared.iter() {
-            let u = uniforms[i];
+            let u = uniform(i);
             // A shared cell starts before the last category, so one step stays within the table.
-            let mut category = first(index[i]);
+            let mut category = first(cell(i));
             category += usize::from(cdf[category] <= u);
             if cdf[category] <= u {
-                category += cdf[category..first(index[i] + 1)].partition_point(|&sum| sum <= u);
+                category += cdf[category..first(cell(i) + 1)].partition_point(|&sum| sum <= u);
             }
             out[i] = category as i64;
         }

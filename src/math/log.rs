@@ -15,7 +15,8 @@ pub const ATANH_RANGE: f64 = 0.1715;
 fn shifted_ln(x: f64, shift: f64, extra: f64) -> f64 {
     let offset = FRAC_1_SQRT_2.to_bits();
     let bits = x.to_bits().wrapping_add(1f64.to_bits() - offset);
-    let exponent = f64::from_bits(bits >> 52 | two_to(52).to_bits()) - (two_to(52) + 1023.0 + shift);
+    let exponent =
+        f64::from_bits(bits >> 52 | two_to(52).to_bits()) - (two_to(52) + 1023.0 + shift);
     let f = f64::from_bits((bits & FRACTION) + offset) - 1.0;
     let s = f / (2.0 + f);
     let z = s * s;

@@ -50,9 +50,23 @@ impl Mass {
     /// which it can know exactly even where k itself is too large for a double.
     #[inline(always)]
     pub fn poisson(k: f64, mean: f64, excess: f64) -> Mass {
+        Mass::at_mean(k).times(Mass::from_ln(-deviance(k, mean, excess)))
+    }
+
+    /// The Poisson mass at k for the mean k.
+    #[inline(always)]
+    pub fn at_mean(k: f64) -> Mass {
         Mass {
-            decay: stirling_error(k) + deviance(k, mean, excess),
+            decay: stirling_error(k),
             spread: at_least(TAU * k, 1.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn from_ln(log: f64) -> Mass {
+        Mass {
+            decay: -log,
+            spread: 1.0,
         }
     }
 

@@ -13,7 +13,11 @@ pub struct Combined {
 
 impl Combined {
     pub fn new(parts: Vec<Box<dyn Engine>>) -> Result<Self> {
-        require!(parts.len() >= 2, "Combined needs at least two engines, got {}", parts.len());
+        require!(
+            parts.len() >= 2,
+            "Combined needs at least two engines, got {}",
+            parts.len()
+        );
         Ok(Self { parts })
     }
 }
@@ -53,7 +57,11 @@ impl Engine for Combined {
 
     fn load(&mut self, mut state: &[u64]) -> Result<()> {
         let length = self.save().len();
-        require!(state.len() == length, "expected {length} integers, got {}", state.len());
+        require!(
+            state.len() == length,
+            "expected {length} integers, got {}",
+            state.len()
+        );
         for part in &mut self.parts {
             let (own, rest) = state.split_at(part.save().len());
             part.load(own)?;

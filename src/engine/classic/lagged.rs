@@ -60,7 +60,10 @@ impl Engine for LaggedFibonacci {
     fn jump(&mut self, raws: &BigUint) {
         let mut weights = vec![0; self.window.len()];
         (weights[0], weights[self.tap]) = (1, GRID - 1);
-        let recurrence = Recurrence { weights, m: GRID.into() };
+        let recurrence = Recurrence {
+            weights,
+            m: GRID.into(),
+        };
         recurrence.jump(self.window.make_contiguous(), raws);
     }
 
@@ -70,8 +73,15 @@ impl Engine for LaggedFibonacci {
 
     fn load(&mut self, state: &[u64]) -> Result<()> {
         let order = self.window.len();
-        require!(state.len() == order, "expected {order} terms, got {}", state.len());
-        require!(state.iter().any(|&term| term != 0), "the terms must not all be zero");
+        require!(
+            state.len() == order,
+            "expected {order} terms, got {}",
+            state.len()
+        );
+        require!(
+            state.iter().any(|&term| term != 0),
+            "the terms must not all be zero"
+        );
         for (own, &term) in self.window.iter_mut().zip(state) {
             *own = in_range("each term", term, 0..=GRID - 1)?;
         }

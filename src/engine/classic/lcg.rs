@@ -21,10 +21,22 @@ fn gcd(a: u128, b: u128) -> u128 {
 impl Lcg {
     pub fn new(a: u128, c: u128, m: u128) -> Result<Self> {
         let residues = Residues::new(m)?;
-        require!((1..m).contains(&a), "a must be from 1 to m - 1 = {}, got {a}", m - 1);
+        require!(
+            (1..m).contains(&a),
+            "a must be from 1 to m - 1 = {}, got {a}",
+            m - 1
+        );
         require!(c < m, "c must be from 0 to m - 1 = {}, got {c}", m - 1);
-        let step = Affine { a: a as u64, c: c as u64, m };
-        let engine = Self { step, residues, x: 0 };
+        let step = Affine {
+            a: a as u64,
+            c: c as u64,
+            m,
+        };
+        let engine = Self {
+            step,
+            residues,
+            x: 0,
+        };
         // The map is affine, so if it leaves both 0 and 1 stuck it leaves every state so.
         require!(
             !(engine.sticks(0) && engine.sticks(1)),
@@ -56,6 +68,10 @@ impl Engine for Lcg {
 
     fn next_uniform(&mut self) -> f64 {
         self.residues.uniform(self.next_raw())
+    }
+
+    fn grid_step(&self) -> f64 {
+        self.residues.uniform(1)
     }
 
     fn jump(&mut self, raws: &BigUint) {

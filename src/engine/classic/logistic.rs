@@ -54,7 +54,11 @@ impl Engine for LogisticMap {
     fn seed_classic(&mut self, seed: &[u64]) -> Result<()> {
         self.load(seed)?;
         let later = (0..64).fold(self.x, |x, _| map(x));
-        require!(map(later) != later, "x = {:?} leads to a fixed point of the map", self.x);
+        require!(
+            map(later) != later,
+            "x = {:?} leads to a fixed point of the map",
+            self.x
+        );
         Ok(())
     }
 }

@@ -11,7 +11,11 @@ mod super_duper;
 use super::{Engine, Traits};
 use crate::error::{Error, Result, require};
 
-pub fn build(name: &str, parameters: &[u128], mut parts: Vec<Box<dyn Engine>>) -> Result<Box<dyn Engine>> {
+pub fn build(
+    name: &str,
+    parameters: &[u128],
+    mut parts: Vec<Box<dyn Engine>>,
+) -> Result<Box<dyn Engine>> {
     Ok(match (name, parameters, parts.len()) {
         ("LCG", &[a, c, m], 0) => Box::new(lcg::Lcg::new(a, c, m)?),
         ("MRG", [m, coefficients @ ..], 0) => Box::new(mrg::Mrg::new(coefficients, *m)?),
@@ -21,7 +25,11 @@ pub fn build(name: &str, parameters: &[u128], mut parts: Vec<Box<dyn Engine>>) -
         ("LogisticMap", [], 0) => Box::new(logistic::LogisticMap::default()),
         ("Shuffled", &[slots], 1) => Box::new(shuffled::Shuffled::new(parts.remove(0), slots)?),
         ("Combined", [], _) => Box::new(combined::Combined::new(parts)?),
-        _ => return Err(Error::Value(format!("there is no engine {name} with such parameters"))),
+        _ => {
+            return Err(Error::Value(format!(
+                "there is no engine {name} with such parameters"
+            )));
+        }
     })
 }
 
@@ -36,13 +44,20 @@ struct Residues {
 
 impl Residues {
     fn new(m: u128) -> Result<Self> {
-        require!((2..=1 << 64).contains(&m), "m must be from 2 to 2**64, got {m}");
+        require!(
+            (2..=1 << 64).contains(&m),
+            "m must be from 2 to 2**64, got {m}"
+        );
         Ok(Self { m })
     }
 
     /// For a power of two, the number of low bits, which have short periods, that words leave out.
     fn dropped_bits(self) -> u32 {
-        if self.m.is_power_of_two() { self.m.ilog2() / 2 } else { 0 }
+        if self.m.is_power_of_two() {
+            self.m.ilog2() / 2
+        } else {
+            0
+        }
     }
 
     fn digits_per_word(self) -> u64 {
@@ -54,7 +69,9 @@ impl Residues {
 
     fn word(self, mut raw: impl FnMut() -> u64) -> u64 {
         let dropped = self.dropped_bits();
-        super::digits::word_of_digits((self.m >> dropped) as u64, self.digits_per_word(), || raw() >> dropped)
+        super::digits::word_of_digits((self.m >> dropped) as u64, self.digits_per_word(), || {
+            raw() >> dropped
+        })
     }
 
     fn uniform(self, raw: u64) -> f64 {
@@ -105,5 +122,7 @@ fn of_uniforms(uniform_bits: u32, word_cost: f64, jump_cost: Option<f64>) -> Tra
 fn word_of_uniforms(engine: &mut impl Engine) -> u64 {
     let traits = engine.traits();
     let bits = leading_bits(traits.uniform_bits);
-    super::digits::word_of_digits(1 << bits, traits.raws_per_word, || engine.next_raw() >> (32 - bits))
+    super::digits::word_of_digits(1 << bits, traits.raws_per_word, || {
+        engine.next_raw() >> (32 - bits)
+    })
 }

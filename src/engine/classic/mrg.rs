@@ -27,13 +27,23 @@ impl Mrg {
             "there must be from 1 to {HIGHEST_ORDER} coefficients, got {order}"
         );
         let weights: Vec<u64> = coefficients.iter().rev().map(|a| (a % m) as u64).collect();
-        require!(weights[0] != 0, "the last coefficient must not be a multiple of m");
+        require!(
+            weights[0] != 0,
+            "the last coefficient must not be a multiple of m"
+        );
         let mut window = vec![0; order];
         window[order - 1] = 1;
         let recurrence = Recurrence { weights, m };
-        let engine = Self { recurrence, residues, window };
+        let engine = Self {
+            recurrence,
+            residues,
+            window,
+        };
         // Every stream is a combination of shifts of this one.
-        require!(!engine.sticks(), "with these coefficients every seed ends in a constant stream");
+        require!(
+            !engine.sticks(),
+            "with these coefficients every seed ends in a constant stream"
+        );
         Ok(engine)
     }
 
@@ -52,7 +62,8 @@ impl Mrg {
 impl Engine for Mrg {
     fn traits(&self) -> Traits {
         let order = self.window.len() as f64;
-        self.residues.traits(8.0 + 2.0 * order, 5_000.0 + 400.0 * order * order)
+        self.residues
+            .traits(8.0 + 2.0 * order, 5_000.0 + 400.0 * order * order)
     }
 
     fn next_raw(&mut self) -> u64 {
@@ -67,6 +78,10 @@ impl Engine for Mrg {
         self.residues.uniform(self.next_raw())
     }
 
+    fn grid_step(&self) -> f64 {
+        self.residues.uniform(1)
+    }
+
     fn jump(&mut self, raws: &BigUint) {
         self.recurrence.jump(&mut self.window, raws);
     }
@@ -77,7 +92,11 @@ impl Engine for Mrg {
 
     fn load(&mut self, state: &[u64]) -> Result<()> {
         let order = self.window.len();
-        require!(state.len() == order, "expected {order} integers, got {}", state.len());
+        require!(
+            state.len() == order,
+            "expected {order} integers, got {}",
+            state.len()
+        );
         for (own, &term) in self.window.iter_mut().zip(state) {
             *own = in_range("each term", term, 0..=(self.residues.m - 1) as u64)?;
         }

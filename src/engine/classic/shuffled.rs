@@ -18,10 +18,17 @@ pub struct Shuffled {
 impl Shuffled {
     /// Fills the slots in order from `source`, and takes one more uniform to pick the first.
     pub fn new(mut source: Box<dyn Engine>, slots: u128) -> Result<Self> {
-        require!((1..=MOST_SLOTS).contains(&slots), "slots must be from 1 to {MOST_SLOTS}, got {slots}");
+        require!(
+            (1..=MOST_SLOTS).contains(&slots),
+            "slots must be from 1 to {MOST_SLOTS}, got {slots}"
+        );
         let slots = (0..slots).map(|_| source.next_uniform()).collect();
         let last = source.next_uniform();
-        Ok(Self { source, slots, last })
+        Ok(Self {
+            source,
+            slots,
+            last,
+        })
     }
 }
 
@@ -51,11 +58,17 @@ impl Engine for Shuffled {
     }
 
     fn load(&mut self, state: &[u64]) -> Result<()> {
-        require!(state.len() > self.slots.len(), "the state is too short for the slots");
+        require!(
+            state.len() > self.slots.len(),
+            "the state is too short for the slots"
+        );
         let (own, source) = state.split_at(self.slots.len() + 1);
         for (slot, &bits) in self.slots.iter_mut().chain([&mut self.last]).zip(own) {
             *slot = f64::from_bits(bits);
-            require!((0.0..1.0).contains(slot), "each slot must be in [0, 1), got {slot:?}");
+            require!(
+                (0.0..1.0).contains(slot),
+                "each slot must be in [0, 1), got {slot:?}"
+            );
         }
         self.source.load(source)
     }

@@ -8,7 +8,11 @@ use crate::engine::modular::Affine;
 use crate::engine::{Engine, Traits, exactly, in_range, seed_by_trial};
 use crate::error::{Result, require};
 
-const CONGRUENTIAL: Affine = Affine { a: 69_069, c: 0, m: 1 << 32 };
+const CONGRUENTIAL: Affine = Affine {
+    a: 69_069,
+    c: 0,
+    m: 1 << 32,
+};
 /// The register's period is 2047 * 2097151, but for the states on cycles of those two lengths.
 const SHORT_CYCLES: [u32; 2] = [2_047, 2_097_151];
 /// R's 1 / (2^32 - 1).
@@ -64,7 +68,9 @@ impl Engine for Tausworthe {
     fn seed(&mut self, entropy: &mut dyn FnMut() -> u64) {
         seed_by_trial(self, || {
             let t = entropy() >> 32;
-            let short = SHORT_CYCLES.iter().any(|&length| shifted(t, &length.into()) == t);
+            let short = SHORT_CYCLES
+                .iter()
+                .any(|&length| shifted(t, &length.into()) == t);
             [if short { 0 } else { t }]
         });
     }

@@ -1,0 +1,76 @@
+"""Fast, exact and reproducible random variates for NumPy.
+
+`default_rng` returns a `Generator`, which stands in for NumPy's. The samplers (`ARS`, `Cutpoint`,
+`Inversion` and others) draw from your own densities and weights. The submodules `classic`,
+`textbook`, `diagnostics`, `plot`, `montecarlo` and `dask` load on first use.
+
+Examples
+--------
+>>> import variates as va
+>>> va.default_rng(42).gamma(2.5, size=(2, 3), dtype="float32").shape
+(2, 3)
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from variates._core import __version__, cpu_level
+from variates._engine import Engine
+from variates._generator import Generator, default_rng
+from variates.engines import KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
+from variates.samplers import (
+    ARS,
+    Convolution,
+    Cutpoint,
+    Empirical,
+    Inversion,
+    Mixture,
+    OrderStatistic,
+    RatioOfUniforms,
+    Rejection,
+    Sampler,
+    Sequential,
+    ars,
+    uniform_in,
+)
+
+__all__ = [
+    "ARS",
+    "KISS",
+    "KISS64",
+    "MT19937",
+    "Convolution",
+    "Cutpoint",
+    "Empirical",
+    "Engine",
+    "Generator",
+    "Inversion",
+    "MRG32k3a",
+    "Mixture",
+    "OrderStatistic",
+    "Ran2",
+    "RatioOfUniforms",
+    "Rejection",
+    "Sampler",
+    "Sequential",
+    "Xoshiro256x8",
+    "__version__",
+    "ars",
+    "cpu_level",
+    "default_rng",
+    "uniform_in",
+]
+
+if TYPE_CHECKING:
+    from variates import classic as classic
+    from variates import dask as dask
+    from variates import diagnostics as diagnostics
+    from variates import montecarlo as montecarlo
+    from variates import plot as plot
+    from variates import textbook as textbook
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in {"classic", "dask", "diagnostics", "montecarlo", "plot", "textbook"}:
+            return importlib.import_module(f"{__name__}.{name}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

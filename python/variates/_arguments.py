@@ -1,0 +1,66 @@
+"""Checks of the arguments that never reach the core's own."""
+
+import operator
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._types import Reals, Shape
+
+T = TypeVar("T")
+
+
+def integer(name: str, value: Any, low: int | None = 0, high: int | None = None) -> int:
+    """Return `value` as an int from `low` to `high`."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, got {value!r}") from None
+    if (low is not None and number < low) or (high is not None and number > high):
+        allowed = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be {allowed}, got {number}")
+    return number
+
+
+def reals(name: str, values: ArrayLike, ndim: int | None = None) -> Reals:
+    """Return `values` as a clean float64 array."""
+    try:
+        array = np.asarray(values)
+        if values is None or array.dtype.kind in "cmM":
+            raise TypeError(f"got {'None' if values is None else array.dtype}")
+        array = np.asarray(array, np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{name} must hold real numbers: {error}") from None
+    if ndim is not None and array.ndim != ndim:
+        raise ValueError(f"{name} must be {ndim}-dimensional, got shape {array.shape}")
+    return array if array.flags.aligned else array.copy()
+
+
+def shape_of(size: Shape) -> tuple[int, ...]:
+    """Return the shape that a `size` stands for."""
+    lengths: Any = size if np.iterable(size) else [size]
+    return tuple(integer("size", length) for length in lengths)
+
+
+def interval(domain: ArrayLike) -> tuple[float, float]:
+    """Return the two ends of a `domain`."""
+    ends = reals("domain", domain)
+    if ends.shape != (2,) or not ends[0] < ends[1]:
+        raise ValueError(f"domain must be (low, high) with low < high, got {domain!r}")
+    return float(ends[0]), float(ends[1])
+
+
+def option(name: str, value: Any, options: Mapping[str, T]) -> T:
+    """Return what `value` names among `options`."""
+    if isinstance(value, str) and value in options:
+        return options[value]
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+
+
+def element(name: str, array: Any, flat: Any) -> str:
+    """Return how to write the element of `array` at a flat index."""
+    index = np.unravel_index(flat, np.shape(array))
+    return f"{name}[{', '.join(map(str, index))}]" if index else name

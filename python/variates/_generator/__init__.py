@@ -1,0 +1,119 @@
+"""`Generator`, put together from its laws by topic."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from variates._generator.base import Base
+from variates._generator.sequences import Sequences
+from variates._types import RandomSource
+from variates.engines import Xoshiro256x8
+
+if TYPE_CHECKING:
+    from variates._generator.typed import Laws
+else:
+    from variates._generator.continuous import Continuous
+    from variates._generator.discrete import Discrete
+    from variates._generator.gamma import GammaFamily
+    from variates._generator.vectors import Vectors
+
+    class Laws(Continuous, GammaFamily, Discrete, Vectors):
+        pass
+
+
+class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[misc]
+    """A `numpy.random.Generator` that is faster, threaded, and the same on every machine.
+
+    The methods have NumPy's names, arguments and shapes, and other values. Parameters broadcast.
+    Every law also takes these:
+
+    size : int or tuple of int, optional
+        The shape of the result, before the axis of a vector value. By default it is the shape of
+        the parameters, and scalar parameters give a scalar.
+    dtype : dtype, optional
+        float64 or float32 for a real law, and any integer type or bool for a discrete one. A
+        float32 is the float64 value rounded, and kept within the law's bounds. An integer that
+        does not fit raises `OverflowError`. The default is that of `out`, or else 64 bits.
+    out : ndarray, optional
+        An array of any strides to fill, in C order, and return.
+
+    Parameters
+    ----------
+    engine : Engine or numpy.random.BitGenerator
+        The source of bits. It is shared, not copied.
+    threads : int, optional
+        The most threads for one call, which changes no value. By default ``VARIATES_NUM_THREADS``,
+        else ``OMP_NUM_THREADS``, else the cores that this process may use.
+
+    Examples
+    --------
+    >>> rng = va.Generator(va.MRG32k3a(7).stream(3), threads=2)
+    >>> x = np.empty((1000, 2), "float32")
+    >>> rng.normal([0, 100], 1, out=x).mean(axis=0).round().astype(int).tolist()
+    [0, 100]
+    """
+
+    def __init__(self, engine: np.random.BitGenerator, threads: int | None = None) -> None:
+        self._attach(engine, threads)
+        np.random.Generator.__init__(self, engine)
+
+    def spawn(self, n_children: int) -> list[Self]:  # type: ignore[override]
+        """Return independent generators with this one's kind of engine and its threads.
+
+        Parameters
+        ----------
+        n_children : int
+            How many.
+
+        Examples
+        --------
+        >>> left, right = rng.spawn(2)
+        """
+        return [type(self)(child, self._threads) for child in self.bit_generator.spawn(n_children)]
+
+    def __reduce__(self) -> Any:
+        return restore, (type(self), self.bit_generator, self._threads, self._held_spare())
+
+    def __repr__(self) -> str:
+        return f"Generator({type(self.bit_generator).__name__}, threads={self.threads})"
+
+    __str__ = __repr__
+
+
+def restore(
+    kind: type[Generator],
+    engine: np.random.BitGenerator,
+    threads: int | None,
+    spare: tuple[str, float] | None,
+) -> Generator:
+    """Return the generator that was pickled. Stored pickles name this function."""
+    rng = kind(engine, threads)
+    rng._hold_spare(spare)
+    return rng
+
+
+def default_rng(seed: RandomSource = None, *, threads: int | None = None) -> Generator:
+    """Return a `Generator`, on the default engine unless `seed` brings its own.
+
+    Parameters
+    ----------
+    seed : optional
+        What `Xoshiro256x8` takes; or an engine, a generator or a ``RandomState``, ours or NumPy's,
+        whose state is then shared.
+    threads : int, optional
+        See `Generator`.
+
+    Examples
+    --------
+    >>> va.default_rng(42).random() == va.default_rng(42, threads=1).random()
+    True
+    """
+    if isinstance(seed, Generator) and threads is None:
+        return seed
+    if isinstance(seed, np.random.Generator):
+        return Generator(seed.bit_generator, threads)
+    if isinstance(seed, np.random.RandomState):
+        return Generator(seed._bit_generator, threads)
+    return Generator(
+        seed if isinstance(seed, np.random.BitGenerator) else Xoshiro256x8(seed), threads
+    )

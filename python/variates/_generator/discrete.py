@@ -1,0 +1,221 @@
+"""The laws on the integers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._core import LAWS
+from variates._generator.base import Base
+from variates._generator.integer_range import integer_range
+from variates._types import DType, Out, Size
+
+_INT64 = np.dtype(np.int64)
+
+
+class Discrete(Base):
+    def integers(
+        self,
+        low: ArrayLike,
+        high: ArrayLike | None = None,
+        size: Size = None,
+        dtype: DType = None,
+        endpoint: bool = False,
+        *,
+        out: Out = None,
+    ) -> Any:
+        """Draw uniform integers from `low` up to `high`.
+
+        Parameters
+        ----------
+        low, high : array_like
+            The bounds, which must suit `dtype`. If only one is given, it is `high`, and `low` is 0.
+        endpoint : bool
+            Whether `high` itself can be drawn.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.integers(1, 6, endpoint=True, size=10**6).mean().round(1))
+        3.5
+        """
+        if high is None:
+            low, high = 0, low
+        kind = (
+            _INT64
+            if dtype is None and out is None
+            else np.dtype(getattr(out, "dtype", None) if dtype is None else dtype)
+        )
+        kernel, bounds = integer_range(low, high, bool(endpoint), kind)
+        values = self._draw(kernel, size, dtype, out, *bounds)
+        return (
+            values
+            if isinstance(values, np.ndarray) or dtype is int or dtype is bool
+            else kind.type(values)
+        )
+
+    def bernoulli(
+        self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw 1 with probability `p`, and otherwise 0.
+
+        Parameters
+        ----------
+        p : array_like
+            From 0 to 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> rng.bernoulli([0, 1], dtype=bool).tolist()
+        [False, True]
+        """
+        return self._draw(LAWS["bernoulli"], size, dtype, out, p)
+
+    def binomial(
+        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw the number of successes in `n` trials.
+
+        Parameters
+        ----------
+        n : array_like
+            A non-negative integer.
+        p : array_like
+            The chance of success, from 0 to 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.binomial(10, 0.3, size=10**6).mean().round(1))
+        3.0
+        """
+        return self._draw(LAWS["binomial"], size, dtype, out, n, p)
+
+    def geometric(
+        self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw the number of trials up to and with the first success.
+
+        A count beyond int64 becomes the largest int64.
+
+        Parameters
+        ----------
+        p : array_like
+            The chance of success, above 0 and at most 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.geometric(0.25, size=10**6).mean().round(1))
+        4.0
+        """
+        return self._draw(LAWS["geometric"], size, dtype, out, p)
+
+    def hypergeometric(
+        self,
+        ngood: ArrayLike,
+        nbad: ArrayLike,
+        nsample: ArrayLike,
+        size: Size = None,
+        *,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
+        """Draw the number of good items in a sample taken without replacement.
+
+        Parameters
+        ----------
+        ngood, nbad : array_like
+            The items of each kind: non-negative integers below 10**9.
+        nsample : array_like
+            From 0 to ngood + nbad.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.hypergeometric(20, 30, 10, size=10**6).mean().round(1))
+        4.0
+        """
+        return self._draw(LAWS["hypergeometric"], size, dtype, out, ngood, nbad, nsample)
+
+    def logseries(
+        self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw from the law with mass proportional to p**k / k for k >= 1.
+
+        Parameters
+        ----------
+        p : array_like
+            At least 0, and below 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.logseries(0.6, size=10**6).mean().round(1))
+        1.6
+        """
+        return self._draw(LAWS["logseries"], size, dtype, out, p)
+
+    def negative_binomial(
+        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw the number of failures before the `n`-th success.
+
+        Parameters
+        ----------
+        n : array_like
+            Positive, and not necessarily whole.
+        p : array_like
+            The chance of success, above 0 and at most 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.negative_binomial(3, 0.5, size=10**6).mean().round(1))
+        3.0
+        """
+        return self._draw(LAWS["negative_binomial"], size, dtype, out, n, p)
+
+    def poisson(
+        self, lam: ArrayLike = 1.0, size: Size = None, *, dtype: DType = None, out: Out = None
+    ) -> Any:
+        """Draw from a Poisson law.
+
+        Parameters
+        ----------
+        lam : array_like
+            The mean, from 0 to about 9.2e18.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.poisson(4, size=10**6).mean().round(1))
+        4.0
+        """
+        return self._draw(LAWS["poisson"], size, dtype, out, lam)
+
+    def zipf(self, a: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
+        """Draw from the law with mass proportional to k**-a, for k from 1 to the largest int64.
+
+        Parameters
+        ----------
+        a : array_like
+            Above 1.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.zipf(4, size=10**6).mean().round(1))
+        1.1
+        """
+        return self._draw(LAWS["zipf"], size, dtype, out, a)

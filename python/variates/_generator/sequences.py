@@ -1,0 +1,331 @@
+"""Choosing from and reordering sequences. A shuffle, or a sample without replacement, is one value."""
+
+import builtins
+import math
+import operator
+import warnings
+from collections.abc import MutableSequence, Sequence
+from typing import Any, TypeVar, overload
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_index
+from numpy.typing import ArrayLike, NDArray
+
+from variates import _core
+from variates._arguments import integer, reals, shape_of
+from variates._core import LAWS, Kernel
+from variates._generator.base import Base
+from variates._generator.vectors import rounding_of
+from variates._output import deliver
+from variates._types import Array, DType, Integers, Out, Shape, Size
+
+Item = TypeVar("Item", bound=np.generic)
+
+
+def _probabilities(p: ArrayLike, population: int) -> Array:
+    if not np.iterable(p):
+        raise TypeError(f"p must be a sequence, got {p!r}")
+    weights = reals("p", p, 1)
+    if len(weights) != population:
+        raise ValueError(
+            f"p must have one entry for each of the {population} items, got {len(weights)}"
+        )
+    with np.errstate(all="ignore"):
+        total = weights.sum()
+    # The core names the entry that is NaN or negative.
+    if abs(total - 1) > math.sqrt(rounding_of(p)):
+        raise ValueError(f"p must sum to 1, got {total}; Cutpoint takes weights with any sum")
+    return weights
+
+
+def _is_plain(array: Array) -> bool:
+    """Whether the items can be moved as bytes."""
+    return type(array) in (np.ndarray, np.memmap) and not array.dtype.hasobject
+
+
+class Sequences(Base):
+    def bytes(self, length: int) -> builtins.bytes:
+        """Return random bytes, which are not fit for cryptography.
+
+        They are the engine's words, low byte first; the rest of the last word is dropped.
+
+        Parameters
+        ----------
+        length : int
+            How many.
+
+        Examples
+        --------
+        >>> len(rng.bytes(10))
+        10
+        """
+        count = integer("length", length)
+        with self._drawer.transaction():
+            words = self._draw(LAWS["words"], -(-count // 8), None, None)
+            return builtins.bytes(words.astype("<u8", copy=False).view(np.uint8)[:count].data)
+
+    @overload
+    def choice(
+        self,
+        a: int,
+        size: None = None,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+    ) -> int: ...
+    @overload
+    def choice(
+        self,
+        a: int,
+        size: Shape,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+    ) -> Integers: ...
+    @overload
+    def choice(
+        self,
+        a: NDArray[Item],
+        size: Shape,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+    ) -> NDArray[Item]: ...
+    @overload
+    def choice(
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+        *,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any: ...
+    def choice(
+        self,
+        a: Any,
+        size: Size = None,
+        replace: bool = True,
+        p: ArrayLike | None = None,
+        axis: int = 0,
+        shuffle: bool = True,
+        *,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
+        """Draw items from a population.
+
+        Parameters
+        ----------
+        a : array_like or int
+            The items, or the number n for ``range(n)``.
+        replace : bool
+            Whether an item can be drawn again. If not, the memory used follows the sample.
+        p : array_like, optional
+            The chance of each item; they sum to 1. With replacement they are inverted at the
+            engine's uniforms, as in NumPy.
+        axis : int
+            The axis of `a` along which the items lie.
+        shuffle : bool
+            For NumPy's sake. A sample is always in the order in which it was drawn.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> rng.choice(["heads", "tails"], 2, p=[0, 1]).tolist()
+        ['tails', 'tails']
+        >>> len(set(rng.choice(10**18, 5, replace=False)))
+        5
+        """
+        items = np.asarray(a)
+        if items.ndim == 0:
+            try:
+                population = operator.index(items.item())
+            except TypeError:
+                raise ValueError(f"a must be a sequence or an integer, got {a!r}") from None
+            around: tuple[int, int] = (0, 0)
+        else:
+            population = items.shape[axis]
+            axis %= items.ndim
+            around = (axis, items.ndim - 1 - axis)
+        if size is None and isinstance(out, np.ndarray):
+            size = out.shape[around[0] : out.ndim - around[1]]
+        shape = () if size is None else shape_of(size)
+        count = math.prod(shape)
+        if population <= 0 and count:
+            raise ValueError(f"a must not be empty unless no items are drawn, got {a!r}")
+        if population >= 2**63:
+            raise OverflowError(f"a must be below 2**63, got {population}")
+        weights = None if p is None else _probabilities(p, population)
+        population = max(population, 0)
+
+        with self._drawer.transaction():
+            if not replace:
+                if count > population:
+                    raise ValueError(
+                        f"cannot take {count} of {population} items without replacement"
+                    )
+                index = _core.subset(self._drawer, population, count, weights).reshape(shape)
+            else:
+                # Where the indices are the result, the core writes them straight to their place.
+                place = (dtype, out) if items.ndim == 0 else (None, None)
+                if weights is None:
+                    index = self._draw(
+                        LAWS["integers"], shape, *place, 0, max(population, 1), False
+                    )
+                else:
+                    table = Kernel.weighted(
+                        "p", weights, max(count, 1) if count < population else None, None
+                    )
+                    index = self._draw(table, shape, *place)
+                if items.ndim == 0:
+                    return index.item() if size is None else index
+            chosen = deliver(
+                items.take(index.ravel(), axis).reshape(
+                    items.shape[:axis] + shape + items.shape[axis + 1 :]
+                )
+                if items.ndim
+                else index,
+                dtype,
+                out,
+            )
+            if size is not None:
+                return chosen
+            return chosen[()] if items.ndim else chosen.item()
+
+    def _order(self, length: int) -> Integers:
+        order = np.arange(length, dtype=np.int64)
+        _core.shuffle(self._drawer, order)
+        return order
+
+    def shuffle(self, x: Array | MutableSequence[Any], axis: int = 0) -> None:
+        """Put an array or a list into a uniformly random order, in place.
+
+        Parameters
+        ----------
+        x : ndarray or mutable sequence
+            What to reorder.
+        axis : int
+            The axis along which whole slices of an array move.
+
+        Examples
+        --------
+        >>> cards = list("ABCDE")
+        >>> rng.shuffle(cards)
+        >>> sorted(cards)
+        ['A', 'B', 'C', 'D', 'E']
+        """
+        length = len(x)
+        if not isinstance(x, np.ndarray):
+            if axis != 0:
+                raise NotImplementedError(f"axis must be 0 unless x is an ndarray, got {axis}")
+            if not isinstance(x, Sequence):
+                message = f"x is a {type(x).__name__}, not a Sequence; if its items are views, shuffling repeats some"
+                warnings.warn(message, UserWarning, stacklevel=2)
+            with self._drawer.transaction():
+                for i, item in enumerate([x[j] for j in self._order(length).tolist()]):
+                    x[i] = item
+            return
+        axis = normalize_axis_index(axis, x.ndim)
+        if not x.flags.writeable:
+            raise ValueError("x must be writable, and is read-only")
+        slices = x.swapaxes(0, axis)
+        if _is_plain(x) and x.ndim == 1:
+            _core.shuffle(self._drawer, x)
+        elif (
+            _is_plain(x)
+            and slices.nbytes
+            and slices[0].flags.c_contiguous
+            and slices[0].nbytes < 2**31
+        ):
+            # Each slice becomes one item.
+            _core.shuffle(
+                self._drawer, slices.reshape(len(slices), -1).view(f"V{slices[0].nbytes}")[:, 0]
+            )
+        else:
+            with self._drawer.transaction():
+                slices[...] = slices[self._order(len(slices))]
+
+    @overload
+    def permutation(self, x: int, axis: int = 0) -> Integers: ...
+    @overload
+    def permutation(self, x: NDArray[Item], axis: int = 0) -> NDArray[Item]: ...
+    @overload
+    def permutation(self, x: ArrayLike, axis: int = 0) -> Array: ...
+    def permutation(self, x: Any, axis: int = 0) -> Array:
+        """Return a shuffled copy.
+
+        Parameters
+        ----------
+        x : array_like or int
+            What to reorder, or the number n for ``range(n)``.
+        axis : int
+            The axis along which whole slices move.
+
+        Examples
+        --------
+        >>> sorted(rng.permutation(4).tolist())
+        [0, 1, 2, 3]
+        """
+        if isinstance(x, int | np.integer):
+            return self._order(int(x))
+        copy = np.array(x, order="C")
+        self.shuffle(copy, normalize_axis_index(axis, copy.ndim))
+        return copy
+
+    @overload
+    def permuted(
+        self, x: NDArray[Item], *, axis: int | None = None, out: Out = None
+    ) -> NDArray[Item]: ...
+    @overload
+    def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Out = None) -> Array: ...
+    def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Out = None) -> Array:
+        """Return a copy in which each lane along an axis is shuffled on its own.
+
+        Parameters
+        ----------
+        x : array_like
+            What to reorder.
+        axis : int, optional
+            The axis of the lanes. By default all elements are shuffled together.
+        out : ndarray, optional
+            Where to put the result; it may be `x`.
+
+        Examples
+        --------
+        >>> rng.permuted([[1, 2, 3], [4, 5, 6]], axis=1).sum(axis=1).tolist()
+        [6, 15]
+        """
+        source = np.asarray(x)
+        if axis is not None:
+            axis = normalize_axis_index(axis, source.ndim)
+        if out is None:
+            out = source.copy(order="K")
+        elif not isinstance(out, np.ndarray):
+            raise TypeError(f"out must be a NumPy array, got {type(out)}")
+        elif out.shape != source.shape:
+            raise ValueError(f"out must have the shape of x, {source.shape}, got {out.shape}")
+        else:
+            np.copyto(out, source, casting="safe")
+        with self._drawer.transaction():
+            if axis is None:
+                flat = np.asarray(out).reshape(-1)
+                self.shuffle(flat)
+                if not np.may_share_memory(flat, out):
+                    out[...] = flat.reshape(out.shape)
+                return out
+            lanes = np.moveaxis(out, axis, -1)
+            if _is_plain(lanes):
+                _core.shuffle(self._drawer, lanes)
+            else:
+                order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
+                _core.shuffle(self._drawer, order)
+                lanes[...] = np.take_along_axis(lanes, order, -1)
+            return out

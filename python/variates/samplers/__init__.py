@@ -1,0 +1,25 @@
+"""Samplers for your own weights, densities and data. All are also at the top of the package."""
+
+from variates.samplers._ars import ARS, ars
+from variates.samplers._base import Sampler
+from variates.samplers._composite import Convolution, Mixture, OrderStatistic, Sequential
+from variates.samplers._cutpoint import Cutpoint, Empirical
+from variates.samplers._inversion import Inversion
+from variates.samplers._ratio import RatioOfUniforms
+from variates.samplers._rejection import Rejection, uniform_in
+
+__all__ = [
+    "ARS",
+    "Convolution",
+    "Cutpoint",
+    "Empirical",
+    "Inversion",
+    "Mixture",
+    "OrderStatistic",
+    "RatioOfUniforms",
+    "Rejection",
+    "Sampler",
+    "Sequential",
+    "ars",
+    "uniform_in",
+]

@@ -1,0 +1,234 @@
+"""Adaptive rejection sampling: from one density many times, or from many densities once each."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates import _core
+from variates._arguments import integer, reals
+from variates._generator import Generator, default_rng
+from variates._types import Array, DType, Out, RandomSource, Reals, Size
+from variates.samplers._base import Sampler, name_of
+from variates.samplers._callback import Callback, Function, optional
+
+# The densities whose hulls are in memory at once.
+_GROUP = 1 << 15
+
+
+def _ends(domain: Any) -> tuple[Any, Any]:
+    if not np.iterable(domain) or len(domain) != 2:
+        raise ValueError(f"domain must be (low, high), got {domain!r}")
+    low, high = domain
+    return low, high
+
+
+class ARS(Sampler):
+    """Exact draws from a log-concave density, by Gilks and Wild's adaptive rejection sampling.
+
+    The density need not be normalised. It is evaluated only where the hull above it and the squeeze
+    below it leave a draw in doubt, and each evaluation tightens both. While they still adapt, the
+    values depend on what was drawn before; `frozen` gives a sampler whose values do not.
+
+    An evaluation that contradicts log-concavity, or the derivative, raises `ValueError`. What is
+    never evaluated, such as a second mode far away, cannot be noticed.
+
+    Parameters
+    ----------
+    logpdf : callable
+        The log-density, up to a constant, and -inf outside the support. It is given arrays, or
+        floats if it cannot take them. A `scipy.LowLevelCallable` or Numba ``cfunc`` also works.
+    dlogpdf : callable, optional
+        Its derivative. With it the hull is made of tangents, and without it of secants.
+    domain : (float, float)
+        Where the density lives.
+    points : array_like, optional
+        The first nodes. By default, or if they do not bound the density well, others are found.
+    max_nodes : int
+        The hull stops growing at this many nodes.
+    discrete : bool
+        Whether `logpdf` is a log-concave mass function on the integers in `domain`, ends included.
+
+    Examples
+    --------
+    >>> gamma = va.ARS(lambda x: 2 * np.log(x) - x, domain=(0, np.inf))
+    >>> print(gamma.sample(10**6, rng=rng).mean().round(1))
+    3.0
+    >>> gamma.evaluations < 10**4
+    True
+    """
+
+    def __init__(
+        self,
+        logpdf: Function,
+        dlogpdf: Function | None = None,
+        *,
+        domain: tuple[float, float] = (-math.inf, math.inf),
+        points: ArrayLike | None = None,
+        max_nodes: int = 256,
+        discrete: bool = False,
+    ) -> None:
+        self._logpdf, self._dlogpdf = Callback("logpdf", logpdf), optional("dlogpdf", dlogpdf)
+        self._discrete = bool(discrete)
+        low, high = _ends(domain)
+        first = [] if points is None else reals("points", points).ravel().tolist()
+        most = integer("max_nodes", max_nodes, 3 if dlogpdf is None else 2, 100_000)
+        with np.errstate(all="ignore"):
+            self._hull = _core.Hull(
+                self._callbacks(), (float(low), float(high)), first, most, self._discrete
+            )
+
+    def _callbacks(self) -> tuple[Function, Function | None]:
+        log, slope = self._logpdf, self._dlogpdf
+        if not self._discrete:
+            return log, slope
+        return lambda k: log(k.astype(np.int64)), slope and (lambda k: slope(k.astype(np.int64)))
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        with np.errstate(all="ignore"):
+            return self._hull.draw(rng._drawer, self._callbacks(), size, dtype, out)
+
+    @property
+    def nodes(self) -> Reals:
+        """The points at which the hull touches the density, in order."""
+        return np.array([x for x, _, _ in self._hull.save()[2]])
+
+    @property
+    def evaluations(self) -> int:
+        """The number of points at which the density has been evaluated."""
+        return self._hull.save()[4][0]
+
+    @property
+    def acceptance_rate(self) -> float:
+        """The share of all proposals so far that were accepted; NaN before the first."""
+        _, accepted, rejected = self._hull.save()[4]
+        return accepted / (accepted + rejected) if accepted else math.nan
+
+    def upper(self, x: ArrayLike) -> Any:
+        """Return the hull, which lies on or above `logpdf`.
+
+        Parameters
+        ----------
+        x : array_like
+            The points.
+
+        Examples
+        --------
+        >>> normal = va.ARS(lambda x: -x * x / 2, lambda x: -x, points=[-1, 1])
+        >>> print(normal.upper(0).round(9))
+        0.5
+        """
+        return self._hull.bound(reals("x", x), True)[()]
+
+    def lower(self, x: ArrayLike) -> Any:
+        """Return the squeeze, which lies on or below `logpdf`, and is -inf beyond the nodes.
+
+        Parameters
+        ----------
+        x : array_like
+            The points.
+
+        Examples
+        --------
+        >>> normal = va.ARS(lambda x: -x * x / 2, lambda x: -x, points=[-1, 1])
+        >>> normal.lower([0, 2]).tolist()
+        [-0.5, -inf]
+        """
+        return self._hull.bound(reals("x", x), False)[()]
+
+    def frozen(self) -> Self:
+        """Return a sampler with the present hull, which no longer adapts.
+
+        Its draws can be split, and made on Dask, without changing a value. Draw some thousands of
+        values first, so that the hull is tight.
+
+        Examples
+        --------
+        >>> fixed = va.ARS(lambda x: -x * x / 2, lambda x: -x, points=[-1, 1]).frozen()
+        >>> x = fixed.sample(10**6, rng=rng)
+        >>> round(fixed.acceptance_rate, 2)
+        0.76
+        """
+        domain, discrete, nodes, _, _ = self._hull.save()
+        frozen = copy.copy(self)
+        frozen._hull = _core.Hull.restore((domain, discrete, nodes, 0, (0, 0, 0)))
+        frozen._splits = True
+        return frozen
+
+    def _stored(self) -> dict[str, Any]:
+        return {"logpdf": self._logpdf, "dlogpdf": self._dlogpdf, "hull": self._hull.save()}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self._logpdf, self._dlogpdf = state["logpdf"], state["dlogpdf"]
+        self._hull = _core.Hull.restore(state["hull"])
+        _, self._discrete, _, max_nodes, _ = state["hull"]
+        self._splits = max_nodes == 0
+
+    def __repr__(self) -> str:
+        domain, _, nodes, _, _ = self._hull.save()
+        flags = ", discrete=True" * self._discrete + ", frozen" * self._splits
+        return f"ARS({name_of(self._logpdf.function)}, domain={domain}, nodes={len(nodes)}{flags})"
+
+
+def ars(
+    logpdf: Function,
+    dlogpdf: Function | None = None,
+    *,
+    args: Sequence[ArrayLike],
+    domain: tuple[ArrayLike, ArrayLike] = (-math.inf, math.inf),
+    rng: RandomSource = None,
+) -> Any:
+    """Draw once from each of many log-concave densities, as a Gibbs sampler must.
+
+    All the hulls advance together, so `logpdf` is called tens of times and not once a density. It
+    works in batches: a value is not promised to stay the same if the call is split.
+
+    Parameters
+    ----------
+    logpdf : callable
+        ``logpdf(x, *args)``, element by element over one-dimensional arrays. See `ARS`.
+    dlogpdf : callable, optional
+        Its derivative in x, with the same arguments.
+    args : tuple of array_like
+        They broadcast together, and each element is one density.
+    domain : (array_like, array_like)
+        Where each density lives. The ends broadcast with `args`.
+    rng : Generator, numpy.random.Generator, engine or seed, optional
+        The source of randomness.
+
+    Returns
+    -------
+    ndarray or float
+        One draw for each element.
+
+    Examples
+    --------
+    >>> va.ars(lambda x, m: -50 * (x - m) ** 2, args=([10, 20, 30],), rng=rng).round().tolist()
+    [10.0, 20.0, 30.0]
+    """
+    if not isinstance(args, tuple | list):
+        raise TypeError(
+            f"args must be a tuple of arrays, such as (mean,), got {type(args).__name__}"
+        )
+    log, slope = Callback("logpdf", logpdf), optional("dlogpdf", dlogpdf)
+    ends = [reals("domain", end) for end in _ends(domain)]
+    columns = np.broadcast_arrays(*ends, *map(np.asarray, args))
+    values = np.empty(columns[0].shape)
+    generator = default_rng(rng)
+
+    def of_owners(callback: Callback, group: list[Array]) -> Function:
+        return lambda x, owners: callback(x, *(arg[owners] for arg in group))
+
+    with generator._drawer.transaction(), np.errstate(all="ignore"):
+        for first in range(0, values.size, _GROUP):
+            low, high, *group = (column.flat[first : first + _GROUP] for column in columns)
+            words = generator._draw(_core.LAWS["words"], (len(low), 2), None, None)
+            callbacks = of_owners(log, group), slope and of_owners(slope, group)
+            bounds = np.column_stack([low, high])
+            values.flat[first : first + _GROUP] = _core.draw_each(
+                callbacks, bounds, words, first, values.shape
+            )
+    return values if values.ndim else values.item()

@@ -1,0 +1,259 @@
+"""Samplers that are made of others.
+
+A component is a sampler, a SciPy distribution, or a function ``draw(size, rng)``.
+"""
+
+import abc
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._arguments import integer, reals
+from variates._generator import Generator
+from variates._types import Array, DType, Out, Size
+from variates.samplers._base import Sampler, block_sizes, in_blocks, name_of, transformed
+from variates.samplers._callback import Function
+from variates.samplers._cutpoint import Cutpoint
+from variates.samplers._distribution import checked_draw, drawing, method
+
+# An order statistic is refused if the quantile's error could shift its cdf by more than this.
+_LARGEST_SHIFT = 1e-3
+
+
+class _Composite(Sampler):
+    _noun = "components"
+
+    def __init__(self, parts: Iterable[Any]) -> None:
+        self._parts = list(parts)
+        if not self._parts:
+            raise ValueError(f"{self._noun} must not be empty")
+        self._draws()
+
+    def _draws(self) -> list[Function]:
+        return [drawing(f"{self._noun}[{i}]", part) for i, part in enumerate(self._parts)]
+
+    @abc.abstractmethod
+    def _block(self, count: int, rng: Generator) -> Array: ...
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        return in_blocks(
+            lambda shape: (self._block(count, rng) for count in block_sizes(shape)),
+            size,
+            rng,
+            dtype,
+            out,
+        )
+
+    def __repr__(self) -> str:
+        names = [name_of(part) for part in self._parts[:6]] + ["..."] * (len(self._parts) > 6)
+        return f"{type(self).__name__}([{', '.join(names)}])"
+
+
+def _check_alike(values: Array, first: Array, i: int) -> None:
+    if values.shape[1:] != first.shape[1:]:
+        raise ValueError(
+            f"components[{i}] draws values of shape {values.shape[1:]}, and components[0] of shape {first.shape[1:]}"
+        )
+
+
+class Mixture(_Composite):
+    """Draws each value from one of several components, chosen by weight: the composition method.
+
+    It works in batches, so splitting a draw changes its values.
+
+    Parameters
+    ----------
+    components : sequence
+        Each is a sampler, a SciPy distribution or ``draw(size, rng)``; `size` is an int, and may
+        be 0.
+    weights : array_like
+        Non-negative, with any positive sum.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> mixture = va.Mixture([stats.norm(0), lambda size, rng: rng.normal(10, 1, size)], [3, 1])
+    >>> print(mixture.sample(10**6, rng=rng).mean().round(1))
+    2.5
+    """
+
+    def __init__(self, components: Iterable[Any], weights: ArrayLike) -> None:
+        super().__init__(components)
+        count = len(reals("weights", weights, 1))
+        if count != len(self._parts):
+            raise ValueError(
+                f"weights must have one entry for each of {len(self._parts)} components, got {count}"
+            )
+        self._picker = Cutpoint(weights)
+
+    def _block(self, count: int, rng: Generator) -> Array:
+        # A narrow dtype makes the stable sort a radix sort.
+        picks = self._picker.sample(count, rng=rng, dtype=np.min_scalar_type(len(self._parts)))
+        shares = np.bincount(picks, minlength=len(self._parts)).tolist()
+        parts = [draw(share, rng) for draw, share in zip(self._draws(), shares, strict=True)]
+        for i, part in enumerate(parts):
+            _check_alike(part, parts[0], i)
+        grouped = np.concatenate(parts)
+        values = np.empty_like(grouped)
+        values[np.argsort(picks, kind="stable")] = grouped
+        return values
+
+
+class Convolution(_Composite):
+    """Draws the sum of one independent value from each component.
+
+    It works in batches, so splitting a draw changes its values.
+
+    Parameters
+    ----------
+    components : sequence
+        Each is a sampler, a SciPy distribution or ``draw(size, rng)``.
+
+    Examples
+    --------
+    >>> die = va.Cutpoint([1] * 6, values=range(1, 7))
+    >>> print(va.Convolution([die, die]).sample(10**6, rng=rng).mean().round(1))
+    7.0
+    """
+
+    def __init__(self, components: Iterable[Any]) -> None:
+        super().__init__(components)
+
+    def _block(self, count: int, rng: Generator) -> Array:
+        terms = (draw(count, rng) for draw in self._draws())
+        total = next(terms)
+        for i, term in enumerate(terms, 1):
+            _check_alike(term, total, i)
+            if total.dtype.kind in "iub" and term.dtype.kind in "iub":
+                if (np.abs(np.add(total, term, dtype=np.float64)) >= 2.0**63).any():
+                    raise OverflowError(f"the sum up to components[{i}] does not fit int64")
+                total = np.add(total, term, dtype=np.int64, casting="unsafe")
+            else:
+                total = total + term
+        return total  # type: ignore[no-any-return]
+
+
+class Sequential(_Composite):
+    """Draws a vector one coordinate at a time, each given those before it.
+
+    It works in batches, so splitting a draw changes its values.
+
+    Parameters
+    ----------
+    steps : sequence of callable
+        ``step(previous, size, rng)`` returns the next coordinate of `size` vectors. `previous` has
+        a row for each, and a column for each earlier step.
+
+    Examples
+    --------
+    >>> ordered = va.Sequential(
+    ...     [
+    ...         lambda previous, size, rng: rng.random(size),
+    ...         lambda previous, size, rng: rng.uniform(previous[:, 0], 1),
+    ...     ]
+    ... )
+    >>> x = ordered.sample(1000, rng=rng)
+    >>> bool((x[:, 0] <= x[:, 1]).all())
+    True
+    """
+
+    _noun = "steps"
+
+    def __init__(self, steps: Iterable[Function]) -> None:
+        super().__init__(steps)
+
+    def _draws(self) -> list[Function]:
+        for i, step in enumerate(self._parts):
+            if not callable(step):
+                raise TypeError(
+                    f"steps[{i}] must be a function step(previous, size, rng), got {step!r}"
+                )
+        return self._parts
+
+    def _block(self, count: int, rng: Generator) -> Array:
+        vectors = np.empty((count, 0))
+        for i, step in enumerate(self._parts):
+            previous = vectors[:, :i]
+            previous.flags.writeable = False
+            column = checked_draw(f"steps[{i}]", step(previous, count, rng), count)
+            if column.shape not in ((count,), (count, 1)):
+                raise ValueError(
+                    f"steps[{i}] must return one number for each vector, got shape {column.shape}"
+                )
+            if i == 0:
+                vectors = np.zeros((count, len(self._parts)), column.dtype, order="F")
+            vectors = vectors.astype(np.result_type(vectors, column), copy=False)
+            vectors[:, i] = column.reshape(-1)
+        return vectors
+
+
+class OrderStatistic(Sampler):
+    """Draws the `k`-th smallest of `n` independent values, at a cost that does not grow with `n`.
+
+    It is the quantile of one beta draw. A rank is refused if the quantile function's error could
+    shift the result's cdf by more than 0.001: for an `Inversion` table at its default accuracy,
+    that is the extremes of more than ten million values.
+
+    Parameters
+    ----------
+    sampler : Inversion, Cutpoint, Empirical or SciPy distribution
+        Anything with a quantile function.
+    k : int
+        The rank: 1 is the minimum, and `n` the maximum.
+    n : int
+        The size of the sample.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> highest = va.OrderStatistic(stats.norm(), 10**9, 10**9)
+    >>> print(highest.sample(10**5, rng=rng).mean().round(1))
+    6.1
+    """
+
+    _splits = True
+
+    def __init__(self, sampler: Any, k: int, n: int) -> None:
+        if method(sampler, "ppf") is None:
+            raise TypeError(
+                f"sampler must have a quantile function, as Inversion, Cutpoint and Empirical do; got {sampler!r}"
+            )
+        self._n = n = integer("n", n, 1, 10**300)
+        self._k = k = integer("k", k, 1, n)
+        if isinstance(sampler, Cutpoint) and not sampler._is_ordered():
+            raise ValueError("the values of sampler must be in increasing order to have ranks")
+        self._sampler = sampler
+        # Doubles are dense near 0, so a high rank is counted from the top if that is possible.
+        self._from_top = 2 * k > n + 1 and method(sampler, "isf") is not None
+        rank = n + 1 - k if self._from_top else k
+        error = (
+            getattr(sampler, "u_error", 0.0)
+            + getattr(sampler, "dropped_mass", 0.0)
+            + math.ulp(rank / (n + 1))
+        )
+        spread = math.sqrt(k * (n + 1 - k) / (n + 2)) / (n + 1)
+        if error > _LARGEST_SHIFT * spread:
+            raise ValueError(
+                f"rank {k} of {n} lies beyond the quantile's accuracy: it varies by about {spread:.2g} in "
+                f"probability, and the quantile is good to {error:.2g}; lower u_error, or use a SciPy distribution"
+            )
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        below, above = float(self._k), float(self._n + 1 - self._k)
+        shapes = (above, below) if self._from_top else (below, above)
+        quantile = method(self._sampler, "isf" if self._from_top else "ppf")
+
+        def quantiles(u: Array) -> Array:
+            return checked_draw(
+                "the quantile function", quantile(np.minimum(u, 1 - 2.0**-53)), len(u)
+            )
+
+        return transformed(
+            lambda part: rng.beta(*shapes, size=part), quantiles, size, rng, dtype, out
+        )
+
+    def __repr__(self) -> str:
+        return f"OrderStatistic({name_of(self._sampler)}, k={self._k}, n={self._n})"

@@ -1,0 +1,275 @@
+"""Samplers over a finite set: weights, a discrete distribution, or observed data."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._arguments import element, integer, reals
+from variates._core import LAWS, Kernel
+from variates._generator import Generator
+from variates._types import Array, DType, Out, Size
+from variates.samplers._base import Sampler, probabilities, transformed
+from variates.samplers._distribution import is_discrete, method, support
+
+_MOST_CATEGORIES = 1 << 25
+
+
+def _in_core(values: Array) -> bool:
+    """Whether the core can store these values, which it holds in 64 bits."""
+    return values.ndim == 1 and values.dtype.char in "?bBhHiIlLqQfd" and values.dtype.isnative
+
+
+class Cutpoint(Sampler):
+    """Draws categories in proportion to their weights, by Fishman and Moore's cutpoint method.
+
+    It is inversion: `sample` is `ppf` of the engine's uniforms, so it suits common random numbers.
+    Set-up and memory are linear in the categories, and a draw takes constant expected time. A
+    category's probability is resolved to the bits of a uniform: 53 on the default engine, 32 on
+    `MRG32k3a`. A weight of zero is never drawn.
+
+    Parameters
+    ----------
+    weights : array_like, shape (k,)
+        Non-negative, with any positive sum.
+    log_weights : array_like, shape (k,)
+        Their logarithms, in place of `weights`.
+    values : array_like, shape (k, ...), optional
+        What to return for each category. By default it is the index.
+    cutpoints : int, optional
+        The size of the table, which changes the speed and never a value.
+
+    Attributes
+    ----------
+    dropped_mass : float
+        The probability in the tails that `from_distribution` left out; otherwise 0.
+
+    Examples
+    --------
+    >>> va.Cutpoint([3, 1, 6], values=["a", "b", "c"]).ppf([0.0, 0.3, 0.5]).tolist()
+    ['a', 'b', 'c']
+    """
+
+    _splits = True
+
+    def __init__(
+        self,
+        weights: ArrayLike | None = None,
+        *,
+        log_weights: ArrayLike | None = None,
+        values: ArrayLike | None = None,
+        cutpoints: int | None = None,
+    ) -> None:
+        if weights is not None and log_weights is None:
+            form, numbers = "weights", weights
+        elif log_weights is not None and weights is None:
+            form, numbers = "log_weights", log_weights
+        else:
+            raise TypeError("give exactly one of weights and log_weights")
+        self.dropped_mass = 0.0
+        self._build(form, numbers, values, cutpoints)
+
+    def _build(
+        self, form: str, numbers: ArrayLike, values: ArrayLike | None, cutpoints: int | None
+    ) -> None:
+        numbers = reals(form, numbers, 1)
+        self._categories = len(numbers)
+        self._values = None if values is None else np.array(values)
+        stored = None
+        if self._values is not None:
+            if self._values.shape[:1] != numbers.shape:
+                raise ValueError(
+                    f"values must have one entry for each of {len(numbers)} weights, got shape {self._values.shape}"
+                )
+            if _in_core(self._values):
+                kind = self._values.dtype.kind.replace("b", "u")
+                stored = self._values.astype(f"{kind}8").view(np.uint64), kind
+        cells = None if cutpoints is None else integer("cutpoints", cutpoints, 1, 2**50)
+        self._kernel = Kernel.weighted(form, numbers, cells, stored)
+
+    @classmethod
+    def from_distribution(cls, dist: Any, *, u_error: float = 1e-10) -> Self:
+        """Return the sampler for a discrete SciPy distribution, less its far tails.
+
+        Parameters
+        ----------
+        dist : discrete SciPy distribution
+            With its parameters set.
+        u_error : float
+            The most probability that may be dropped. `dropped_mass` says how much was.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> va.Cutpoint.from_distribution(stats.poisson(4)).dropped_mass <= 1e-10
+        True
+        """
+        if not is_discrete(dist):
+            raise TypeError(
+                f"dist must be a discrete SciPy distribution, got {dist!r}; Inversion takes a continuous one"
+            )
+        if not 0 < u_error < 1:
+            raise ValueError(f"u_error must be between 0 and 1, got {u_error!r}")
+        low, high = support(dist)
+        listed = getattr(dist, "dist", dist)
+        if hasattr(listed, "xk"):
+            points, masses, dropped = listed.xk + (low - listed.xk[0]), listed.pk, 0.0
+        else:
+            centre, reach, dropped = float(method(dist, "ppf")(0.5)), 16, 1.0
+            while not dropped <= u_error:
+                reach *= 2
+                first, last = max(low, centre - reach), min(high, centre + reach)
+                if not (last - first <= _MOST_CATEGORIES and abs(centre) < 2**52):
+                    raise ValueError(
+                        f"dist is too wide for a table: {_MOST_CATEGORIES} categories leave out "
+                        f"a probability of {dropped:.3g}, above u_error = {u_error}"
+                    )
+                dropped = float(dist.cdf(first - 1) + max(method(dist, "sf")(last), 0))
+            points = first + np.arange(round(last - first) + 1)
+            masses = dist.pmf(points)
+        sampler = cls(masses, values=points.astype(np.int64) if (points % 1 == 0).all() else points)
+        sampler.dropped_mass = dropped
+        return sampler
+
+    @property
+    def cutpoints(self) -> int:
+        """The size of the table."""
+        return self._kernel.cutpoints()
+
+    def ppf(self, u: ArrayLike) -> Any:
+        """Return the first category whose cumulative probability exceeds `u`, or its value.
+
+        Parameters
+        ----------
+        u : array_like
+            From 0 to 1. For 1 it is the last category that can be drawn.
+
+        Examples
+        --------
+        >>> va.Cutpoint([1, 0, 1, 0]).ppf([0.0, 0.5, 1.0]).tolist()
+        [0, 2, 2]
+        """
+        index = self._kernel.categories(reals("u", u))
+        return index[()] if self._values is None else self._values[index]
+
+    def _is_ordered(self) -> bool:
+        values = self._values
+        return values is None or (values.ndim == 1 and bool((values[:-1] <= values[1:]).all()))
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        values = self._values
+        if values is None:
+            return rng._draw(self._kernel, size, dtype, out)
+        if _in_core(values):
+            return rng._draw(
+                self._kernel, size, values.dtype if dtype is None and out is None else dtype, out
+            )
+        return transformed(
+            lambda part: rng._draw(self._kernel, part, None, None),
+            values.__getitem__,
+            size,
+            rng,
+            dtype,
+            out,
+        )
+
+    def _stored(self) -> dict[str, Any]:
+        return {
+            "cdf": self._kernel.cdf(),
+            "values": self._values,
+            "cutpoints": self.cutpoints,
+            "dropped_mass": self.dropped_mass,
+        }
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        self.dropped_mass = state["dropped_mass"]
+        self._build("cdf", state["cdf"], state["values"], state["cutpoints"])
+
+    def __repr__(self) -> str:
+        dropped = f", dropped_mass={self.dropped_mass:.3g}" if self.dropped_mass else ""
+        return f"Cutpoint(categories={self._categories}, cutpoints={self.cutpoints}{dropped})"
+
+
+class Empirical(Sampler):
+    """Draws from observed data.
+
+    Parameters
+    ----------
+    data : array_like, shape (n, ...)
+        One observation in each row.
+    interpolate : bool
+        If false, each draw is one of the observations. If true, they must be numbers, and a draw is
+        uniform between two neighbours, so that `ppf` is `numpy.quantile`.
+
+    Examples
+    --------
+    >>> print(va.Empirical([4, 1, 2], interpolate=True).ppf(0.75))
+    3.0
+    """
+
+    _splits = True
+
+    def __init__(self, data: ArrayLike, *, interpolate: bool = False) -> None:
+        observed = reals("data", data, 1) if interpolate else np.asarray(data)
+        if observed.ndim == 0 or not len(observed):
+            raise ValueError(f"data must hold at least one observation, got shape {observed.shape}")
+        if observed.dtype.kind == "f":
+            wrong = ~np.isfinite(observed) if interpolate else np.isnan(observed)
+            if wrong.any():
+                at = wrong.argmax()
+                raise ValueError(
+                    f"{element('data', observed, at)} must be {'finite' if interpolate else 'a number'}, got {observed.flat[at]}"
+                )
+        self._ordered = observed.ndim == 1 and observed.dtype != object
+        native = observed.astype(
+            observed.dtype.newbyteorder("=") if observed.dtype.kind in "iuf" else observed.dtype
+        )
+        self._data = np.sort(native) if self._ordered else native
+        self._interpolate = bool(interpolate)
+
+    def ppf(self, u: ArrayLike) -> Any:
+        """Return the quantiles of data that are numbers, or can be sorted like them.
+
+        Parameters
+        ----------
+        u : array_like
+            From 0 to 1.
+
+        Examples
+        --------
+        >>> va.Empirical([4, 1, 2]).ppf([0, 0.5, 1]).tolist()
+        [1, 2, 4]
+        """
+        if not self._ordered:
+            raise TypeError("only one-dimensional data that can be sorted have quantiles")
+        return self._quantiles(probabilities(u))
+
+    def _quantiles(self, u: Array) -> Any:
+        data, last = self._data, len(self._data) - 1
+        if not self._interpolate:
+            return data[np.minimum((u * len(data)).astype(np.intp), last)]
+        place = u * last
+        index = place.astype(np.intp)
+        low, high = data[index], data[np.minimum(index + 1, last)]
+        # In halves, whose difference cannot overflow.
+        step = (place - index) * (high / 2 - low / 2)
+        return np.minimum(low + step + step, high)
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        data = self._data
+        if self._interpolate:
+            return transformed(
+                lambda part: rng._draw(LAWS["open_uniform"], part, None, None),
+                self._quantiles,
+                size,
+                rng,
+                dtype,
+                out,
+                (data[0], data[-1]),
+            )
+        return transformed(
+            lambda part: rng.integers(len(data), size=part), data.__getitem__, size, rng, dtype, out
+        )
+
+    def __repr__(self) -> str:
+        return f"Empirical(observations={len(self._data)}, interpolate={self._interpolate})"

@@ -1,0 +1,210 @@
+"""Rejection from a proposal that the user gives."""
+
+import abc
+import math
+import numbers
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._arguments import reals
+from variates._generator import Generator
+from variates._output import UNBOUNDED, Bounds
+from variates._types import Array, DType, Out, RandomSource, Reals, Size
+from variates.samplers._base import BLOCK, Sampler, in_blocks, name_of
+from variates.samplers._callback import Callback, Function, optional
+from variates.samplers._distribution import drawing, is_discrete
+
+# A call is judged after this many proposals. It is given up if it accepts fewer than one in a
+# million, or if it accepts fewer than one in a thousand and would need more than the last number.
+_TRIAL = 1 << 24
+_ENDLESS = 1e11
+# In each batch this many points are evaluated even if the squeeze accepts them, to test it.
+_AUDITED = 64
+
+
+class Rejecting(Sampler):
+    """A sampler that proposes values in batches, and keeps some."""
+
+    _proposed = 0
+    _accepted = 0
+    _bounds: Bounds = UNBOUNDED
+
+    @abc.abstractmethod
+    def _attempt(self, count: int, rng: Generator) -> tuple[Array, Array]:
+        """Return `count` proposals, and whether each is accepted."""
+
+    @property
+    def acceptance_rate(self) -> float:
+        """The share of all proposals so far that were accepted; NaN before the first."""
+        return self._accepted / self._proposed if self._proposed else math.nan
+
+    def _blocks(self, wanted: int, rng: Generator) -> Iterator[Array]:
+        # Batches follow this call's own rate, so that the values depend on nothing before it.
+        proposed = accepted = 0
+        while True:
+            rate = (accepted + 1) / (proposed + 1)
+            needed = (wanted - accepted) / rate
+            if proposed >= _TRIAL and (rate < 1e-6 or (rate < 1e-3 and needed > _ENDLESS)):
+                raise RuntimeError(
+                    f"the acceptance rate is too low to finish: {accepted} of {proposed} proposals "
+                    f"were accepted, and {wanted} are wanted; use a tighter envelope"
+                )
+            count = min(BLOCK, math.ceil(1.1 * needed) + 8) if wanted else 0
+            with np.errstate(all="ignore"):
+                proposals, keep = self._attempt(count, rng)
+            kept = proposals.compress(keep, axis=0)
+            self._proposed += count
+            self._accepted += len(kept)
+            yield kept[: wanted - accepted]
+            proposed, accepted = proposed + count, accepted + len(kept)
+            if accepted >= wanted:
+                return
+
+    def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
+        return in_blocks(
+            lambda shape: self._blocks(math.prod(shape), rng), size, rng, dtype, out, self._bounds
+        )
+
+
+def check_below(x: Array, lower: Reals, upper: Reals, complaint: str) -> None:
+    """Fail where `lower` exceeds `upper` by more than rounding. Both are logarithms."""
+    suspects = np.flatnonzero(lower > upper)
+    excess = lower[suspects] - upper[suspects]
+    broken = suspects[(excess > 1e-9 + 1e-13 * np.abs(lower[suspects])) | np.isinf(excess)]
+    if len(broken):
+        at = broken[np.argmax((lower - upper)[broken])]
+        raise ValueError(f"{complaint}: at x = {x[at]}, {lower[at]} exceeds {upper[at]}")
+
+
+class Rejection(Rejecting):
+    """Exact draws of scalars or vectors, by rejection from a proposal.
+
+    It works in batches, so splitting a draw changes its values. A proposal at which the envelope or
+    the squeeze is seen to be violated raises `ValueError`; a violation where none falls is missed.
+
+    Parameters
+    ----------
+    logpdf : callable
+        The log-density, up to a constant. It is given an array with a proposal in each row.
+    proposal : callable, sampler or SciPy distribution
+        ``proposal(size, rng)`` draws that many proposals.
+    proposal_logpdf : callable or SciPy distribution
+        Their log-density, up to a constant. It may be left out if `proposal` is a distribution.
+    log_bound : float
+        No less than ``logpdf(x) - proposal_logpdf(x)`` anywhere.
+    log_squeeze : callable, optional
+        A cheap function on or below `logpdf`, which saves evaluating that.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> beta = va.Rejection(stats.beta(3, 2).logpdf, stats.uniform(), log_bound=np.log(16 / 9))
+    >>> x = beta.sample(10**6, rng=rng)
+    >>> round(beta.acceptance_rate, 2)
+    0.56
+    """
+
+    def __init__(
+        self,
+        logpdf: Function,
+        proposal: Any,
+        proposal_logpdf: Any = None,
+        log_bound: float | None = None,
+        *,
+        log_squeeze: Function | None = None,
+    ) -> None:
+        if log_bound is None and isinstance(proposal_logpdf, numbers.Real):
+            proposal_logpdf, log_bound = None, float(proposal_logpdf)
+        if log_bound is None:
+            raise TypeError("log_bound is required")
+        self._log_bound = float(reals("log_bound", log_bound, 0))
+        if not math.isfinite(self._log_bound):
+            raise ValueError(f"log_bound must be finite, got {log_bound}")
+        drawing("proposal", proposal)
+        density = proposal if proposal_logpdf is None else proposal_logpdf
+        if hasattr(density, "logpdf") or hasattr(density, "logpmf"):
+            density = density.logpmf if is_discrete(density) else density.logpdf
+        elif proposal_logpdf is None:
+            raise TypeError("proposal_logpdf is required unless proposal is a SciPy distribution")
+        self._logpdf = Callback("logpdf", logpdf)
+        self._proposal = proposal
+        self._proposal_logpdf = Callback("proposal_logpdf", density)
+        self._log_squeeze = optional("log_squeeze", log_squeeze)
+
+    def _propose(self, count: int, rng: Generator) -> tuple[Array, Reals, Reals]:
+        """Return proposals, the envelope at each, and a height under it; the last two as logarithms."""
+        x = drawing("proposal", self._proposal)(count, rng)
+        envelope = self._proposal_logpdf.numbers(x) + self._log_bound
+        return x, envelope, envelope - rng.standard_exponential(count)
+
+    def _attempt(self, count: int, rng: Generator) -> tuple[Array, Array]:
+        x, envelope, height = self._propose(count, rng)
+        keep = np.zeros(count, bool)
+        doubtful: Any = slice(None)
+        if self._log_squeeze is not None:
+            squeeze = self._log_squeeze.numbers(x)
+            check_below(x, squeeze, envelope, "log_squeeze lies above the envelope")
+            keep = height < squeeze
+            doubtful = np.flatnonzero(~keep | (np.arange(count) < _AUDITED))
+        density = self._logpdf.numbers(x[doubtful])
+        check_below(
+            x[doubtful],
+            density,
+            envelope[doubtful],
+            "the envelope is violated, so log_bound is too small",
+        )
+        if self._log_squeeze is not None:
+            check_below(x[doubtful], squeeze[doubtful], density, "log_squeeze lies above logpdf")
+        keep[doubtful] = height[doubtful] < density
+        return x, keep
+
+    def __repr__(self) -> str:
+        return f"Rejection({name_of(self._logpdf.function)}, {name_of(self._proposal)}, log_bound={self._log_bound:.6g})"
+
+
+class _InSet(Rejecting):
+    def __init__(self, contains: Function, low: ArrayLike, high: ArrayLike) -> None:
+        self._contains = Callback("contains", contains)
+        low, high = np.broadcast_arrays(reals("low", low), reals("high", high))
+        if low.ndim > 1 or not low.size:
+            raise ValueError(f"low and high must be numbers or vectors, got shape {low.shape}")
+        self._bounds = low, high
+
+    def _attempt(self, count: int, rng: Generator) -> tuple[Array, Array]:
+        low, high = self._bounds
+        x = rng.uniform(low, high, (count, *low.shape))
+        return x, self._contains.numbers(x) != 0
+
+
+def uniform_in(
+    contains: Function,
+    low: ArrayLike,
+    high: ArrayLike,
+    size: Size = None,
+    *,
+    rng: RandomSource = None,
+    dtype: DType = None,
+    out: Out = None,
+) -> Any:
+    """Draw uniform points in a set, by rejection from a box around it.
+
+    It works in batches, so splitting a draw changes its values.
+
+    Parameters
+    ----------
+    contains : callable
+        Given an array with a point in each row, it says which lie in the set.
+    low, high : array_like, shape (dim,)
+        Opposite corners of the box. Numbers give scalar points.
+    size, rng, dtype, out
+        See `Sampler.sample`.
+
+    Examples
+    --------
+    >>> va.uniform_in(lambda p: (p**2).sum(axis=1) < 1, [-1, -1], [1, 1], 5, rng=rng).shape
+    (5, 2)
+    """
+    return _InSet(contains, low, high).sample(size, rng=rng, dtype=dtype, out=out)

@@ -1,0 +1,128 @@
+//! Arrays that somebody else owns, as NumPy describes them.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::Dtype;
+use super::view::{Axis, View};
+
+pub type Shape = SmallVec<[usize; 4]>;
+
+#[derive(Clone)]
+pub struct Array {
+    base: *mut u8,
+    pub dtype: Dtype,
+    axes: SmallVec<[Axis; 4]>,
+}
+
+// SAFETY: `Array::new` requires the memory to be valid from any thread.
+unsafe impl Send for Array {}
+// SAFETY: as above.
+unsafe impl Sync for Array {}
+
+/// A parameter as the caller gave it.
+#[derive(Clone)]
+pub enum Operand {
+    /// Already in the form that the kernel takes.
+    Constant(f64),
+    Array(Array),
+}
+
+impl Array {
+    /// # Safety
+    /// Every element must stay readable from any thread while this or anything made from it lives,
+    /// and writable too if it is filled or shuffled. Strides are in bytes.
+    pub unsafe fn new(base: *mut u8, dtype: Dtype, shape: &[usize], strides: &[isize]) -> Self {
+        let axes = shape
+            .iter()
+            .zip(strides)
+            .map(|(&len, &stride)| Axis { len, stride });
+        Self {
+            base,
+            dtype,
+            axes: axes.collect(),
+        }
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.axes.iter().map(|axis| axis.len).collect()
+    }
+
+    /// The elements in C order.
+    pub(super) fn view(&self) -> View {
+        // SAFETY: these are the array's own elements.
+        unsafe { View::new(self.base, self.dtype, self.axes.iter().copied()) }
+    }
+
+    /// The elements in C order once broadcast to `shape`, which must be possible.
+    pub(super) fn broadcast(&self, shape: &[usize]) -> View {
+        let added = shape.len() - self.axes.len();
+        let axes = shape.iter().enumerate().map(|(i, &len)| {
+            let own = i
+                .checked_sub(added)
+                .map(|i| self.axes[i])
+                .filter(|own| own.len != 1);
+            assert!(own.is_none_or(|own| own.len == len));
+            Axis {
+                len,
+                stride: own.map_or(0, |own| own.stride),
+            }
+        });
+        // SAFETY: each axis is the array's own, or stays in one place along an axis of length 1.
+        unsafe { View::new(self.base, self.dtype, axes) }
+    }
+
+    /// The array with a length of 1 along each axis on which it only repeats itself, but for the
+    /// last `kept` axes.
+    pub(super) fn without_repeats(&self, kept: usize) -> Array {
+        let mut array = self.clone();
+        let leading = array.axes.len() - kept;
+        for axis in array.axes[..leading]
+            .iter_mut()
+            .filter(|axis| axis.stride == 0)
+        {
+            axis.len = axis.len.min(1);
+        }
+        array
+    }
+
+    /// The last axis, and the start of each lane along it.
+    pub(super) fn lanes(&self) -> Option<(Axis, View)> {
+        let (&last, others) = self.axes.split_last().filter(|(last, _)| last.len > 0)?;
+        // SAFETY: these are the elements at index 0 of the last axis, which is not empty.
+        Some((last, unsafe {
+            View::new(self.base, self.dtype, others.iter().copied())
+        }))
+    }
+
+    fn extent(&self) -> Range<isize> {
+        let start = self.base as isize;
+        self.axes
+            .iter()
+            .fold(start..start + self.dtype.size() as isize, |extent, axis| {
+                let reach = axis
+                    .stride
+                    .wrapping_mul(axis.len.saturating_sub(1) as isize);
+                extent.start.wrapping_add(reach.min(0))..extent.end.wrapping_add(reach.max(0))
+            })
+    }
+
+    /// Whether filling `out` could change an element of this array before it has been read. The very
+    /// same elements are safe, because a tile's parameters are read before its values are stored.
+    pub fn is_spoilt_by(&self, out: &Array) -> bool {
+        let (own, other) = (self.extent(), out.extent());
+        let same = own == other && self.base == out.base && self.axes == out.axes;
+        own.start < other.end && other.start < own.end && !same
+    }
+
+    /// Whether an axis stays in one place, so that its elements cannot hold different values.
+    pub fn repeats(&self) -> bool {
+        let empty = self.axes.iter().any(|axis| axis.len == 0);
+        !empty
+            && self
+                .axes
+                .iter()
+                .any(|axis| axis.len > 1 && axis.stride == 0)
+    }
+}

@@ -1,0 +1,201 @@
+//! Putting finished values into the output array.
+
+use bytemuck::Pod;
+
+use super::dtype::with_type;
+use super::view::View;
+use super::{Array, Dtype};
+use crate::error::{Error, Result};
+use crate::law::frame::Output;
+use crate::simd::{Buffer, vectorised};
+
+/// Outputs from this size on would not stay in cache anyway.
+const BEYOND_CACHE: usize = 32 << 20;
+pub const LINE: usize = 64;
+
+pub struct Target {
+    view: View,
+    output: Output,
+    /// Whether stores bypass the cache. That is about twice as fast into a large array that is
+    /// already in memory, and slower into pages that the system must first clear.
+    streaming: bool,
+}
+
+impl Target {
+    pub fn new(array: &Array, output: Output) -> Self {
+        let view = array.view();
+        let bytes = view.len.saturating_mul(view.dtype.size());
+        let streaming = bytes >= BEYOND_CACHE
+            && view
+                .contiguous()
+                .is_some_and(|start| is_resident(start, bytes));
+        Self {
+            view,
+            output,
+            streaming,
+        }
+    }
+
+    pub fn dtype(&self) -> Dtype {
+        self.view.dtype
+    }
+
+    pub fn len(&self) -> usize {
+        self.view.len
+    }
+
+    /// Whether a value can turn out not to fit.
+    pub fn can_overflow(&self) -> bool {
+        !self.dtype().is_real() && self.dtype() != Dtype::native(self.output)
+    }
+
+    /// The elements from `start` to the next cache line, if stores gain from starting on one.
+    pub fn to_next_line(&self, start: usize) -> usize {
+        let size = self.dtype().size();
+        let base = self.view.contiguous().filter(|_| self.streaming);
+        base.map_or(0, |base| {
+            (base.addr() + start * size).wrapping_neg() % LINE / size
+        })
+    }
+
+    /// Has `make` write `count` elements from `start` on: in place where it can, or else in a buffer
+    /// that is then converted and stored.
+    #[inline]
+    pub fn write(
+        &self,
+        start: usize,
+        count: usize,
+        make: impl FnOnce(&mut [u64]) -> Result<()>,
+    ) -> Result<()> {
+        assert!(start + count <= self.view.len);
+        if let Some(base) = self.view.contiguous()
+            && self.dtype() == Dtype::native(self.output)
+            && !self.streaming
+        {
+            // SAFETY: the elements are in the view and aligned, and no other tile has them.
+            return make(unsafe {
+                std::slice::from_raw_parts_mut(base.cast::<u64>().add(start), count)
+            });
+        }
+        let mut values = Buffer::new(count);
+        make(&mut values)?;
+        self.convert(start, &values)
+    }
+
+    fn convert(&self, start: usize, values: &[u64]) -> Result<()> {
+        match self.dtype() {
+            Dtype::F64 => self.store(start, values),
+            Dtype::F32 => self.store(start, &mapped!(|values| f64::from_bits(values) as f32)),
+            dtype => {
+                if self.can_overflow() {
+                    self.check_range(start, bytemuck::cast_slice(values))?;
+                }
+                with_type!(dtype, T => self.store(start, &mapped!(|values| values as T)));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_range(&self, start: usize, values: &[i64]) -> Result<()> {
+        // An unsigned value from 2^63 on looks negative here, and fits no other dtype.
+        let (low, high) = self.dtype().range();
+        let low = if self.output == Output::Unsigned {
+            0
+        } else {
+            low as i64
+        };
+        let high = high.min(i64::MAX.into()) as i64;
+        let fits = move |k: i64| (low <= k) & (k <= high);
+        if vectorised(
+            &mut (),
+            #[inline(always)]
+            |_| values.iter().map(|&k| usize::from(fits(k))).sum::<usize>(),
+        ) == values.len()
+        {
+            return Ok(());
+        }
+        let at = values.iter().position(|&k| !fits(k)).unwrap_or(0);
+        let value = match self.output {
+            Output::Unsigned => i128::from(values[at] as u64),
+            _ => i128::from(values[at]),
+        };
+        Err(Error::Overflow(format!(
+            "the value {value} at flat index {} does not fit dtype {}; use a wider one",
+            start + at,
+            self.dtype().name()
+        )))
+    }
+
+    fn store<T: Pod>(&self, start: usize, values: &[T]) {
+        self.view
+            .runs(start, values.len(), |address, stride, place| {
+                let values = &values[place];
+                if stride == size_of::<T>() as isize {
+                    let bytes: &[u8] = bytemuck::cast_slice(values);
+                    // SAFETY: the run is this many adjacent elements, which no other tile has.
+                    let slots = unsafe { std::slice::from_raw_parts_mut(address, bytes.len()) };
+                    if self.streaming {
+                        stream(bytes, slots)
+                    } else {
+                        slots.copy_from_slice(bytes)
+                    }
+                } else {
+                    for (i, &value) in values.iter().enumerate() {
+                        // SAFETY: the run's elements are the view's, and are of this size.
+                        unsafe {
+                            address
+                                .offset(i as isize * stride)
+                                .cast::<T>()
+                                .write_unaligned(value)
+                        };
+                    }
+                }
+            });
+    }
+
+    /// Makes this thread's stores visible to the others. Each must call it after its last tile.
+    pub fn publish(&self) {
+        #[cfg(target_arch = "x86_64")]
+        if self.streaming {
+            // SAFETY: SSE is part of x86-64.
+            unsafe { std::arch::x86_64::_mm_sfence() };
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn stream(bytes: &[u8], slots: &mut [u8]) {
+    use std::arch::x86_64::{__m128i, _mm_stream_si128};
+    let (head, middle, tail) = bytemuck::pod_align_to_mut::<u8, __m128i>(slots);
+    let (chunks, rest) = bytes[head.len()..].as_chunks::<16>();
+    head.copy_from_slice(&bytes[..head.len()]);
+    for (slot, &chunk) in middle.iter_mut().zip(chunks) {
+        // SAFETY: the slot is valid and aligned, and `publish` comes before anything reads it.
+        unsafe { _mm_stream_si128(slot, bytemuck::cast(chunk)) };
+    }
+    tail.copy_from_slice(rest);
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn stream(bytes: &[u8], slots: &mut [u8]) {
+    slots.copy_from_slice(bytes);
+}
+
+/// Whether a few pages, spread over the array, are all in memory.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn is_resident(start: *mut u8, bytes: usize) -> bool {
+    const PAGE: usize = 4096;
+    (1..4).all(|quarter| {
+        let page = start
+            .wrapping_add(bytes / 4 * quarter)
+            .map_addr(|address| address / PAGE * PAGE);
+        let mut flags = 0;
+        // SAFETY: the call reads no memory, and writes one byte for the one page.
+        unsafe { libc::mincore(page.cast(), PAGE, &mut flags) == 0 && flags & 1 == 1 }
+    })
+}
+
+#[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
+fn is_resident(_: *mut u8, _: usize) -> bool {
+    false
+}

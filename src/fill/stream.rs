@@ -1,0 +1,141 @@
+//! An engine with its spare normal, and how each kind of feed is drawn from it.
+
+use num_bigint::BigUint;
+
+use super::Pulse;
+use crate::engine::Engine;
+use crate::error::{Error, Result, require};
+use crate::law::frame::{Feed, Layout, Pair};
+use crate::simd::{Buffer, TILE};
+
+/// The polar method rejects 21% of a working engine's pairs.
+const MOST_MISSES: usize = 1000;
+/// An engine that cannot jump would take hours to pass more outputs than this.
+const LONGEST_WALK: u64 = 1 << 40;
+
+#[derive(Clone)]
+pub struct Stream {
+    pub engine: Box<dyn Engine>,
+    /// The second normal of a pair, which only the method that made it may use.
+    pub spare: Option<(Pair, f64)>,
+}
+
+/// Draws a feed's inputs: the part of the work that must be done in the order of the stream.
+pub(super) fn draw(engine: &mut dyn Engine, feed: Feed, inputs: &mut [u64]) -> Result<()> {
+    match feed {
+        Feed::Words => engine.words(inputs),
+        Feed::Raws => engine.raws(inputs),
+        Feed::Uniforms | Feed::Normals(Pair::BoxMuller) => {
+            engine.uniforms(bytemuck::cast_slice_mut(inputs))
+        }
+        Feed::Normals(Pair::Polar) => {
+            let mut wanted: &mut [[f64; 2]] = bytemuck::cast_slice_mut(inputs);
+            let mut misses = 0;
+            // An attempt gives at most one pair, so this never draws beyond the last one needed.
+            while !wanted.is_empty() {
+                engine.uniforms(wanted.as_flattened_mut());
+                let (kept, longest) = Pair::keep_in_disc(wanted, &mut misses);
+                if longest >= MOST_MISSES {
+                    return Err(Error::Stuck(format!(
+                        "the polar method rejected {MOST_MISSES} pairs in a row: the engine is stuck"
+                    )));
+                }
+                wanted = &mut wanted[kept..];
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The raw outputs that one value takes, unless that is a matter of luck.
+pub(super) fn raws_per_value(engine: &dyn Engine, layout: Layout) -> Option<u128> {
+    let each = match layout.feed {
+        Feed::Words => engine.traits().raws_per_word,
+        Feed::Raws => 1,
+        Feed::Uniforms | Feed::Normals(Pair::BoxMuller) => engine.traits().raws_per_uniform,
+        Feed::Normals(Pair::Polar) => return None,
+    };
+    Some(u128::from(each) * layout.inputs as u128)
+}
+
+impl Stream {
+    pub fn new(engine: Box<dyn Engine>) -> Self {
+        Self {
+            engine,
+            spare: None,
+        }
+    }
+
+    /// The engine, for a draw that is not of a pair method.
+    pub fn plain(&mut self) -> &mut dyn Engine {
+        self.spare = None;
+        &mut *self.engine
+    }
+
+    /// The spare, if it is this feed's to use. Either way it is gone.
+    pub(super) fn take_spare(&mut self, feed: Feed) -> Option<f64> {
+        self.spare
+            .take()
+            .filter(|&(pair, _)| feed == Feed::Normals(pair))
+            .map(|(_, z)| z)
+    }
+
+    /// The first normal of a new pair, whose second becomes the spare.
+    pub(super) fn split_pair(&mut self, pair: Pair) -> Result<f64> {
+        let mut both = [0.0; 2];
+        draw(
+            &mut *self.engine,
+            Feed::Normals(pair),
+            bytemuck::cast_slice_mut(&mut both),
+        )?;
+        pair.to_normals(&mut both, 0.5 * self.engine.grid_step());
+        self.spare = Some((pair, both[1]));
+        Ok(both[0])
+    }
+
+    /// Discards raw outputs.
+    pub fn advance(&mut self, raws: &BigUint, pulse: &mut Pulse) -> Result<()> {
+        let engine = self.plain();
+        if engine.traits().jump_cost.is_some() {
+            match u128::try_from(raws) {
+                Ok(raws) => engine.skip(raws),
+                Err(_) => engine.jump(raws),
+            }
+            return Ok(());
+        }
+        let mut left = u64::try_from(raws).unwrap_or(u64::MAX);
+        require!(
+            left <= LONGEST_WALK,
+            "this engine cannot jump, and stepping over more than 2**40 outputs would take hours; use spawn() for independent streams"
+        );
+        while left > 0 {
+            let count = left.min(TILE as u64);
+            engine.raws(&mut Buffer::new(count as usize));
+            left -= count;
+            pulse.beat(count as f64 * engine.traits().word_cost)?;
+        }
+        Ok(())
+    }
+
+    /// Moves on as drawing this many values would.
+    pub(super) fn pass(&mut self, layout: Layout, mut values: u128) -> Result<()> {
+        let each = raws_per_value(&*self.engine, layout);
+        let Some(each) = each.filter(|_| self.engine.traits().jump_cost.is_some()) else {
+            return Err(Error::Value(match each {
+                None => "method='polar' cannot jump to a value; use 'ziggurat', 'box_muller' or 'inversion'".into(),
+                Some(_) => "this engine cannot jump; use Xoshiro256x8, MRG32k3a, MT19937, KISS or KISS64".into(),
+            }));
+        };
+        if values == 0 {
+            return Ok(());
+        }
+        values -= u128::from(self.take_spare(layout.feed).is_some());
+        if let (Feed::Normals(pair), 1) = (layout.feed, values % 2) {
+            self.engine.skip((values - 1) * each);
+            self.split_pair(pair)?;
+        } else {
+            self.engine.skip(values * each);
+        }
+        Ok(())
+    }
+}

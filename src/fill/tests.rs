@@ -1,0 +1,183 @@
+//! The driver without Python, on layouts and thread counts that the `unsafe` code must survive.
+//! These are also what runs under valgrind.
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::engine::build;
+use crate::law::LAWS;
+use crate::law::frame::{Kernel, Law, Number};
+use crate::math::carrying;
+use crate::simd::at_every_level;
+
+fn stream(engine: &str) -> Stream {
+    let mut engine = build(engine, &[], Vec::new()).unwrap();
+    let mut entropy = crate::law::frame::Private::new([1]);
+    engine.seed(&mut || entropy.word());
+    Stream::new(engine)
+}
+
+fn law(name: &str) -> &'static Law {
+    LAWS.iter().find(|law| law.name == name).unwrap()
+}
+
+/// An array over `memory`, with strides in elements.
+fn array<T>(memory: &mut [T], dtype: Dtype, shape: &[usize], strides: &[isize]) -> Array {
+    let reach = |wanted: fn(isize) -> bool| -> usize {
+        let axes = shape
+            .iter()
+            .zip(strides)
+            .filter(|&(_, &stride)| wanted(stride));
+        axes.map(|(len, stride)| (len - 1) * stride.unsigned_abs())
+            .sum()
+    };
+    assert!(reach(|_| true) < memory.len() && size_of::<T>() == dtype.size());
+    let strides: Vec<isize> = strides
+        .iter()
+        .map(|stride| stride * size_of::<T>() as isize)
+        .collect();
+    // SAFETY: every element is in `memory`, which each test keeps for as long as the array.
+    unsafe {
+        Array::new(
+            memory.as_mut_ptr().add(reach(isize::is_negative)).cast(),
+            dtype,
+            shape,
+            &strides,
+        )
+    }
+}
+
+fn fill(law: &Law, operands: &[Operand], out: &Array, stream: &mut Stream, threads: usize) {
+    let mut never = || Ok(());
+    let mut pulse = Pulse::new(&mut never);
+    check(law, operands, &mut pulse).unwrap();
+    let job = Job::new(law, operands, &out.shape(), out).unwrap();
+    job.run(stream, 0..job.count, threads, &mut pulse).unwrap();
+}
+
+fn flat(
+    law: &Law,
+    operands: &[Operand],
+    len: usize,
+    stream: &mut Stream,
+    threads: usize,
+) -> Vec<u64> {
+    let mut values = vec![0; len];
+    let out = array(
+        &mut values,
+        Dtype::native(law.layout().output),
+        &[len],
+        &[1],
+    );
+    fill(law, operands, &out, stream, threads);
+    values
+}
+
+/// Rising parameters on this scale, or a probability where that is all that is allowed.
+fn operands(law: &Law, scale: f64) -> Vec<Operand> {
+    let operand = |(i, param): (usize, &crate::law::frame::Param)| {
+        let value = scale * (1 + i) as f64;
+        let choices = match param.domain.number {
+            Number::Real => [value, 0.4, 1.5],
+            _ => [
+                carrying(2 + i as i64 % 2 + value as i64),
+                carrying(1),
+                carrying(0),
+            ],
+        };
+        Operand::Constant(
+            choices
+                .into_iter()
+                .find(|&x| param.domain.allows(x))
+                .unwrap(),
+        )
+    };
+    law.params().iter().enumerate().map(operand).collect()
+}
+
+#[test]
+fn every_law_gives_the_same_bits_at_every_level() {
+    for law in LAWS {
+        for scale in [0.3, 3.0, 300.0] {
+            let values = at_every_level(|| {
+                flat(
+                    law,
+                    &operands(law, scale),
+                    2_500,
+                    &mut stream("Xoshiro256x8"),
+                    1,
+                )
+            });
+            assert!(
+                values.iter().any(|&value| value != values[0]),
+                "{}",
+                law.name
+            );
+        }
+    }
+}
+
+#[test]
+fn threads_change_neither_values_nor_state() {
+    for engine in ["Xoshiro256x8", "Ran2"] {
+        for law in ["gamma", "normal_polar", "normal_box_muller"].map(law) {
+            let [alone, shared] = [1, 3].map(|threads| {
+                let mut stream = stream(engine);
+                let values = flat(law, &operands(law, 2.0), 700_001, &mut stream, threads);
+                (values, stream.engine.save(), stream.spare)
+            });
+            assert!(alone == shared, "{} on {engine}", law.name);
+        }
+    }
+}
+
+#[test]
+fn streaming_stores_reach_every_element_and_no_other() {
+    let len = (8 << 20) + 3;
+    let mut memory = vec![-1f32; len + 2];
+    let out = array(&mut memory[1..], Dtype::F32, &[len], &[1]);
+    fill(law("random"), &[], &out, &mut stream("Xoshiro256x8"), 2);
+    let expected = flat(law("random"), &[], len, &mut stream("Xoshiro256x8"), 1);
+    let rounded = expected
+        .iter()
+        .map(|&bits| (f64::from_bits(bits) as f32).min(1f32.next_down()));
+    assert!([-1.0].into_iter().chain(rounded).chain([-1.0]).eq(memory));
+}
+
+proptest! {
+    #![proptest_config(crate::seeded_cases())]
+
+    #[test]
+    fn values_go_to_elements_in_c_order(rows in 1..60usize, columns in 1..60usize, fortran: bool, backwards: bool) {
+        let mut loc: Vec<f32> = (0..columns).map(|j| j as f32).collect();
+        let loc = [Operand::Array(array(&mut loc, Dtype::F32, &[columns], &[1])), Operand::Constant(1.0)];
+        let mut memory = vec![0.0; 2 * rows * columns];
+        let (down, across) = if fortran { (2, 2 * rows) } else { (2 * columns, 2) };
+        let strides = [down as isize, if backwards { -(across as isize) } else { across as isize }];
+        fill(law("normal"), &loc, &array(&mut memory, Dtype::F64, &[rows, columns], &strides), &mut stream("KISS"), 1);
+
+        let standard = [0.0, 1.0].map(Operand::Constant);
+        let z = flat(law("normal"), &standard, rows * columns, &mut stream("KISS"), 1);
+        for (flat, &z) in z.iter().enumerate() {
+            let (i, j) = (flat / columns, flat % columns);
+            let place = i * down + across * if backwards { columns - 1 - j } else { j };
+            prop_assert_eq!(memory[place], j as f64 + f64::from_bits(z));
+        }
+    }
+
+    #[test]
+    fn a_shuffle_moves_whole_items_within_their_lanes(lanes in 1..4usize, len in 1..1500usize, size in 1..10usize) {
+        let mut memory: Vec<u32> = (0..(lanes * len * size) as u32).collect();
+        let items = array(&mut memory, Dtype::U32, &[lanes, len], &[(len * size) as isize, size as isize]);
+        // SAFETY: the items are the runs of `size` numbers that make up `memory`.
+        unsafe { shuffle(stream("KISS64").plain(), &items, 4 * size, &mut Pulse::new(&mut || Ok(()))) }.unwrap();
+        let mut restored = Vec::new();
+        for lane in memory.chunks(len * size) {
+            let mut items: Vec<_> = lane.chunks(size).collect();
+            prop_assert!(len < 20 || !items.is_sorted());
+            items.sort();
+            restored.extend(items.concat());
+        }
+        prop_assert!(restored.into_iter().eq(0..(lanes * len * size) as u32));
+    }
+}

@@ -1,0 +1,188 @@
+//! Sharing a job among threads. The calling thread works too, and alone watches for interrupts.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::mpsc::{RecvTimeoutError, TryRecvError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::pool::with_pool;
+use super::stream::{draw, raws_per_value};
+use super::{Job, Pulse, pulse};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::simd::Buffer;
+
+/// The nanoseconds of work that make a thread worth waking.
+const WORK_PER_THREAD: f64 = 150_000.0;
+/// Work is cut finer than one share a thread, so that a slow core holds the others up less, while
+/// jumps stay below about this share of it.
+const JUMP_SHARE: f64 = 0.02;
+const MOST_CHUNKS_PER_THREAD: usize = 16;
+/// The inputs that a thread draws in one turn at an engine that cannot jump.
+const TURN: usize = 1 << 14;
+/// Waits shorter than this are spun out, because sleeping and waking would take longer.
+const SHORT_WAIT: Duration = Duration::from_micros(300);
+
+/// Told the cost of each tile; fails if the work must stop.
+type AfterTile<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    let start = Instant::now();
+    while start.elapsed() < SHORT_WAIT {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(_) => std::thread::yield_now(),
+        }
+    }
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn run(
+    job: &Job,
+    engine: &mut dyn Engine,
+    range: Range<usize>,
+    threads: usize,
+    pulse: &mut Pulse,
+) -> Result<()> {
+    let work = range.len() as f64 * job.cost(engine);
+    if threads > 1 && work >= 2.0 * WORK_PER_THREAD {
+        let jump = engine
+            .traits()
+            .jump_cost
+            .zip(raws_per_value(engine, job.layout));
+        let worthwhile = work / (WORK_PER_THREAD + 2.0 * jump.map_or(0.0, |(cost, _)| cost));
+        let threads = threads
+            .min(worthwhile as usize)
+            .min(range.len().div_ceil(job.step));
+        match jump {
+            Some((cost, raws)) if threads > 1 => {
+                let each = (work * JUMP_SHARE / cost) as usize / threads;
+                let chunks = threads * each.clamp(1, MOST_CHUNKS_PER_THREAD);
+                return by_jumps(job, engine, range, (threads, chunks), raws, pulse);
+            }
+            None if threads > 1 && !job.layout.verbatim => {
+                return by_turns(job, engine, range, threads, pulse);
+            }
+            _ => {}
+        }
+    }
+    job.run_here(engine, range, |cost| pulse.beat(cost))
+}
+
+/// Each thread has its own engine, and jumps it to each chunk that it claims.
+fn by_jumps(
+    job: &Job,
+    engine: &mut dyn Engine,
+    range: Range<usize>,
+    (threads, chunks): (usize, usize),
+    raws_per_value: u128,
+    pulse: &mut Pulse,
+) -> Result<()> {
+    let len = range.len().div_ceil(chunks).next_multiple_of(job.step);
+    let (origin, next) = (engine.duplicate(), AtomicUsize::new(range.start));
+    let engine = Mutex::new(engine);
+    together(threads, pulse, |after_tile| {
+        let (mut own, mut position) = (origin.clone(), range.start);
+        loop {
+            let start = next.fetch_add(len, Relaxed);
+            if start >= range.end {
+                return Ok(());
+            }
+            own.skip((start - position) as u128 * raws_per_value);
+            position = range.end.min(start + len);
+            job.run_here(&mut *own, start..position, &mut *after_tile)?;
+            if position == range.end {
+                lock(&engine).assign(&*own);
+            }
+        }
+    })
+}
+
+/// Threads take turns at the one engine, and each transforms what it drew while another draws.
+fn by_turns(
+    job: &Job,
+    engine: &mut dyn Engine,
+    range: Range<usize>,
+    threads: usize,
+    pulse: &mut Pulse,
+) -> Result<()> {
+    let (least, cost, each) = (
+        0.5 * engine.grid_step(),
+        job.cost(engine),
+        job.layout.inputs,
+    );
+    let len = (TURN / each.max(1)).max(1).next_multiple_of(job.step);
+    let shared = Mutex::new((engine, range.start));
+    together(threads, pulse, |after_tile| {
+        let mut inputs = Buffer::new(len * each);
+        loop {
+            let turn = {
+                let (engine, next) = &mut *lock(&shared);
+                let turn = *next..range.end.min(*next + len);
+                *next = turn.end;
+                draw(*engine, job.layout.feed, &mut inputs[..turn.len() * each])?;
+                turn
+            };
+            if turn.is_empty() {
+                return Ok(());
+            }
+            let made = job.tiles(turn.clone()).try_for_each(|tile| {
+                let own = &mut inputs[(tile.start - turn.start) * each..][..tile.len() * each];
+                job.transform(tile.clone(), own, least)?;
+                after_tile(tile.len() as f64 * cost)
+            });
+            job.target.publish();
+            made?;
+        }
+    })
+}
+
+/// Runs `work` on this many threads at once. The first failure stops them all, and is returned.
+fn together(
+    threads: usize,
+    pulse: &mut Pulse,
+    work: impl Fn(AfterTile) -> Result<()> + Sync,
+) -> Result<()> {
+    let (stopped, failure) = (AtomicBool::new(false), Mutex::new(None));
+    let report = |result: Result<()>| {
+        if let Err(error) = result {
+            lock(&failure).get_or_insert(error);
+            stopped.store(true, Release);
+        }
+    };
+    // This error is never seen: the one that caused it is already recorded.
+    let go_on = || {
+        if stopped.load(Acquire) {
+            Err(Error::Stuck(String::new()))
+        } else {
+            Ok(())
+        }
+    };
+    with_pool(threads - 1, |pool| {
+        let Some(pool) = pool else {
+            return report(work(&mut |cost| pulse.beat(cost)));
+        };
+        pool.in_place_scope(|scope| {
+            // Nothing is sent: the channel closes when the last helper has finished.
+            let (busy, finished) = channel::<()>();
+            for busy in std::iter::repeat_n(busy, threads - 1) {
+                let (report, work, go_on) = (&report, &work, &go_on);
+                scope.spawn(move |_| {
+                    report(work(&mut |_| go_on()));
+                    drop(busy);
+                });
+            }
+            report(work(&mut |cost| go_on().and_then(|()| pulse.beat(cost))));
+            let start = Instant::now();
+            while finished.try_recv() == Err(TryRecvError::Empty) && start.elapsed() < SHORT_WAIT {
+                std::thread::yield_now();
+            }
+            while finished.recv_timeout(pulse::INTERVAL / 2) == Err(RecvTimeoutError::Timeout) {
+                report(go_on().and_then(|()| pulse.look()));
+            }
+        });
+    });
+    lock(&failure).take().map_or(Ok(()), Err)
+}

@@ -1,0 +1,16 @@
+//! The Cauchy law, as the tangent of a uniform angle.
+
+use super::LOC_SCALE;
+use crate::law::frame::{Law, Tile};
+use crate::math::{open_unit, sin_cos_turns};
+
+pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill);
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [loc, scale] = tile.args();
+    let word = tile.inputs;
+    map!(out, [loc, scale], |word| {
+        let (sin, cos) = sin_cos_turns(0.5 * (open_unit(word) - 0.5));
+        (sin / cos).mul_add(scale, loc)
+    });
+}

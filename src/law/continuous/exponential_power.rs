@@ -1,0 +1,25 @@
+//! The exponential power law, with density proportional to exp(-|x|^alpha).
+//!
+//! It is uniform within G^(1 / alpha) of zero, for a gamma G of shape 1 + 1 / alpha (Walker and
+//! Gutiérrez-Peña, 1999). That shape is never below 1, so nothing underflows as alpha grows.
+
+use super::LOC_SCALE;
+use super::gamma::gammas;
+use crate::law::frame::{Domain, Law, Param, Tile, scaled};
+use crate::math::{exp, ln, open_unit, signed};
+use crate::simd::Arg;
+
+const PARAMS: &[Param] = &[Domain::POSITIVE.of("alpha"), LOC_SCALE[0], LOC_SCALE[1]];
+
+pub const EXPONENTIAL_POWER: Law = Law::real("exponential_power", PARAMS, 3, fill);
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [alpha, loc, scale] = tile.args();
+    let shape = derived!(tile.count, [alpha], 1.0 + 1.0 / alpha);
+    tile.with_words(|[w0, w1, word]| {
+        gammas([w0, w1], shape.arg(), Arg::One(1.0), out);
+        crate::update!(out, [alpha], |g| ln(g) / alpha);
+        crate::update!(out, [loc, scale], |log, word| loc
+            + scaled(signed(open_unit(word), word) * exp(log), scale));
+    });
+}

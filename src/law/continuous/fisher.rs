@@ -1,0 +1,70 @@
+//! The F laws: a ratio of chi-squares, each over its degrees of freedom; through logarithms where
+//! either could underflow.
+
+use super::chisquare::noncentral_parts;
+use super::gamma::{half, log_ratios, stored};
+use crate::law::frame::{Domain, Law, Param, Tile};
+use crate::math::{exp, ln};
+use crate::simd::{Arg, Buffer};
+
+const PARAMS: [Param; 3] = [
+    Domain::POSITIVE.of("dfnum"),
+    Domain::POSITIVE.of("dfden"),
+    Domain::NON_NEGATIVE.of("nonc"),
+];
+
+pub const F: Law = Law::real("f", &[PARAMS[0], PARAMS[1]], 4, central);
+pub const NONCENTRAL_F: Law = Law::real("noncentral_f", &PARAMS, 7, noncentral);
+
+/// Divides the numerators in `out` by fresh denominators. A numerator is a gamma of shape `a`, in
+/// the stored form of shape `form`; `small` says whether any of those forms is a logarithm.
+fn divide(words: [&[u64]; 2], [a, form, dfden]: [Arg; 3], small: bool, out: &mut [f64]) {
+    let b = derived!(out.len(), [dfden], half(dfden));
+    let b = b.arg();
+    let mut y = Buffer::new(out.len());
+    if !(stored(words, b, &mut y) | small) {
+        return crate::update!(out, [a, b], |x, y| (x / a) * (b / y));
+    }
+    let log = log_ratios(out, form, &y, b);
+    crate::update!(out, [a, b], |x, y, log| {
+        if (a < 1.0) | (b < 1.0) {
+            exp(log + (ln(b) - ln(a)))
+        } else {
+            (x / a) * (b / y)
+        }
+    });
+}
+
+fn central(tile: Tile, out: &mut [f64]) {
+    let [dfnum, dfden] = tile.args();
+    let a = derived!(tile.count, [dfnum], half(dfnum));
+    tile.with_words(|[w0, w1, w2, w3]| {
+        let small = stored([w0, w1], a.arg(), out);
+        divide([w2, w3], [a.arg(), a.arg(), dfden], small, out);
+    });
+}
+
+fn noncentral(tile: Tile, out: &mut [f64]) {
+    let [dfnum, dfden, nonc] = tile.args();
+    let a = derived!(tile.count, [dfnum], half(dfnum));
+    let a = a.arg();
+    tile.with_words(|[w0, w1, w2, w3, w4, w5, w6]| {
+        let small = stored([w0, w1], a, out);
+        let added = noncentral_parts([w4, w5, w6], nonc);
+        if !small {
+            crate::update!(out, |x, added| added.mul_add(0.5, x));
+            return divide([w2, w3], [a, a, dfden], small, out);
+        }
+        // Once something is added the sum cannot underflow, and is stored as it is.
+        let form = mapped!([a], |added| if added == 0.0 { a } else { 1.0 });
+        crate::update!(out, [a], |x, added| {
+            let value = if a < 1.0 { exp(x / a) } else { x };
+            if added == 0.0 {
+                x
+            } else {
+                added.mul_add(0.5, value)
+            }
+        });
+        divide([w2, w3], [a, Arg::Each(&form), dfden], small, out);
+    });
+}

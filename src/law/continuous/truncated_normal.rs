@@ -1,0 +1,108 @@
+//! The normal law conditioned on [low, high], by rejection (Robert, "Simulation of truncated normal
+//! variables", 1995).
+//!
+//! An interval that covers the middle takes plain normals. Any other takes exponentials that start
+//! at the bound nearer the mean and are cut off at the other. Those are offsets from the bound, so
+//! they keep their precision however far out it lies.
+
+use super::uniform::ORDERED;
+use crate::error::Error;
+use crate::law::frame::{Domain, Law, Param, Rule, Tile, branch, confine, normals_into, reject};
+use crate::math::{HALF_EPSILON, at_most, exp_m1, ln_1p, ln_normal, open_unit, within};
+use crate::simd::{Arg, Marked};
+
+const PARAMS: &[Param] = &[
+    Domain::NUMBER.of("low"),
+    Domain::NUMBER.of("high"),
+    Domain::FINITE.of("loc"),
+    Domain::POSITIVE_FINITE.of("scale"),
+];
+
+pub const TRUNCATED_NORMAL: Law = Law::real("truncated_normal", PARAMS, 2, fill)
+    .ruled(&[ORDERED, NOT_AT_INFINITY])
+    .confined(|params, values| confine(values, params[0], params[1]));
+
+const NOT_AT_INFINITY: Rule = Rule {
+    broken: |count, params| {
+        let (low, high) = (params[0], params[1]);
+        cases!(count, [low, high], (low > f64::MAX) | (high < f64::MIN))
+    },
+    text: "the interval must hold a finite number",
+    error: Error::Value,
+};
+
+/// (x - origin) / scale, even where the difference alone overflows.
+#[inline(always)]
+fn distance(origin: f64, x: f64, scale: f64) -> f64 {
+    let shrink = if (x - origin).is_infinite() { 0.5 } else { 1.0 };
+    (shrink * x - shrink * origin) / scale * (1.0 / shrink)
+}
+
+/// In standard units, mirrored if need be so that the interval runs upward from its nearer bound:
+/// that bound, the width, and whether it was mirrored.
+#[inline(always)]
+fn standardise(low: f64, high: f64, loc: f64, scale: f64) -> (f64, f64, bool) {
+    let (a, b) = (distance(loc, low, scale), distance(loc, high, scale));
+    let mirrored = -a > b;
+    (
+        if mirrored { -b } else { a },
+        distance(low, high, scale),
+        mirrored,
+    )
+}
+
+fn middle(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
+    reject(
+        [words[0]],
+        params,
+        out,
+        |[normal], [low, high, loc, scale], out| {
+            normals_into(normal, out);
+            crate::update!(out, [low, high, loc, scale], |z| {
+                // Tested in standard units, where rounding cannot carry a value across a bound.
+                let outside = (z < distance(loc, low, scale)) | (z > distance(loc, high, scale));
+                within(z.mul_add(scale, loc), low, high).unless(outside)
+            });
+        },
+    );
+}
+
+fn edge(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
+    reject(
+        words,
+        params,
+        out,
+        |[place, word], [low, high, loc, scale], out| {
+            map!(out, [low, high, loc, scale], |place, word| {
+                let (near, width, mirrored) = standardise(low, high, loc, scale);
+                // The offset at which the hat touches the density: Robert's best, or else the middle.
+                let touch = at_most(2.0 / (near + near.mul_add(near, 4.0).sqrt()), 0.5 * width);
+                let rate = near + touch;
+                let u = open_unit(place);
+                let tilted = -ln_1p(u * exp_m1(-rate * width)) / rate;
+                let (offset, x) = if rate * width > HALF_EPSILON {
+                    let (bound, step) = if mirrored {
+                        (high, -scale)
+                    } else {
+                        (low, scale)
+                    };
+                    (tilted, tilted.mul_add(step, bound))
+                } else {
+                    (u * width, u.mul_add(high, u.mul_add(-low, low)))
+                };
+                let miss = offset - touch;
+                within(x, low, high).unless(-2.0 * ln_normal(open_unit(word)) < miss * miss)
+            });
+        },
+    );
+}
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let params @ [low, high, loc, scale] = tile.args();
+    // On either side of this line, more than half of all attempts succeed.
+    let covers_middle = cases!(tile.count, [low, high, loc, scale], {
+        let (near, width, _) = standardise(low, high, loc, scale);
+        (near <= -0.25) & (width >= 2.0)
+    });
+    tile.with_words(|words| branch(covers_middle, words, params, out, [middle, edge]));
+}

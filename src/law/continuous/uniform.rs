@@ -1,0 +1,75 @@
+//! The engine's published doubles, as they are or stretched to [low, high).
+
+use crate::error::Error;
+use crate::law::frame::{Domain, Feed, Law, Output, Rule, Tile, confine};
+use crate::math::{at_least, at_most, open_unit};
+use crate::simd::Arg;
+
+pub const RANDOM: Law =
+    Law::verbatim("random", Feed::Uniforms, Output::Real).confined(|_, values| {
+        const TOP: f64 = 1f32.next_down() as f64;
+        crate::update!(values, |u| at_most(u, TOP));
+    });
+
+/// Uniforms from words, and never 0, for a quantile function that is the caller's to apply.
+pub const OPEN_UNIFORM: Law = Law::real("open_uniform", &[], 1, |tile, out| {
+    let word = tile.inputs;
+    map!(out, |word| open_unit(word));
+});
+
+pub const UNIFORM: Law = Law::real(
+    "uniform",
+    &[Domain::REAL.of("low"), Domain::REAL.of("high")],
+    1,
+    fill,
+)
+.fed(Feed::Uniforms)
+.ruled(&[FINITE_RANGE, ORDERED])
+.confined(|params, values| {
+    let (low, high) = (params[0], params[1]);
+    confine(
+        values,
+        low,
+        derived!(values.len(), [low, high], highest(low, high)).arg(),
+    );
+});
+
+const FINITE_RANGE: Rule = Rule {
+    broken: |count, params| {
+        let (low, high) = (params[0], params[1]);
+        cases!(count, [low, high], !(high - low).is_finite())
+    },
+    text: "high - low must be finite",
+    error: Error::Overflow,
+};
+
+pub(super) const ORDERED: Rule = Rule {
+    broken: |count, params| {
+        let (low, high) = (params[0], params[1]);
+        cases!(count, [low, high], low > high)
+    },
+    text: "low must not exceed high",
+    error: Error::Value,
+};
+
+/// The last double below a finite `high`, unless the range is the single point `low`.
+#[inline(always)]
+fn highest(low: f64, high: f64) -> f64 {
+    let bits = high.to_bits();
+    let below = if high > 0.0 {
+        bits.wrapping_sub(1)
+    } else {
+        (bits | 1 << 63).wrapping_add(1)
+    };
+    at_least(f64::from_bits(below), low)
+}
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [low, high]: [Arg; 2] = tile.args();
+    let u = tile.reals();
+    // Not fused, to round as other programs do.
+    map!(out, [low, high], |u| at_most(
+        low + (high - low) * u,
+        highest(low, high)
+    ));
+}

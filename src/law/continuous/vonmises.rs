@@ -1,0 +1,65 @@
+//! The von Mises law on [-pi, pi], by rejection from a wrapped Cauchy law (Best and Fisher,
+//! "Efficient simulation of the von Mises distribution", 1979).
+//!
+//! It is written in half angles, tan(x / 2) = q tan(phi) for a uniform phi, in which nothing
+//! cancels: one method serves from kappa = 0 to infinity.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::law::frame::{Domain, Law, Tile, confine, reject};
+use crate::math::{at_most, atan, ln_normal, open_unit, sin_cos_turns, two_to};
+use crate::simd::{Arg, Buffer, Cases, Marked};
+
+pub const VONMISES: Law = Law::real(
+    "vonmises",
+    &[Domain::REAL.of("mu"), Domain::NON_NEGATIVE.of("kappa")],
+    2,
+    fill,
+)
+.confined(|_, values| confine(values, Arg::One(-PI), Arg::One(PI)));
+
+/// Writes tan(x / 2) for each accepted angle x.
+fn attempt([angle, word]: [&[u64]; 2], [peak, q]: [Arg; 2], out: &mut [f64]) {
+    map!(out, |angle| {
+        let (sin, cos) = sin_cos_turns(0.5 * (open_unit(angle) - 0.5));
+        sin / cos
+    });
+    crate::update!(out, [peak, q], |tan, word| {
+        let t = q * tan;
+        // The paper's c is top / bottom, and it accepts with probability c exp(1 - c).
+        let (top, bottom) = (peak * tan.mul_add(tan, 1.0), t.mul_add(t, 1.0));
+        let c = top / bottom;
+        t.unless(ln_normal(open_unit(word) / c) > 1.0 - c)
+    });
+}
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [mu, kappa] = tile.args();
+    // The paper's c at x = 0. Its excess over 1/2 is lost to rounding long before the cap.
+    let peak = derived!(tile.count, [kappa], {
+        let kappa = at_most(kappa, two_to(100));
+        0.5 + 0.25 / (kappa.mul_add(kappa, 0.25).sqrt() + kappa)
+    });
+    let peak = peak.arg();
+    let q = derived!(
+        tile.count,
+        [peak, kappa],
+        (0.5 * peak).sqrt() / peak.mul_add(0.5, kappa).sqrt()
+    );
+    tile.with_words(|words| reject(words, [peak, q.arg()], out, attempt));
+
+    // The remainder is exact, and so the same on every system, but it does not vectorise.
+    let reduced;
+    let mu = match (cases!(tile.count, [mu], mu.abs() > TAU), mu) {
+        (Cases::Nowhere, _) => mu,
+        (_, Arg::One(mu)) => Arg::One(mu % TAU),
+        (_, Arg::Each(mu)) => {
+            reduced = Buffer::from_fn(mu.len(), |i| mu[i] % TAU);
+            Arg::Each(&reduced)
+        }
+    };
+    crate::update!(out, [mu], |t| {
+        let x = atan(t).mul_add(2.0, mu);
+        if x.abs() > PI { x - TAU.copysign(x) } else { x }
+    });
+}

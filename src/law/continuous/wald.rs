@@ -1,0 +1,33 @@
+//! The Wald or inverse Gaussian law (Michael, Schucany and Haas, "Generating random variates using
+//! transformations with multiple roots", 1976). The two roots are the mean divided and multiplied
+//! by one ratio, which is a sum of positive terms and so does not cancel.
+
+use crate::law::frame::{Domain, Law, Tile, normals_into};
+use crate::math::{open_unit, two_to};
+
+pub const WALD: Law = Law::real(
+    "wald",
+    &[Domain::POSITIVE.of("mean"), Domain::POSITIVE.of("scale")],
+    2,
+    fill,
+);
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [mean, scale] = tile.args();
+    tile.with_words(|[normal, word]| {
+        normals_into(normal, out);
+        crate::update!(out, [mean, scale], |z, word| {
+            let y = (0.5 * z * z) * (mean / scale);
+            let ratio = 1.0 + y + (y * (y + 2.0)).sqrt();
+            // For a huge y, which may overflow, the smaller root is its limit to the last bit.
+            let huge = (y > two_to(100)) & (mean <= f64::MAX);
+            let (top, bottom) = if huge { (scale, z * z) } else { (mean, ratio) };
+            let smaller = top / bottom;
+            if open_unit(word) * (1.0 + ratio) < 1.0 {
+                mean * ratio
+            } else {
+                smaller
+            }
+        });
+    });
+}

@@ -1,0 +1,12 @@
+//! The Bernoulli law: 1 with probability p, and 0 otherwise.
+
+use crate::law::frame::{Domain, Law, Tile};
+use crate::math::open_unit;
+
+pub const BERNOULLI: Law = Law::integer("bernoulli", &[Domain::PROBABILITY.of("p")], 1, fill);
+
+fn fill(tile: Tile, out: &mut [i64]) {
+    let [p] = tile.args();
+    let word = tile.inputs;
+    map!(out, [p], |word| i64::from(open_unit(word) < p));
+}

@@ -1,0 +1,157 @@
+//! The binomial law: inversion for a small mean, and Hörmann's BTRS for a large one. Both count the
+//! rarer outcome.
+
+use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
+use crate::law::frame::transformed::Hat;
+use crate::law::frame::{Domain, Kernel, Law, Tile, branch, mend};
+use crate::math::{Mass, at_most, count_to_real, exp, integer_in, ln_1p};
+use crate::simd::{Arg, Marked};
+
+pub const BINOMIAL: Law = Law::integer(
+    "binomial",
+    &[Domain::COUNT.of("n"), Domain::PROBABILITY.of("p")],
+    2,
+    fill,
+)
+.with_cache(table);
+
+struct Binomial;
+
+impl Masses<2> for Binomial {
+    #[inline(always)]
+    fn growth([n, odds]: [f64; 2], k: f64) -> f64 {
+        (n - k) * odds
+    }
+}
+
+#[inline(always)]
+fn rarer(p: f64) -> f64 {
+    at_most(p, 1.0 - p)
+}
+
+#[inline(always)]
+fn mass_at_zero(n: f64, p: f64) -> f64 {
+    exp(n * ln_1p(-p))
+}
+
+#[inline(always)]
+fn odds(p: f64) -> f64 {
+    p / (1.0 - p)
+}
+
+fn table(params: &[f64]) -> Option<Box<dyn Kernel>> {
+    let trials = integer_in(params[0]);
+    let (n, p) = (count_to_real(trials), rarer(params[1]));
+    let placing = if params[1] > 0.5 {
+        (trials, -1)
+    } else {
+        (0, 1)
+    };
+    (n * p < SMALL_MEAN)
+        .then(|| Table::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing))?
+}
+
+fn small([word, _]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
+    let first = derived!(out.len(), [n, p], mass_at_zero(n, p));
+    search::<Binomial, 2>(
+        word,
+        first.arg(),
+        [n, derived!(out.len(), [p], odds(p)).arg()],
+        out,
+    );
+}
+
+/// Its area is in units of the mass at the mode.
+#[inline(always)]
+fn hat(n: f64, p: f64) -> Hat {
+    let mean = n * p;
+    let deviation = (mean * (1.0 - p)).sqrt();
+    let b = deviation.mul_add(2.53, 1.15);
+    let inverse = 1.0 / b;
+    Hat {
+        mean,
+        shift: 0.5,
+        a: p.mul_add(0.01, b.mul_add(0.0248, -0.0873)),
+        b,
+        area: inverse.mul_add(5.1, 2.83) * deviation,
+        squeeze: inverse.mul_add(-4.2, 0.92),
+    }
+}
+
+/// The mass at k, which exceeds the mean by `excess`, over that at the mode.
+#[inline(always)]
+fn relative_mass(k: f64, excess: f64, n: f64, p: f64) -> Mass {
+    #[inline(always)]
+    fn unscaled(k: f64, excess: f64, n: f64, mean: f64) -> Mass {
+        Mass::poisson(k, mean, excess).times(Mass::poisson(n - k, n - mean, -excess))
+    }
+    let mean = n * p;
+    let mode = (mean + p).floor();
+    unscaled(k, excess, n, mean).over(unscaled(mode, mode - mean, n, mean))
+}
+
+fn large([place, height]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
+    map!(out, [n, p], |place, height| {
+        let point = hat(n, p).point(place, height);
+        point.count.unless(!point.squeezed)
+    });
+    mend(
+        [place, height],
+        [n, p],
+        out,
+        |[place, height], [n, p], out| {
+            map!(out, [n, p], |place, height| {
+                let point = hat(n, p).point(place, height);
+                let above = relative_mass(point.k, point.excess, n, p).is_below(point.height);
+                point.count.unless((point.k < 0.0) | (point.k > n) | above)
+            });
+        },
+    );
+}
+
+/// Binomials for a parameter that carries the number of trials, and a `p` of at most 1/2.
+pub fn binomials(words: [&[u64]; 2], trials: Arg, p: Arg, out: &mut [i64]) {
+    let n = derived!(out.len(), [trials], count_to_real(integer_in(trials)));
+    let n = n.arg();
+    branch(
+        cases!(out.len(), [n, p], n * p < SMALL_MEAN),
+        words,
+        [n, p],
+        out,
+        [small, large],
+    );
+}
+
+fn fill(tile: Tile, out: &mut [i64]) {
+    let [n, p] = tile.args();
+    tile.with_words(|words| binomials(words, n, derived!(tile.count, [p], rarer(p)).arg(), out));
+    crate::update!(out, [n, p], |k| if p > 0.5 {
+        integer_in(n).wrapping_sub(k)
+    } else {
+        k
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_hat_and_the_squeeze_enclose_the_masses() {
+        let near = (0..300).map(|step| SMALL_MEAN + 0.137 * f64::from(step));
+        let far = (0..60).map(|step| 73.0 * 1.35f64.powi(step));
+        for mean in near.chain(far) {
+            for p in [0.5, 0.49, 0.45, 0.4, 0.3, 0.2, 0.1, 0.03, 1e-3, 1e-8] {
+                let n = (mean / p).ceil();
+                hat(n, p).assert_encloses(|point| {
+                    let possible = (0.0..=n).contains(&point.k);
+                    if possible {
+                        exp(relative_mass(point.k, point.excess, n, p).ln())
+                    } else {
+                        0.0
+                    }
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Uniform integers. Two words are a 128-bit fraction, which is scaled to the range without
+//! rejection: no outcome's probability is off by more than a part in 2^64.
+
+use crate::error::Error;
+use crate::law::frame::{Domain, Feed, Law, Output, Param, Rule, Tile};
+use crate::math::integer_in;
+use crate::simd::{Arg, Cases};
+
+pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
+pub const WORDS: Law = Law::verbatim("words", Feed::Words, Output::Unsigned);
+
+const ENDPOINT: Param = Domain::integers(0, 1, "True or False").of("endpoint");
+
+pub const SIGNED: Law = Law::integer(
+    "integers",
+    &[
+        Domain::SIGNED.of("low"),
+        Domain::SIGNED.of("high"),
+        ENDPOINT,
+    ],
+    2,
+    fill,
+)
+.ruled(&[not_empty::<0>()]);
+
+pub const UNSIGNED: Law = Law::integer(
+    "unsigned_integers",
+    &[
+        Domain::UNSIGNED.of("low"),
+        Domain::UNSIGNED.of("high"),
+        ENDPOINT,
+    ],
+    2,
+    fill,
+)
+.giving(Output::Unsigned)
+.ruled(&[not_empty::<{ i64::MIN }>()]);
+
+/// Flipping the bits of `BIAS` makes the integers compare as signed ones.
+const fn not_empty<const BIAS: i64>() -> Rule {
+    Rule {
+        broken: |count, params| {
+            let (low, high, endpoint) = (params[0], params[1], params[2]);
+            cases!(count, [low, high, endpoint], {
+                let (low, high) = (integer_in(low) ^ BIAS, integer_in(high) ^ BIAS);
+                (low > high) | (low == high) & (integer_in(endpoint) == 0)
+            })
+        },
+        text: "low must be below high, or equal to it with endpoint=True",
+        error: Error::Value,
+    }
+}
+
+/// A uniform integer from 0 to `last`.
+#[inline(always)]
+pub fn up_to(last: u64, [leading, trailing]: [u64; 2]) -> u64 {
+    let times_range = |word: u64| u128::from(word) * u128::from(last) + u128::from(word);
+    ((times_range(leading) + (times_range(trailing) >> 64)) >> 64) as u64
+}
+
+/// The same for a range below 2^32, in the 32-bit products that vector units have.
+#[inline(always)]
+fn below(range: u32, leading: u64, trailing: u64) -> u64 {
+    let digits = [
+        trailing as u32,
+        (trailing >> 32) as u32,
+        leading as u32,
+        (leading >> 32) as u32,
+    ];
+    digits.iter().fold(0, |carry, &digit| {
+        (u64::from(digit) * u64::from(range) + carry) >> 32
+    })
+}
+
+#[inline(always)]
+fn span(low: f64, high: f64, endpoint: f64) -> u64 {
+    high.to_bits()
+        .wrapping_sub(low.to_bits())
+        .wrapping_add(endpoint.to_bits())
+        .wrapping_sub(1)
+}
+
+fn fill(tile: Tile, out: &mut [i64]) {
+    let [low, high, endpoint]: [Arg; 3] = tile.args();
+    let words = tile.inputs.as_chunks::<2>().0;
+    let wide = cases!(
+        tile.count,
+        [low, high, endpoint],
+        span(low, high, endpoint) >= u32::MAX.into()
+    );
+    if matches!(wide, Cases::Nowhere) {
+        map!(out, [low, high, endpoint], |words| {
+            let range = (span(low, high, endpoint) as u32).wrapping_add(1);
+            integer_in(low).wrapping_add(below(range, words[0], words[1]) as i64)
+        });
+    } else {
+        for (i, (slot, &words)) in out.iter_mut().zip(words).enumerate() {
+            let last = span(low.at(i), high.at(i), endpoint.at(i));
+            *slot = integer_in(low.at(i)).wrapping_add(up_to(last, words) as i64);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigUint;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases())]
+
+        #[test]
+        fn both_ways_scale_the_whole_fraction(fraction: u128, last: u64, outcome: u32) {
+            let range = (last as u32).max(1);
+            // Either side of a boundary between outcomes, where the last bit decides.
+            let boundary = (BigUint::from(outcome % range) << 128u8) / range;
+            let boundary = u128::try_from(boundary).unwrap();
+            for fraction in [fraction, boundary, boundary + 1, u128::MAX] {
+                let words = [(fraction >> 64) as u64, fraction as u64];
+                let exact = |range: u128| u64::try_from((BigUint::from(fraction) * range) >> 128u8).unwrap();
+                prop_assert_eq!(up_to(last, words), exact(u128::from(last) + 1));
+                prop_assert_eq!(up_to(u64::MAX, words), words[0]);
+                prop_assert_eq!(below(range, words[0], words[1]), exact(range.into()));
+            }
+        }
+    }
+}

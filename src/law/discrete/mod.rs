@@ -1,0 +1,11 @@
+//! Laws on the integers.
+
+pub mod bernoulli;
+pub mod binomial;
+pub mod geometric;
+pub mod hypergeometric;
+pub mod integers;
+pub mod logseries;
+pub mod negative_binomial;
+pub mod poisson;
+pub mod zipf;

@@ -1,0 +1,70 @@
+//! The methods that make two normals from two uniforms.
+
+use super::planes;
+use crate::math::{ln_normal, sin_cos_turns};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pair {
+    /// Box and Muller, 1958.
+    BoxMuller,
+    /// Marsaglia and Bray, 1964.
+    Polar,
+}
+
+/// The point of the square that two uniforms stand for, and its squared distance from the centre.
+/// The sum is not fused, because the programs that the polar method reproduces do not fuse it.
+#[inline(always)]
+fn in_square([u, v]: [f64; 2]) -> (f64, f64, f64) {
+    let (x, y) = (2.0 * u - 1.0, 2.0 * v - 1.0);
+    (x, y, x * x + y * y)
+}
+
+impl Pair {
+    pub const ALL: [Pair; 2] = [Pair::BoxMuller, Pair::Polar];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Pair::BoxMuller => "box_muller",
+            Pair::Polar => "polar",
+        }
+    }
+
+    /// Moves the pairs that the polar method accepts to the front, and counts them. `misses` is the
+    /// number rejected since the last one accepted, and is returned at its highest.
+    pub fn keep_in_disc(pairs: &mut [[f64; 2]], misses: &mut usize) -> (usize, usize) {
+        let inside = mapped!(|pairs| {
+            let (_, _, square) = in_square(pairs);
+            usize::from((square < 1.0) & (square > 0.0))
+        });
+        let (mut kept, mut run, mut longest) = (0, *misses, 0);
+        for (i, &inside) in inside.iter().enumerate() {
+            pairs[kept] = pairs[i];
+            kept += inside;
+            run = (run + 1) & inside.wrapping_sub(1);
+            longest = longest.max(run);
+        }
+        *misses = run;
+        (kept, longest)
+    }
+
+    /// Turns pairs of uniforms, which for the polar method are accepted ones, into normals.
+    pub fn to_normals(self, values: &mut [f64], least: f64) {
+        let [u, v] = planes(values);
+        let pairs = values.as_chunks_mut::<2>().0;
+        match self {
+            Pair::BoxMuller => {
+                let radius =
+                    mapped!(|u| (-2.0 * ln_normal(if u == 0.0 { least } else { u })).sqrt());
+                map!(pairs, |radius, v| {
+                    let (sin, cos) = sin_cos_turns(v);
+                    [radius * cos, radius * sin]
+                });
+            }
+            Pair::Polar => map!(pairs, |u, v| {
+                let (x, y, square) = in_square([u, v]);
+                let factor = (-2.0 * ln_normal(square) / square).sqrt();
+                [factor * y, factor * x]
+            }),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Rejection and choice of method, a tile at a time. The values that need more work are packed
+//! into a smaller tile, so that the work is a vector loop too.
+
+use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked};
+
+/// The SplitMix64 stream (Steele, Lea and Flood, 2014) from which a rejected value takes its later
+/// attempts. Each stage of a law has words of its own, and so a stream of its own.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub struct Private(u64);
+
+impl Private {
+    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+
+    #[inline(always)]
+    fn mix(mut z: u64) -> u64 {
+        z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        z ^ z >> 31
+    }
+
+    /// The number of words salts the seed, which keeps a stage apart from one nested inside it.
+    #[inline(always)]
+    pub fn new<const W: usize>(words: [u64; W]) -> Self {
+        let salt = Self::GOLDEN.wrapping_mul(W as u64);
+        Self(words.iter().fold(salt, |seed, word| Self::mix(seed ^ word)))
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(Self::GOLDEN);
+        Self::mix(self.0)
+    }
+}
+
+/// No method here rejects as often as two times in three, so valid parameters never need this many
+/// rounds. It ends the loop if another thread has spoilt a parameter array since it was checked.
+const MOST_ROUNDS: usize = 1000;
+
+/// Runs `stage` on the values at `positions`, with these `words`, and puts the results in place.
+#[inline]
+fn run_packed<T: Marked, const W: usize, const N: usize>(
+    positions: &[usize],
+    words: [Buffer<u64>; W],
+    args: [Arg; N],
+    out: &mut [T],
+    stage: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
+) -> Buffer<T> {
+    let args = args.map(|arg| arg.gathered(positions));
+    let mut results = Buffer::new(positions.len());
+    stage(
+        words.each_ref().map(|plane| &plane[..]),
+        args.each_ref().map(Derived::arg),
+        &mut results,
+    );
+    for (&position, &result) in positions.iter().zip(results.iter()) {
+        out[position] = result;
+    }
+    results
+}
+
+fn retry<T: Marked, const W: usize, const N: usize>(
+    mut positions: Buffer<usize>,
+    words: [&[u64]; W],
+    args: [Arg; N],
+    out: &mut [T],
+    attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
+) {
+    let own = |i: usize| std::array::from_fn::<u64, W, _>(|plane| words[plane][positions[i]]);
+    let mut streams = Buffer::from_fn(positions.len(), |i| Private::new(own(i)));
+    for _ in 0..MOST_ROUNDS {
+        let fresh = [(); W].map(|()| {
+            let streams = &mut streams[..];
+            Buffer::from_fn(streams.len(), |i| streams[i].word())
+        });
+        let again = marked(&run_packed(&positions, fresh, args, out, &attempt));
+        if again.is_empty() {
+            return;
+        }
+        positions = Buffer::gathered(&positions, &again);
+        streams = Buffer::gathered(&streams, &again);
+    }
+}
+
+/// Fills `out` by an `attempt` that marks what it rejects: first on the values' own words, then on
+/// words from their private streams.
+#[inline]
+pub fn reject<T: Marked, const W: usize, const N: usize>(
+    words: [&[u64]; W],
+    args: [Arg; N],
+    out: &mut [T],
+    attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
+) {
+    attempt(words, args, out);
+    let rejected = marked(out);
+    if !rejected.is_empty() {
+        retry(rejected, words, args, out, attempt);
+    }
+}
+
+/// The same, for just those values that a squeeze has marked as too close to call.
+#[inline]
+pub fn mend<T: Marked, const W: usize, const N: usize>(
+    words: [&[u64]; W],
+    args: [Arg; N],
+    out: &mut [T],
+    attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
+) {
+    let doubtful = marked(out);
+    if doubtful.is_empty() {
+        return;
+    }
+    let own = words.map(|plane| Buffer::gathered(plane, &doubtful));
+    let rejected = marked(&run_packed(&doubtful, own, args, out, &attempt));
+    if !rejected.is_empty() {
+        retry(
+            Buffer::gathered(&doubtful, &rejected),
+            words,
+            args,
+            out,
+            attempt,
+        );
+    }
+}
+
+type Method<T, const W: usize, const N: usize> = fn([&[u64]; W], [Arg; N], &mut [T]);
+
+/// Fills `out` by one method where a condition holds, and by another where it does not.
+#[inline]
+pub fn branch<T: Marked, const W: usize, const N: usize>(
+    cases: Cases,
+    words: [&[u64]; W],
+    args: [Arg; N],
+    out: &mut [T],
+    methods: [Method<T, W, N>; 2],
+) {
+    match cases {
+        Cases::Everywhere => methods[0](words, args, out),
+        Cases::Nowhere => methods[1](words, args, out),
+        Cases::Mixed { holds, fails } => {
+            for (positions, method) in [holds, fails].iter().zip(methods) {
+                let own = words.map(|plane| Buffer::gathered(plane, positions));
+                run_packed(positions, own, args, out, method);
+            }
+        }
+    }
+}

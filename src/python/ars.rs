@@ -1,0 +1,203 @@
+//! Adaptive rejection sampling with the density in Python.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use super::convert::to_vec;
+use super::drawer::Drawer;
+use super::functions::elementwise;
+use super::request::Wish;
+use crate::error::{Result, require};
+use crate::fill::{fill_adaptively, show_index};
+use crate::sampler::ars::{self, Ars, Density, Node, Tally};
+
+/// `logpdf` and `dlogpdf`. Each takes an array of points, and the indices of their densities if
+/// there are many, and returns an array of doubles.
+#[derive(FromPyObject)]
+pub struct Callbacks<'py>(Bound<'py, PyAny>, Option<Bound<'py, PyAny>>);
+
+fn call(function: &Bound<PyAny>, x: &[f64], owners: &[usize]) -> PyResult<Vec<f64>> {
+    let py = function.py();
+    py.check_signals()?;
+    let points = PyArray1::from_slice(py, x);
+    let result = match owners {
+        [] => function.call1((points,))?,
+        _ => function.call1((
+            points,
+            PyArray1::from_iter(py, owners.iter().map(|&owner| owner as isize)),
+        ))?,
+    };
+    let values = to_vec(&result.extract()?)?;
+    require!(
+        values.len() == x.len(),
+        "a callback returned {} values for {} points",
+        values.len(),
+        x.len()
+    );
+    Ok(values)
+}
+
+impl Density for Callbacks<'_> {
+    fn log(&mut self, x: &[f64], owners: &[usize]) -> Result<Vec<f64>> {
+        Ok(call(&self.0, x, owners)?)
+    }
+
+    fn slope(&mut self, x: &[f64], owners: &[usize]) -> Result<Option<Vec<f64>>> {
+        Ok(self
+            .1
+            .as_ref()
+            .map(|slope| call(slope, x, owners))
+            .transpose()?)
+    }
+}
+
+/// The bounds, whether the law is discrete, the nodes, `max_nodes`, and the three tallies.
+type Saved = (
+    (f64, f64),
+    bool,
+    Vec<(f64, f64, Option<f64>)>,
+    usize,
+    (u64, u64, u64),
+);
+
+/// The mutex is never held while Python runs: a draw works on a copy, and puts that back.
+#[pyclass(frozen, module = "variates._core")]
+pub struct Hull(Mutex<Ars>);
+
+impl Hull {
+    fn sampler(&self) -> MutexGuard<'_, Ars> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Hull {
+    #[new]
+    fn new(
+        mut callbacks: Callbacks,
+        domain: (f64, f64),
+        points: Vec<f64>,
+        max_nodes: usize,
+        discrete: bool,
+    ) -> PyResult<Self> {
+        let hull = ars::Hull::new(domain.0, domain.1, discrete)?;
+        Ok(Self(
+            Ars::new(hull, &points, max_nodes, &mut callbacks)?.into(),
+        ))
+    }
+
+    #[staticmethod]
+    fn restore(saved: Saved) -> PyResult<Self> {
+        let ((low, high), discrete, nodes, max_nodes, (evaluations, accepted, rejected)) = saved;
+        let nodes: Vec<Node> = nodes
+            .into_iter()
+            .map(|(x, log, slope)| Node { x, log, slope })
+            .collect();
+        let tally = Tally {
+            evaluations,
+            accepted,
+            rejected,
+        };
+        Ok(Self(
+            Ars::restore(
+                ars::Hull::new(low, high, discrete)?,
+                &nodes,
+                max_nodes,
+                tally,
+            )?
+            .into(),
+        ))
+    }
+
+    fn save(&self) -> Saved {
+        let sampler = self.sampler();
+        let (hull, tally) = (sampler.hull(), sampler.tally);
+        let nodes = hull
+            .nodes
+            .iter()
+            .map(|node| (node.x, node.log, node.slope))
+            .collect();
+        (
+            (hull.low, hull.high),
+            hull.discrete,
+            nodes,
+            sampler.max_nodes,
+            (tally.evaluations, tally.accepted, tally.rejected),
+        )
+    }
+
+    /// The hull at each point if `upper`, and else the squeeze.
+    fn bound<'py>(
+        &self,
+        x: PyReadonlyArrayDyn<'py, f64>,
+        upper: bool,
+    ) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
+        let hull = self.sampler().hull().clone();
+        let bound = if upper {
+            ars::Hull::upper
+        } else {
+            ars::Hull::lower
+        };
+        elementwise(x.py(), x.shape(), &to_vec(&x)?, |x, out| {
+            out.iter_mut()
+                .zip(x)
+                .for_each(|(slot, &x)| *slot = if x.is_nan() { x } else { bound(&hull, x) });
+        })
+    }
+
+    fn draw<'py>(
+        &self,
+        drawer: &Drawer,
+        mut callbacks: Callbacks<'py>,
+        size: Option<&Bound<'py, PyAny>>,
+        dtype: Option<&Bound<'py, PyAny>>,
+        out: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = callbacks.0.py();
+        let kind = self.sampler().batch(0)?;
+        Wish { size, dtype, out }.grant(py, &kind, std::iter::empty(), |request| {
+            let draw = || {
+                let mut sampler = self.sampler().clone();
+                fill_adaptively(
+                    &mut sampler,
+                    &mut callbacks,
+                    request.out,
+                    &mut |job, range| Ok(drawer.run(py, job, request.batch, range)?),
+                )?;
+                *self.sampler() = sampler;
+                Ok(())
+            };
+            drawer.locked(py, || drawer.undoing(py, draw))
+        })
+    }
+}
+
+/// One draw from each density. `bounds` has the two ends of each domain and `words` two words for
+/// each. They are the densities from `first` on, of an array of this `shape`.
+#[pyfunction]
+pub fn draw_each<'py>(
+    mut callbacks: Callbacks<'py>,
+    bounds: PyReadonlyArrayDyn<'py, f64>,
+    words: PyReadonlyArrayDyn<'py, u64>,
+    first: usize,
+    shape: Vec<usize>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let py = bounds.py();
+    require!(
+        bounds.len() == words.len() && !shape.contains(&0),
+        "every density needs two bounds and two words"
+    );
+    let describe = |index: usize| format!("density{}", show_index(first + index, &shape));
+    let (bounds, words) = (to_vec(&bounds)?, to_vec(&words)?);
+    let interrupt = &mut || Ok(py.check_signals()?);
+    let values = ars::draw_each(
+        bounds.as_chunks().0,
+        words.as_chunks().0,
+        &mut callbacks,
+        &describe,
+        interrupt,
+    )?;
+    Ok(PyArray1::from_vec(py, values))
+}

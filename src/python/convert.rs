@@ -1,0 +1,251 @@
+//! Python arguments to the core's types, accepting what NumPy accepts.
+
+use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_ORDER, PY_ARRAY_API, npy_intp};
+use numpy::{
+    PyArrayDescr, PyArrayDescrMethods, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods,
+    dtype,
+};
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString};
+
+use crate::error::{require, reserve};
+use crate::fill::{Array, Dtype, Operand, Shape};
+use crate::law::frame::{Number, Param};
+use crate::math::carrying;
+
+pub type NumpyArray<'py> = Bound<'py, PyUntypedArray>;
+
+/// NumPy's own limit.
+const MOST_AXES: usize = 64;
+
+pub fn descriptor(py: Python<'_>, wanted: Dtype) -> Bound<'_, PyArrayDescr> {
+    match wanted {
+        Dtype::F64 => dtype::<f64>(py),
+        Dtype::F32 => dtype::<f32>(py),
+        Dtype::I64 => dtype::<i64>(py),
+        Dtype::I32 => dtype::<i32>(py),
+        Dtype::I16 => dtype::<i16>(py),
+        Dtype::I8 => dtype::<i8>(py),
+        Dtype::U64 => dtype::<u64>(py),
+        Dtype::U32 => dtype::<u32>(py),
+        Dtype::U16 => dtype::<u16>(py),
+        Dtype::U8 => dtype::<u8>(py),
+        Dtype::Bool => dtype::<bool>(py),
+    }
+}
+
+/// `None` for a dtype that the core cannot read.
+pub fn known_dtype(descriptor: &Bound<'_, PyArrayDescr>) -> Option<Dtype> {
+    let native = descriptor.is_native_byteorder() != Some(false);
+    Dtype::of_kind(descriptor.kind(), descriptor.itemsize()).filter(|_| native)
+}
+
+/// # Safety
+/// `array` must outlive the result, and its items be at least as large as `dtype`'s.
+pub unsafe fn describe(array: &NumpyArray, dtype: Dtype) -> Array {
+    // SAFETY: NumPy keeps an array's memory while anything refers to the array.
+    unsafe {
+        Array::new(
+            (*array.as_array_ptr()).fields.data.cast(),
+            dtype,
+            array.shape(),
+            array.strides(),
+        )
+    }
+}
+
+pub fn require_writable(array: &NumpyArray, name: &str) -> PyResult<()> {
+    // SAFETY: the pointer is to a live array.
+    let flags = unsafe { (*array.as_array_ptr()).fields.flags };
+    require!(
+        flags & NPY_ARRAY_WRITEABLE != 0,
+        "{name} must be writable, and is read-only"
+    );
+    Ok(())
+}
+
+/// Takes over the new array that a NumPy function returned, or its error.
+///
+/// # Safety
+/// `array` is such a result.
+unsafe fn adopt(py: Python<'_>, array: *mut pyo3::ffi::PyObject) -> PyResult<NumpyArray<'_>> {
+    // SAFETY: promised by the caller.
+    unsafe { Ok(Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked()) }
+}
+
+/// An array from NumPy's allocator, which asks for huge pages and touches none.
+pub fn empty<'py>(py: Python<'py>, shape: &[usize], dtype: Dtype) -> PyResult<NumpyArray<'py>> {
+    let mut lengths: smallvec::SmallVec<[npy_intp; 4]> =
+        shape.iter().map(|&len| len as npy_intp).collect();
+    let descriptor = descriptor(py, dtype).into_dtype_ptr();
+    // SAFETY: NumPy checks the lengths, and takes over the descriptor.
+    unsafe {
+        adopt(
+            py,
+            PY_ARRAY_API.PyArray_Empty(py, lengths.len() as _, lengths.as_mut_ptr(), descriptor, 0),
+        )
+    }
+}
+
+pub fn copy<'py>(array: &NumpyArray<'py>) -> PyResult<NumpyArray<'py>> {
+    let py = array.py();
+    // SAFETY: the pointer is to a live array.
+    unsafe {
+        adopt(
+            py,
+            PY_ARRAY_API.PyArray_NewCopy(py, array.as_array_ptr(), NPY_ORDER::NPY_CORDER),
+        )
+    }
+}
+
+/// A copy of an array's elements in C order, which nothing else can then change.
+pub fn to_vec<T: numpy::Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> PyResult<Vec<T>> {
+    require!(array.is_c_contiguous(), "the array must be C-contiguous");
+    let mut items = reserve(array.len(), "a copy of an array")?;
+    items.extend_from_slice(array.as_slice()?);
+    Ok(items)
+}
+
+fn brief(value: &Bound<PyAny>) -> String {
+    let text = value
+        .repr()
+        .map_or_else(|_| "such a value".into(), |text| text.to_string());
+    if text.chars().count() > 80 {
+        text.chars().take(77).chain("...".chars()).collect()
+    } else {
+        text
+    }
+}
+
+fn length(item: &Bound<PyAny>, size: &Bound<PyAny>) -> PyResult<usize> {
+    let wrong = || {
+        PyTypeError::new_err(format!(
+            "size must be an integer or a sequence of integers, got {}",
+            brief(size)
+        ))
+    };
+    if item.is_instance_of::<PyBool>() {
+        return Err(wrong());
+    }
+    match item.extract::<isize>() {
+        Ok(len @ 0..) => Ok(len as usize),
+        Ok(_) => Err(PyValueError::new_err(format!(
+            "size must not be negative, got {}",
+            brief(size)
+        ))),
+        Err(error) if error.is_instance_of::<PyOverflowError>(item.py()) => {
+            Err(PyValueError::new_err(format!(
+                "size is too large for an array, got {}",
+                brief(size)
+            )))
+        }
+        Err(_) => Err(wrong()),
+    }
+}
+
+pub fn shape(size: &Bound<PyAny>) -> PyResult<Shape> {
+    let is_sequence = !size.is_exact_instance_of::<PyInt>()
+        && size.len().is_ok()
+        && size.hasattr("__getitem__")?;
+    if !is_sequence {
+        return Ok(Shape::from_elem(length(size, size)?, 1));
+    }
+    require!(
+        size.len()? <= MOST_AXES,
+        "size must have at most {MOST_AXES} axes"
+    );
+    size.try_iter()?
+        .take(MOST_AXES)
+        .map(|item| length(&item?, size))
+        .collect()
+}
+
+/// A parameter, and the array that keeps its memory alive.
+pub fn operand<'py>(
+    param: &Param,
+    value: &Bound<'py, PyAny>,
+) -> PyResult<(Operand, Option<NumpyArray<'py>>)> {
+    let (py, number) = (value.py(), param.domain.number);
+    let named = |error: PyErr| {
+        let plain = error.is_instance_of::<PyTypeError>(py)
+            || error.is_instance_of::<PyValueError>(py)
+            || error.is_instance_of::<PyOverflowError>(py);
+        if !plain || error.traceback(py).is_some() {
+            return error;
+        }
+        let wanted = if number == Number::Real {
+            "a real number"
+        } else {
+            "a 64-bit integer"
+        };
+        let message = format!(
+            "{} must be {wanted} or an array of them, got {}: {}",
+            param.name,
+            brief(value),
+            error.value(py)
+        );
+        PyErr::from_type(error.get_type(py), message)
+    };
+    let constant = match number {
+        Number::Real if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() => {
+            Some(value.extract())
+        }
+        Number::Signed if value.is_instance_of::<PyInt>() => Some(value.extract().map(carrying)),
+        Number::Unsigned if value.is_instance_of::<PyInt>() => {
+            Some(value.extract().map(f64::from_bits))
+        }
+        _ => None,
+    };
+    if let Some(constant) = constant {
+        return Ok((Operand::Constant(constant.map_err(named)?), None));
+    }
+
+    let readable = |array: &NumpyArray| {
+        known_dtype(&array.dtype()).filter(|dtype| number == Number::Real || !dtype.is_real())
+    };
+    let (array, dtype) = match value
+        .cast::<PyUntypedArray>()
+        .ok()
+        .and_then(|array| Some((array.clone(), readable(array)?)))
+    {
+        Some(found) => found,
+        None => {
+            let dtype = match number {
+                Number::Real => Dtype::F64,
+                Number::Signed => Dtype::I64,
+                Number::Unsigned => Dtype::U64,
+            };
+            let wanted = descriptor(py, dtype).into_dtype_ptr();
+            // SAFETY: any object may be passed, and NumPy takes over the descriptor.
+            let array = unsafe {
+                adopt(
+                    py,
+                    PY_ARRAY_API.PyArray_FromAny(
+                        py,
+                        value.as_ptr(),
+                        wanted,
+                        0,
+                        0,
+                        0,
+                        std::ptr::null_mut(),
+                    ),
+                )
+            };
+            let array = array.map_err(named)?;
+            // NumPy would turn these into numbers.
+            if value.is_none()
+                || value.is_instance_of::<PyString>()
+                || value.is_instance_of::<PyBytes>()
+            {
+                return Err(named(PyTypeError::new_err("not a number")));
+            }
+            (array, dtype)
+        }
+    };
+    // SAFETY: the array is returned alongside, and has this dtype.
+    Ok((
+        Operand::Array(unsafe { describe(&array, dtype) }),
+        Some(array),
+    ))
+}

@@ -1,0 +1,55 @@
+//! The portable functions over arrays, for Python code whose values must not depend on the system.
+
+use numpy::{
+    Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use super::convert::to_vec;
+use crate::error::reserve;
+use crate::math;
+use crate::simd::TILE;
+
+/// The array of this shape that `work` makes from `x`, a tile at a time and without the interpreter.
+pub fn elementwise<'py, T: Element + Default + Clone>(
+    py: Python<'py>,
+    shape: &[usize],
+    x: &[f64],
+    work: impl Fn(&[f64], &mut [T]) + Sync,
+) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
+    let mut out = reserve(x.len(), "the result")?;
+    out.resize(x.len(), T::default());
+    py.detach(|| {
+        x.chunks(TILE)
+            .zip(out.chunks_mut(TILE))
+            .for_each(|(x, out)| work(x, out))
+    });
+    PyArray1::from_vec(py, out).reshape(shape)
+}
+
+#[pyfunction]
+pub fn evaluate<'py>(
+    name: &str,
+    x: PyReadonlyArrayDyn<'py, f64>,
+) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
+    let work: fn(&[f64], &mut [f64]) = match name {
+        "ln" => |x, out| map!(out, |x| math::ln(x)),
+        "ln_1p" => |x, out| map!(out, |x| math::ln_1p(x)),
+        "ln_1p_tail" => |x, out| map!(out, |x| math::ln_1p_tail(x, math::ln_1p(x))),
+        "exp" => |x, out| map!(out, |x| math::exp(x)),
+        "exp_m1" => |x, out| map!(out, |x| math::exp_m1(x)),
+        "sin_turns" => |x, out| map!(out, |x| math::sin_cos_turns(x).0),
+        "cos_turns" => |x, out| map!(out, |x| math::sin_cos_turns(x).1),
+        "atan" => |x, out| map!(out, |x| math::atan(x)),
+        "normal_quantile" => {
+            |x, out| crate::law::continuous::normal::quantiles(x, 0f64.next_up(), out)
+        }
+        _ => {
+            return Err(PyValueError::new_err(format!(
+                "there is no function {name:?}"
+            )));
+        }
+    };
+    elementwise(x.py(), x.shape(), &to_vec(&x)?, work)
+}

@@ -1,0 +1,121 @@
+//! One draw from each of many densities, whose hulls advance together so that each round costs one
+//! call of the user's function.
+
+use super::envelope::Outcome;
+use super::hull::Hull;
+use super::sampler::TIGHT;
+use super::search::{Next, next};
+use super::{Density, evaluate};
+use crate::error::{Error, Interrupt, Result};
+use crate::law::frame::Private;
+
+/// A hull this tight has then rejected a proposal with a chance below 10^-96.
+const MOST_REJECTIONS: usize = 1000;
+
+struct Draw {
+    index: usize,
+    hull: Hull,
+    stream: Private,
+    /// The level that the pending proposal must reach, if there is one.
+    level: Option<f64>,
+    rounds: usize,
+    rejections: usize,
+    /// How many of this round's points are its own.
+    asked: usize,
+}
+
+impl Draw {
+    /// The value if the squeeze accepts one; otherwise it adds to `points`.
+    fn advance(&mut self, points: &mut Vec<f64>) -> Result<Option<f64>> {
+        if self.rejections > MOST_REJECTIONS {
+            return Err(Error::Value(
+                "logpdf gives different values for the same x, or cannot be resolved".into(),
+            ));
+        }
+        self.level = None;
+        match next(&self.hull, TIGHT, self.rounds, points)? {
+            Next::Evaluate => self.rounds += 1,
+            Next::Draw(envelope) => {
+                match envelope.retry(&self.hull, &envelope.cdf(), &mut self.stream) {
+                    Outcome::Accepted(x) => return Ok(Some(x)),
+                    Outcome::Doubtful(doubt) => {
+                        points.push(doubt.x);
+                        self.level = Some(doubt.level);
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Draws from the density on each of `domains`, with two words each. An error comes
+/// with the `describe`d index of its density.
+pub fn draw_each(
+    domains: &[[f64; 2]],
+    words: &[[u64; 2]],
+    density: &mut dyn Density,
+    describe: &dyn Fn(usize) -> String,
+    interrupt: Interrupt,
+) -> Result<Vec<f64>> {
+    let located = |index: usize| {
+        move |error| match error {
+            Error::Value(message) => Error::Value(format!("{}: {message}", describe(index))),
+            other => other,
+        }
+    };
+    let mut values = vec![0.0; domains.len()];
+    let mut open = Vec::with_capacity(domains.len());
+    for (index, (&[low, high], &words)) in domains.iter().zip(words).enumerate() {
+        let hull = Hull::new(low, high, false).map_err(located(index))?;
+        open.push(Draw {
+            index,
+            hull,
+            stream: Private::new(words),
+            level: None,
+            rounds: 0,
+            rejections: 0,
+            asked: 0,
+        });
+    }
+    let (mut points, mut owners, mut nodes) = (Vec::new(), Vec::new(), Vec::new());
+    while !open.is_empty() {
+        let mut answers = nodes.into_iter();
+        let mut kept = 0;
+        for i in 0..open.len() {
+            let draw = &mut open[i];
+            let mut value = None;
+            for node in answers.by_ref().take(draw.asked) {
+                draw.hull.absorb(node, true).map_err(located(draw.index))?;
+                value = draw
+                    .level
+                    .filter(|&level| level <= node.log)
+                    .map(|_| node.x);
+            }
+            if value.is_none() {
+                draw.rejections += usize::from(draw.level.is_some());
+                value = draw.advance(&mut points).map_err(located(draw.index))?;
+            }
+            if let Some(x) = value {
+                values[draw.index] = x;
+            } else {
+                draw.asked = points.len() - owners.len();
+                owners.resize(points.len(), draw.index);
+                open.swap(kept, i);
+                kept += 1;
+            }
+            if i % 4096 == 0 {
+                interrupt()?;
+            }
+        }
+        open.truncate(kept);
+        nodes = if points.is_empty() {
+            Vec::new()
+        } else {
+            evaluate(density, &points, &owners, true)?
+        };
+        points.clear();
+        owners.clear();
+    }
+    Ok(values)
+}

@@ -1,0 +1,109 @@
+//! A quantile function as a table of polynomials, one for each interval of probability.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::{Result, require};
+use crate::law::frame::{Kernel, Layout, Output, Tile, confine};
+use crate::math::cutpoint::Cutpoints;
+use crate::math::{at_most, two_to, unit};
+use crate::simd::{Arg, Buffer};
+
+const DEGREE: usize = 5;
+/// Adding this rounds a place in an interval to a multiple of 2^-46. Each step of that size raises
+/// the polynomial by more than its rounding error, so the quantile is monotone to the last bit. An
+/// interval that holds no more than 2^-7 of the probability has no finer places to lose.
+const COARSENER: f64 = two_to(6);
+
+/// One cache line.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Interval {
+    below: f64,
+    inverse_mass: f64,
+    start: f64,
+    /// Of the first to the last power of the place in the interval, from 0 to 1.
+    coefficients: [f64; DEGREE],
+}
+
+pub struct Inversion {
+    cutpoints: Cutpoints,
+    /// The last only says where the one before it ends.
+    intervals: Vec<Interval>,
+}
+
+impl Inversion {
+    /// `cdf` and `x` are the probability and the quantile at each end of an interval.
+    pub fn new(cdf: &[f64], x: &[f64], coefficients: &[f64]) -> Result<Self> {
+        let count = cdf.len().saturating_sub(1);
+        require!(
+            count > 0 && x.len() == count + 1 && coefficients.len() == count * DEGREE,
+            "the parts of an inversion table must have matching lengths"
+        );
+        require!(
+            cdf[0] == 0.0 && cdf[count] == 1.0 && cdf.is_sorted() && x.is_sorted(),
+            "an inversion table must rise from probability 0 to 1"
+        );
+        require!(
+            x.iter().chain(coefficients).all(|x| x.is_finite()),
+            "an inversion table must be finite"
+        );
+        let rows = coefficients.as_chunks().0.iter().chain([&[0.0; DEGREE]]);
+        let intervals = rows.enumerate().map(|(i, &coefficients)| Interval {
+            below: cdf[i],
+            inverse_mass: at_most(1.0 / (cdf[count.min(i + 1)] - cdf[i]), f64::MAX),
+            start: x[i],
+            coefficients,
+        });
+        let cells = Cutpoints::cells_for(count).next_power_of_two();
+        Ok(Self {
+            cutpoints: Cutpoints::new(cdf[1..].to_vec(), cells)?,
+            intervals: intervals.collect(),
+        })
+    }
+
+    fn evaluate(&self, u: &[f64], index: &[i64], out: &mut [f64]) {
+        let intervals = &self.intervals[..];
+        map!(out, |u, index| {
+            let [own, next] = &intervals[index as usize..][..2] else {
+                return;
+            };
+            let t = (u - own.below).mul_add(own.inverse_mass, COARSENER) - COARSENER;
+            let [c1, c2, c3, c4, c5] = own.coefficients;
+            let slope = t.mul_add(t.mul_add(t.mul_add(t.mul_add(c5, c4), c3), c2), c1);
+            at_most(t.mul_add(slope, own.start), next.start)
+        });
+    }
+
+    /// The quantile of each u in [0, 1].
+    pub fn quantiles(&self, u: &[f64], out: &mut [f64]) {
+        let mut index = Buffer::new(u.len());
+        self.cutpoints.invert(u, &mut index);
+        self.evaluate(u, &index, out);
+    }
+}
+
+impl Kernel for Inversion {
+    fn layout(&self) -> Layout {
+        Layout {
+            cost: 2.0,
+            ..Layout::of_words(1, Output::Real)
+        }
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let (word, mut index) = (tile.inputs, Buffer::new(tile.count));
+        self.cutpoints
+            .invert_words::<1>(word.as_chunks().0, &mut index);
+        self.evaluate(
+            &mapped!(|word| unit(word)),
+            &index,
+            bytemuck::cast_slice_mut(out),
+        );
+        Ok(())
+    }
+
+    fn confine(&self, _: &[Arg], values: &mut [f64]) {
+        let end = |i: usize| Arg::One(self.intervals[i].start);
+        confine(values, end(0), end(self.intervals.len() - 1));
+    }
+}

@@ -1,0 +1,102 @@
+//! Drawing categories in proportion to their weights, from a cutpoint table.
+
+use crate::error::{Error, Result, require};
+use crate::law::frame::{Domain, Feed, Kernel, Layout, Output, Tile};
+use crate::math::cutpoint::Cutpoints;
+use crate::math::{at_least, exp, two_to};
+
+pub struct Weighted {
+    pub cutpoints: Cutpoints,
+    /// The bits of what each category stands for; empty where that is its index.
+    values: Vec<u64>,
+    output: Output,
+}
+
+/// Fails unless these weights, or their logarithms, can be drawn from. Returns the largest.
+pub fn check_weights(name: &str, weights: &[f64], logarithms: bool) -> Result<f64> {
+    let (domain, nothing) = if logarithms {
+        (Domain::LOG_WEIGHT, f64::NEG_INFINITY)
+    } else {
+        (Domain::WEIGHT, 0.0)
+    };
+    require!(!weights.is_empty(), "{name} must not be empty");
+    if let Some(at) = domain.offender(weights) {
+        return Err(Error::Value(
+            domain.complaint(&format!("{name}[{at}]"), weights[at]),
+        ));
+    }
+    let largest = weights.iter().copied().fold(nothing, at_least);
+    require!(largest > nothing, "{name} must not all be {nothing}");
+    Ok(largest)
+}
+
+impl Weighted {
+    pub fn new(
+        name: &str,
+        mut weights: Vec<f64>,
+        logarithms: bool,
+        cells: Option<usize>,
+    ) -> Result<Self> {
+        let largest = check_weights(name, &weights, logarithms)?;
+        if logarithms {
+            crate::update!(weights, |log| exp(log - largest));
+        } else if largest > two_to(960) {
+            // A power of two changes no ratio, and keeps the sum finite.
+            crate::update!(weights, |weight| weight * two_to(-64));
+        }
+        // A plain running sum over its total, as in NumPy's `choice`, so that both pick alike.
+        let mut total = 0.0;
+        for weight in &mut weights {
+            total += *weight;
+            *weight = total;
+        }
+        crate::update!(weights, |sum| sum / total);
+        Self::from_cdf(weights, cells)
+    }
+
+    pub fn from_cdf(cdf: Vec<f64>, cells: Option<usize>) -> Result<Self> {
+        let rises = cdf.first() >= Some(&0.0) && cdf.is_sorted() && cdf.last() == Some(&1.0);
+        require!(rises, "cumulative probabilities must rise to 1");
+        let cells = cells.unwrap_or(Cutpoints::cells_for(cdf.len()));
+        require!(cells > 0, "cutpoints must be positive");
+        Ok(Self {
+            cutpoints: Cutpoints::new(cdf, cells)?,
+            values: Vec::new(),
+            output: Output::Signed,
+        })
+    }
+
+    pub fn with_values(self, values: Vec<u64>, output: Output) -> Result<Self> {
+        let categories = self.cutpoints.cdf().len();
+        require!(
+            values.len() == categories,
+            "there are {} values for {categories} weights",
+            values.len()
+        );
+        Ok(Self {
+            values,
+            output,
+            ..self
+        })
+    }
+}
+
+impl Kernel for Weighted {
+    fn layout(&self) -> Layout {
+        Layout {
+            feed: Feed::Uniforms,
+            cost: 1.0,
+            ..Layout::of_words(1, self.output)
+        }
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        self.cutpoints
+            .invert(tile.reals(), bytemuck::cast_slice_mut(out));
+        if !self.values.is_empty() {
+            out.iter_mut()
+                .for_each(|category| *category = self.values[*category as usize]);
+        }
+        Ok(())
+    }
+}
