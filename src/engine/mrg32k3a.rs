@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use num_bigint::BigUint;
 
-use super::digits::word_of_digits;
+use super::digits::word_of_three;
 use super::modular::Recurrence;
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
 use crate::error::{Result, require};
@@ -22,7 +22,7 @@ const MODULI: [u64; 2] = [M1, M2];
 const WEIGHTS: [[i64; 3]; 2] = [[-810_728, 1_403_580, 0], [-1_370_589, 0, 527_612]];
 /// The published 1 / (M1 + 1).
 const NORM: f64 = 2.328_306_549_295_728e-10;
-const BLOCK: usize = 128;
+const BLOCK: usize = 256;
 
 #[derive(Clone, Default)]
 pub struct Mrg32k3a {
@@ -135,7 +135,7 @@ impl Engine for Mrg32k3a {
     }
 
     fn next_word(&mut self) -> u64 {
-        word_of_digits(M1, 3, || self.next_raw() - 1)
+        word_of_three(M1, [(); 3].map(|()| self.next_raw()))
     }
 
     fn next_uniform(&mut self) -> f64 {
@@ -144,12 +144,12 @@ impl Engine for Mrg32k3a {
 
     fn words(&mut self, out: &mut [u64]) {
         for words in out.chunks_mut(TILE / 4) {
-            let mut raws = Buffer::new(3 * words.len());
-            self.scaled(&mut raws, 1.0);
-            for (word, raws) in words.iter_mut().zip(raws.as_chunks::<3>().0) {
-                let mut digits = raws.iter().map(|&raw| small_to_integer(raw) as u64 - 1);
-                *word = word_of_digits(M1, 3, || digits.next().unwrap_or(0));
-            }
+            let mut raws = Buffer::<[f64; 3]>::new(words.len());
+            self.scaled(raws.as_flattened_mut(), 1.0);
+            map!(words, |raws| word_of_three(
+                M1,
+                raws.map(|raw| small_to_integer(raw) as u64)
+            ));
         }
     }
 

@@ -1,9 +1,13 @@
 //! `ran2` of Numerical Recipes (second edition): L'Ecuyer's two multiplicative generators of 1988
 //! under a Bays-Durham shuffle. The shuffle is why it cannot jump.
 
-use super::digits::word_of_digits;
+use std::sync::LazyLock;
+
+use super::digits::word_of_three;
 use super::{Engine, Traits, exactly, in_range};
 use crate::error::Result;
+use crate::math::small_to_real;
+use crate::simd::Buffer;
 
 const M1: u64 = 2_147_483_563;
 const M2: u64 = 2_147_483_399;
@@ -21,12 +25,40 @@ pub struct Ran2 {
     slots: [u64; SLOTS],
 }
 
-/// a x mod m, for an m just below 2^31 and a small a: 2^31 is congruent to the little it exceeds m by.
+/// a x mod m, for an m just below 2^31: that power is congruent to the little it exceeds m by.
 #[inline(always)]
 fn multiply(a: u64, x: u64, m: u64) -> u64 {
-    let product = a * x;
-    let folded = (product >> 31) * ((1 << 31) - m) + product % (1 << 31);
-    folded.min(folded.wrapping_sub(m))
+    let narrow = |x: u64| u64::from(x as u32);
+    let fold = |x: u64| narrow(x >> 31) * ((1 << 31) - m) + x % (1 << 31);
+    let folded = fold(fold(narrow(a) * narrow(x)));
+    if (folded as i64) < m as i64 {
+        folded
+    } else {
+        folded - m
+    }
+}
+
+const BLOCK: usize = 256;
+
+/// The first powers of each multiplier, which turn a block of its steps into a vector loop.
+static POWERS: LazyLock<[[u64; BLOCK]; 2]> = LazyLock::new(|| {
+    [(A1, M1), (A2, M2)].map(|(a, m)| {
+        let mut power = 1;
+        [(); BLOCK].map(|()| {
+            power = multiply(a, power, m);
+            power
+        })
+    })
+});
+
+#[inline(always)]
+fn difference(held: u64, w: u64) -> u64 {
+    held + if held as i64 > w as i64 { 0 } else { M1 - 1 } - w
+}
+
+#[inline(always)]
+fn slot_of(y: u64) -> usize {
+    (y as u32 / SLOT_WIDTH as u32) as usize % SLOTS
 }
 
 impl Ran2 {
@@ -37,6 +69,29 @@ impl Ran2 {
             self.slots[turn % SLOTS] = self.v;
         }
         self.y = self.slots[0];
+    }
+
+    fn block(&mut self, out: &mut [u64]) {
+        let (last, Self { v, w, .. }) = (out.len() - 1, *self);
+        let (first, second) = (&POWERS[0][..=last], &POWERS[1][..=last]);
+        map!(out, |first| multiply(first, v, M1));
+        let w = mapped!(|second| multiply(second, w, M2));
+        (self.v, self.w) = (out[last], w[last]);
+        // Each output waits for the one before. Its slot is the top bits of a difference modulo
+        // 2^31, unless that is very near the edge of a slot; a predictable branch catches those.
+        const MARGIN: u64 = 256;
+        let mut slot = slot_of(self.y);
+        for (held, &w) in out.iter_mut().zip(w.iter()) {
+            std::mem::swap(held, &mut self.slots[slot % SLOTS]);
+            let rough = held.wrapping_sub(w);
+            slot = ((rough as u32) << 1 >> 27) as usize;
+            if rough.wrapping_add(MARGIN) % (1 << 26) < 2 * MARGIN {
+                std::hint::cold_path();
+                slot = slot_of(difference(*held, w));
+            }
+        }
+        crate::update!(out, |held, w| difference(held, w));
+        self.y = out[last];
     }
 }
 
@@ -55,22 +110,42 @@ impl Engine for Ran2 {
     fn next_raw(&mut self) -> u64 {
         self.v = multiply(A1, self.v, M1);
         self.w = multiply(A2, self.w, M2);
-        // Knowing that y is below 2^31 shortens the division, which each output waits for.
-        let slot = &mut self.slots[(self.y % (1 << 31) / SLOT_WIDTH) as usize % SLOTS];
-        let held = std::mem::replace(slot, self.v);
-        let wrapped = held + (M1 - 1 - self.w);
-        self.y = std::hint::select_unpredictable(held > self.w, held.wrapping_sub(self.w), wrapped);
+        self.y = difference(
+            std::mem::replace(&mut self.slots[slot_of(self.y)], self.v),
+            self.w,
+        );
         self.y
     }
 
     #[inline]
     fn next_word(&mut self) -> u64 {
-        word_of_digits(M1 - 1, 3, || self.next_raw() - 1)
+        word_of_three(M1 - 1, [(); 3].map(|()| self.next_raw()))
     }
 
     #[inline]
     fn next_uniform(&mut self) -> f64 {
         f64::from(self.next_raw() as i32) / M1 as f64
+    }
+
+    fn raws(&mut self, out: &mut [u64]) {
+        if out.len() < 16 {
+            return out.fill_with(|| self.next_raw());
+        }
+        out.chunks_mut(BLOCK).for_each(|block| self.block(block));
+    }
+
+    fn words(&mut self, out: &mut [u64]) {
+        for words in out.chunks_mut(BLOCK) {
+            let mut raws = Buffer::<[u64; 3]>::new(words.len());
+            self.raws(raws.as_flattened_mut());
+            map!(words, |raws| word_of_three(M1 - 1, raws));
+        }
+    }
+
+    fn uniforms(&mut self, out: &mut [f64]) {
+        let out = bytemuck::cast_slice_mut(out);
+        self.raws(out);
+        crate::update!(out, |y| (small_to_real(y) / M1 as f64).to_bits());
     }
 
     fn save(&self) -> Vec<u64> {

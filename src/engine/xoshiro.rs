@@ -21,6 +21,8 @@ pub struct Xoshiro256x8 {
     lanes: Lanes<LANES>,
     /// The lane of the next output. Those before it are one step further on.
     turn: usize,
+    /// Lane 0 is stored this many places back, so that a long run can start on a whole round.
+    shift: usize,
 }
 
 static MODULUS: LazyLock<Modulus> = LazyLock::new(|| {
@@ -137,6 +139,12 @@ mod avx2 {
 impl Xoshiro256x8 {
     #[inline]
     fn fill<const UNIFORM: bool>(&mut self, out: &mut [u64]) {
+        if self.turn != 0 && out.len() >= 16 * LANES {
+            self.lanes
+                .iter_mut()
+                .for_each(|word| word.rotate_left(self.turn));
+            (self.shift, self.turn) = ((self.shift + self.turn) % LANES, 0);
+        }
         let to_first_lane = (LANES - self.turn) % LANES;
         let (head, rest) = out.split_at_mut(to_first_lane.min(out.len()));
         let (whole, tail) = rest.as_chunks_mut();
@@ -199,8 +207,13 @@ impl Engine for Xoshiro256x8 {
     }
 
     fn save(&self) -> Vec<u64> {
-        let words = (0..LANES).flat_map(|lane| self.lanes.map(|word| word[lane]));
-        words.chain([self.turn as u64]).collect()
+        let words = (0..LANES).flat_map(|lane| {
+            self.lanes
+                .map(|word| word[(lane + LANES - self.shift) % LANES])
+        });
+        words
+            .chain([((self.turn + self.shift) % LANES) as u64])
+            .collect()
     }
 
     fn load(&mut self, state: &[u64]) -> Result<()> {
@@ -219,6 +232,7 @@ impl Engine for Xoshiro256x8 {
                 self.lanes[word][lane] = words[word];
             }
         }
+        self.shift = 0;
         self.turn = in_range("pos", turn, 0..=LANES as u64 - 1)? as usize;
         Ok(())
     }

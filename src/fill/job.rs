@@ -178,9 +178,10 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    /// Cuts `range` into tiles. If that helps the stores, the first is short.
+    /// Cuts `range` into tiles. In a long range the first is short, so that the rest start on cache
+    /// lines; it is even, so that no pair of normals is split.
     pub(super) fn tiles(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let lead = if self.step == TILE {
+        let lead = if self.step == TILE && range.len() > 8 * TILE {
             self.target.to_next_line(range.start) & !1
         } else {
             0

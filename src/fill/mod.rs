@@ -10,6 +10,7 @@ mod pool;
 mod pulse;
 mod shape;
 mod shuffle;
+mod single;
 mod store;
 mod stream;
 #[cfg(test)]
@@ -26,5 +27,6 @@ pub use job::Job;
 pub use pulse::Pulse;
 pub use shape::{batch_shape, show_index, show_shape};
 pub use shuffle::shuffle;
+pub use single::Single;
 pub use stream::Stream;
 pub use window::Window;

@@ -7,7 +7,7 @@ use super::view::View;
 use super::{Array, Dtype};
 use crate::error::{Error, Result};
 use crate::law::frame::Output;
-use crate::simd::{Buffer, vectorised};
+use crate::simd::{Buffer, count};
 
 /// Outputs from this size on would not stay in cache anyway.
 const BEYOND_CACHE: usize = 32 << 20;
@@ -49,11 +49,10 @@ impl Target {
         !self.dtype().is_real() && self.dtype() != Dtype::native(self.output)
     }
 
-    /// The elements from `start` to the next cache line, if stores gain from starting on one.
+    /// The elements from `start` to the next cache line, or none if the output is strided.
     pub fn to_next_line(&self, start: usize) -> usize {
         let size = self.dtype().size();
-        let base = self.view.contiguous().filter(|_| self.streaming);
-        base.map_or(0, |base| {
+        self.view.contiguous().map_or(0, |base| {
             (base.addr() + start * size).wrapping_neg() % LINE / size
         })
     }
@@ -85,15 +84,28 @@ impl Target {
     fn convert(&self, start: usize, values: &[u64]) -> Result<()> {
         match self.dtype() {
             Dtype::F64 => self.store(start, values),
-            Dtype::F32 => self.store(start, &mapped!(|values| f64::from_bits(values) as f32)),
+            Dtype::F32 => self.narrow(start, values, |bits| f64::from_bits(bits) as f32),
             dtype => {
                 if self.can_overflow() {
                     self.check_range(start, bytemuck::cast_slice(values))?;
                 }
-                with_type!(dtype, T => self.store(start, &mapped!(|values| values as T)));
+                with_type!(dtype, T => self.narrow(start, values, |bits| bits as T));
             }
         }
         Ok(())
+    }
+
+    fn narrow<T: Pod>(&self, start: usize, values: &[u64], convert: impl Fn(u64) -> T + Copy) {
+        match self.view.contiguous().filter(|_| !self.streaming) {
+            Some(base) => {
+                // SAFETY: the elements are in the view, aligned and of this type, and no other tile has them.
+                let slots = unsafe {
+                    std::slice::from_raw_parts_mut(base.cast::<T>().add(start), values.len())
+                };
+                map!(slots, |values| convert(values));
+            }
+            None => self.store(start, &mapped!(|values| convert(values))),
+        }
     }
 
     fn check_range(&self, start: usize, values: &[i64]) -> Result<()> {
@@ -106,12 +118,7 @@ impl Target {
         };
         let high = high.min(i64::MAX.into()) as i64;
         let fits = move |k: i64| (low <= k) & (k <= high);
-        if vectorised(
-            &mut (),
-            #[inline(always)]
-            |_| values.iter().map(|&k| usize::from(fits(k))).sum::<usize>(),
-        ) == values.len()
-        {
+        if count(values, fits) == values.len() {
             return Ok(());
         }
         let at = values.iter().position(|&k| !fits(k)).unwrap_or(0);

@@ -33,13 +33,12 @@ pub(super) fn draw(engine: &mut dyn Engine, feed: Feed, inputs: &mut [u64]) -> R
             let mut misses = 0;
             // An attempt gives at most one pair, so this never draws beyond the last one needed.
             while !wanted.is_empty() {
-                engine.uniforms(wanted.as_flattened_mut());
-                let (kept, longest) = Pair::keep_in_disc(wanted, &mut misses);
-                if longest >= MOST_MISSES {
-                    return Err(Error::Stuck(format!(
-                        "the polar method rejected {MOST_MISSES} pairs in a row: the engine is stuck"
-                    )));
-                }
+                let len = wanted.len().min(TILE / 2);
+                let attempts = &mut wanted[..len];
+                engine.uniforms(attempts.as_flattened_mut());
+                let kept = Pair::keep_in_disc(attempts, &mut misses, MOST_MISSES).ok_or_else(|| {
+                    Error::Stuck(format!("the polar method rejected {MOST_MISSES} pairs in a row: the engine is stuck"))
+                })?;
                 wanted = &mut wanted[kept..];
             }
         }

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use super::coefficients::{ATANH, STIRLING_ERROR};
 use super::log::ATANH_RANGE;
-use super::{at_least, at_most, ln_normal, polynomial, small_to_integer};
+use super::{at_least, at_most, exp, ln_normal, polynomial, small_to_integer};
 
 /// B(2 j) / (2 j (2 j - 1)), for the Bernoulli numbers B.
 const STIRLING_SERIES: [f64; 6] = [
@@ -38,7 +38,7 @@ fn deviance(k: f64, mean: f64, excess: f64) -> f64 {
     if s.abs() < ATANH_RANGE { near } else { far }
 }
 
-/// The number exp(-decay) / sqrt(spread), kept apart so that a product needs one logarithm.
+/// The number exp(-decay) / sqrt(spread), kept apart so that a product needs one exponential.
 #[derive(Clone, Copy)]
 pub struct Mass {
     pub decay: f64,
@@ -50,7 +50,10 @@ impl Mass {
     /// which it can know exactly even where k itself is too large for a double.
     #[inline(always)]
     pub fn poisson(k: f64, mean: f64, excess: f64) -> Mass {
-        Mass::at_mean(k).times(Mass::from_ln(-deviance(k, mean, excess)))
+        Mass::at_mean(k).times(Mass {
+            decay: deviance(k, mean, excess),
+            spread: 1.0,
+        })
     }
 
     /// The Poisson mass at k for the mean k.
@@ -59,14 +62,6 @@ impl Mass {
         Mass {
             decay: stirling_error(k),
             spread: at_least(TAU * k, 1.0),
-        }
-    }
-
-    #[inline(always)]
-    pub fn from_ln(log: f64) -> Mass {
-        Mass {
-            decay: -log,
-            spread: 1.0,
         }
     }
 
@@ -87,13 +82,7 @@ impl Mass {
     }
 
     #[inline(always)]
-    pub fn ln(self) -> f64 {
-        ln_normal(self.spread).mul_add(-0.5, -self.decay)
-    }
-
-    /// Whether a positive `height` lies above this number.
-    #[inline(always)]
-    pub fn is_below(self, height: f64) -> bool {
-        ln_normal(height * height * self.spread).mul_add(0.5, self.decay) > 0.0
+    pub fn value(self) -> f64 {
+        exp(-self.decay) / self.spread.sqrt()
     }
 }

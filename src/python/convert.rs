@@ -161,6 +161,21 @@ pub fn shape(size: &Bound<PyAny>) -> PyResult<Shape> {
         .collect()
 }
 
+/// A parameter that is a plain Python number, if it is one.
+#[inline]
+pub fn constant(number: Number, value: &Bound<PyAny>) -> Option<PyResult<f64>> {
+    match number {
+        Number::Real if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() => {
+            Some(value.extract())
+        }
+        Number::Signed if value.is_instance_of::<PyInt>() => Some(value.extract().map(carrying)),
+        Number::Unsigned if value.is_instance_of::<PyInt>() => {
+            Some(value.extract().map(f64::from_bits))
+        }
+        _ => None,
+    }
+}
+
 /// A parameter, and the array that keeps its memory alive.
 pub fn operand<'py>(
     param: &Param,
@@ -187,17 +202,7 @@ pub fn operand<'py>(
         );
         PyErr::from_type(error.get_type(py), message)
     };
-    let constant = match number {
-        Number::Real if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() => {
-            Some(value.extract())
-        }
-        Number::Signed if value.is_instance_of::<PyInt>() => Some(value.extract().map(carrying)),
-        Number::Unsigned if value.is_instance_of::<PyInt>() => {
-            Some(value.extract().map(f64::from_bits))
-        }
-        _ => None,
-    };
-    if let Some(constant) = constant {
+    if let Some(constant) = constant(number, value) {
         return Ok((Operand::Constant(constant.map_err(named)?), None));
     }
 

@@ -8,11 +8,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use super::check_signals;
+use super::convert::constant;
 use super::engine::Stream;
 use super::kernels::Kernel;
-use super::request::Wish;
+use super::request::{Wish, number};
 use crate::error::Result;
-use crate::fill::{self, Job, Operand, Pulse, Window, check};
+use crate::fill::{self, Dtype, Job, Operand, Pulse, Single, Window, check};
+use crate::law::frame;
+use crate::simd::Arg;
 
 /// Work of fewer nanoseconds than this keeps the interpreter, which costs less than letting it go.
 const BRIEF: f64 = 10_000.0;
@@ -100,6 +103,36 @@ impl Drawer {
         self.locked(py, || self.undoing(py, || self.lend(py, cost, work)))
     }
 
+    /// One value, if it can be had the short way.
+    #[inline]
+    fn single<'py>(
+        &self,
+        kernel: &dyn frame::Kernel,
+        params: &Bound<'py, PyTuple>,
+    ) -> Option<PyResult<Bound<'py, PyAny>>> {
+        let py = params.py();
+        let mut args = [Arg::One(0.0); 4];
+        let args = args
+            .get_mut(..params.len())
+            .filter(|_| self.window.is_none())?;
+        for ((arg, param), value) in args
+            .iter_mut()
+            .zip(kernel.params())
+            .zip(params.iter_borrowed())
+        {
+            *arg = Arg::One(constant(param.domain.number, &value)?.ok()?);
+        }
+        let single = Single::new(kernel, args)?;
+        let bits = self.locked(py, || {
+            Ok(self.stream.get().with(py, |own| single.draw(own))?)
+        });
+        Some(
+            bits.and_then(|bits| {
+                number(py, bits.to_ne_bytes(), Dtype::native(single.layout.output))
+            }),
+        )
+    }
+
     /// Makes the values in `range` of a job of shape `batch`, or else none. The lock is held.
     pub fn run(&self, py: Python, job: &Job, batch: &[usize], range: Range<usize>) -> PyResult<()> {
         let stream = self.stream.get();
@@ -160,6 +193,11 @@ impl Drawer {
         params: &Bound<'py, PyTuple>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, kernel) = (kernel.py(), kernel.get().inner());
+        if size.or(dtype).or(out).is_none()
+            && let Some(value) = self.single(kernel, params)
+        {
+            return value;
+        }
         Wish { size, dtype, out }.grant(py, kernel, params.iter(), |request| {
             let operands = request.operands;
             let elements = |operand: &Operand| match operand {

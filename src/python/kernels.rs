@@ -141,9 +141,7 @@ impl Kernel {
             })?;
             Ok((factor, valid))
         })?;
-        Ok((
-            Self::plain(MultivariateNormal { mean, factor }), valid,
-        ))
+        Ok((Self::plain(MultivariateNormal { mean, factor }), valid))
     }
 
     #[staticmethod]

@@ -146,7 +146,7 @@ impl<'py> Wish<'_, 'py> {
 }
 
 /// The Python number for the element that `bytes` start with.
-fn number(py: Python<'_>, bytes: [u8; 8], dtype: Dtype) -> PyResult<Bound<'_, PyAny>> {
+pub fn number(py: Python<'_>, bytes: [u8; 8], dtype: Dtype) -> PyResult<Bound<'_, PyAny>> {
     fn first<T: bytemuck::Pod>(bytes: [u8; 8]) -> T {
         bytemuck::pod_read_unaligned(&bytes[..size_of::<T>()])
     }

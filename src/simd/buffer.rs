@@ -15,27 +15,32 @@ const MOST_LINES_KEPT: usize = 2048;
 
 thread_local! {
     /// Last in, first out, so that the next buffer is the one most likely to be in cache.
-    static IDLE: RefCell<Vec<Vec<Line>>> = const { RefCell::new(Vec::new()) };
+    static IDLE: RefCell<Vec<Box<[Line]>>> = const { RefCell::new(Vec::new()) };
 }
 
 /// A slice aligned to a cache line. A new one holds whatever its last user left.
 pub struct Buffer<T> {
-    lines: Vec<Line>,
+    lines: Box<[Line]>,
     len: usize,
     items: PhantomData<T>,
 }
 
+#[cold]
+fn new_lines(count: usize) -> Box<[Line]> {
+    vec![Line::zeroed(); count].into()
+}
+
 #[inline(never)]
-fn borrow_lines(count: usize) -> Vec<Line> {
+fn borrow_lines(count: usize) -> Box<[Line]> {
     let idle = IDLE.try_with(|idle| idle.borrow_mut().pop());
     match idle {
         Ok(Some(lines)) if lines.len() >= count => lines,
-        _ => vec![Line::zeroed(); count],
+        _ => new_lines(count),
     }
 }
 
 #[inline(never)]
-fn return_lines(lines: Vec<Line>) {
+fn return_lines(lines: Box<[Line]>) {
     if lines.len() <= MOST_LINES_KEPT {
         // The pool is gone only while its thread ends, and then the lines are simply freed.
         let _ = IDLE.try_with(|idle| idle.borrow_mut().push(lines));
@@ -45,9 +50,22 @@ fn return_lines(lines: Vec<Line>) {
 impl<T: Pod> Buffer<T> {
     #[inline]
     pub fn new(len: usize) -> Self {
+        const { assert!(align_of::<T>() <= align_of::<Line>()) };
         Self {
-            lines: borrow_lines((len * size_of::<T>()).div_ceil(size_of::<Line>())),
+            lines: borrow_lines(
+                len.saturating_mul(size_of::<T>())
+                    .div_ceil(size_of::<Line>()),
+            ),
             len,
+            items: PhantomData,
+        }
+    }
+
+    #[inline]
+    pub fn empty() -> Self {
+        Self {
+            lines: Box::default(),
+            len: 0,
             items: PhantomData,
         }
     }
@@ -85,7 +103,9 @@ impl<T: Pod> Buffer<T> {
 impl<T> Drop for Buffer<T> {
     #[inline]
     fn drop(&mut self) {
-        return_lines(std::mem::take(&mut self.lines));
+        if !self.lines.is_empty() {
+            return_lines(std::mem::take(&mut self.lines));
+        }
     }
 }
 
@@ -94,13 +114,15 @@ impl<T: Pod> Deref for Buffer<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        &bytemuck::cast_slice(&self.lines)[..self.len]
+        // SAFETY: `new` took lines enough for `len` items, which any bits are, aligned no more strictly.
+        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.len) }
     }
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        &mut bytemuck::cast_slice_mut(&mut self.lines)[..self.len]
+        // SAFETY: as for `deref`.
+        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
     }
 }

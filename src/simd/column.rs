@@ -76,14 +76,18 @@ pub enum Cases {
 
 impl Cases {
     /// From a column that is one where the condition holds and zero elsewhere.
+    #[inline]
     pub fn new(flags: Derived) -> Self {
-        let mut flags = match flags {
-            Derived::One(0.0) => return Cases::Nowhere,
-            Derived::One(_) => return Cases::Everywhere,
-            Derived::Each(flags) => flags,
-        };
+        match flags {
+            Derived::One(0.0) => Cases::Nowhere,
+            Derived::One(_) => Cases::Everywhere,
+            Derived::Each(flags) => Self::of_column(flags),
+        }
+    }
+
+    fn of_column(mut flags: Buffer<f64>) -> Self {
         let flags: &mut [u64] = bytemuck::cast_slice_mut(&mut flags);
-        match count_nonzero(flags) {
+        match count(flags, |flag| flag != 0) {
             0 => Cases::Nowhere,
             count if count == flags.len() => Cases::Everywhere,
             _ => {
@@ -97,8 +101,20 @@ impl Cases {
     }
 }
 
-fn count_nonzero(flags: &[u64]) -> usize {
-    super::vectorised(&mut (), |_| flags.iter().filter(|&&flag| flag != 0).count())
+/// How many of `items` pass `test`, which must be `#[inline(always)]` unless it is tiny.
+#[inline(always)]
+pub fn count<T: Copy>(items: &[T], test: impl Fn(T) -> bool) -> usize {
+    super::vectorised(
+        &mut (),
+        #[inline(always)]
+        move |_| {
+            let mut count = 0;
+            for &item in items {
+                count += usize::from(test(item));
+            }
+            count
+        },
+    )
 }
 
 /// Rewrites each element of `out`; the first name between the bars is its old value.

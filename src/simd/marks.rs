@@ -7,6 +7,12 @@ use super::Buffer;
 /// All ones: a NaN as a float, and -1 as a count, so never a finished value.
 pub const MARK: u64 = u64::MAX;
 
+/// The high half is enough to tell, and quicker to scan.
+#[inline(always)]
+fn is_mark(bits: u64) -> bool {
+    bits >> 32 == MARK >> 32
+}
+
 /// A 64-bit value that can be replaced by the mark.
 pub trait Marked: Pod {
     const MARK: Self;
@@ -15,11 +21,6 @@ pub trait Marked: Pod {
     #[inline(always)]
     fn unless(self, rejected: bool) -> Self {
         if rejected { Self::MARK } else { self }
-    }
-
-    #[inline(always)]
-    fn is_mark(self) -> bool {
-        bytemuck::cast::<Self, u64>(self) == MARK
     }
 }
 
@@ -38,7 +39,10 @@ impl Marked for u64 {
 /// The positions of the marks, in order.
 #[inline]
 pub fn marked<T: Marked>(values: &[T]) -> Buffer<usize> {
-    find(bytemuck::cast_slice(values))
+    match *bytemuck::cast_slice(values) {
+        [only] if !is_mark(only) => Buffer::empty(),
+        ref bits => find(bits),
+    }
 }
 
 /// Positions are written this many at a time, wanted or not: a loop that ran once for each would
@@ -60,7 +64,7 @@ fn find(values: &[u64]) -> Buffer<usize> {
 #[inline(always)]
 fn mask(values: &[u64]) -> u64 {
     let bits = values.iter().enumerate();
-    bits.fold(0, |mask, (i, &value)| mask | u64::from(value == MARK) << i)
+    bits.fold(0, |mask, (i, &value)| mask | u64::from(is_mark(value)) << i)
 }
 
 #[inline(always)]
@@ -69,7 +73,11 @@ fn list(values: &[u64], positions: &mut [usize], block_mask: impl Fn(&[u64; 64])
     for (index, block) in values.chunks(64).enumerate() {
         let mut bits = match block.try_into() {
             Ok(whole) => block_mask(whole),
-            Err(_) => mask(block),
+            // A short last block is read as the end of a whole one.
+            Err(_) => match values.last_chunk() {
+                Some(whole) => block_mask(whole) >> (64 - block.len()),
+                None => mask(block),
+            },
         };
         let mut next = count;
         count += bits.count_ones() as usize;
@@ -91,15 +99,30 @@ fn list(values: &[u64], positions: &mut [usize], block_mask: impl Fn(&[u64; 64])
 mod avx2 {
     use std::arch::x86_64::*;
 
+    /// Packs the high halves down to a byte each. Packing saturates, so only -1 gives -1.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn mask(values: [u64; 32]) -> u64 {
+        let fours: [__m256; 8] = bytemuck::cast(values);
+        let halves =
+            |i: usize| _mm256_castps_si256(_mm256_shuffle_ps::<0xDD>(fours[i], fours[i + 1]));
+        let bytes = _mm256_packs_epi16(
+            _mm256_packs_epi32(halves(0), halves(2)),
+            _mm256_packs_epi32(halves(4), halves(6)),
+        );
+        // The first two of each four are now in the low lane, and the last two in the high one.
+        let order = _mm256_broadcastsi128_si256(_mm_setr_epi8(
+            0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15,
+        ));
+        let bytes = _mm256_shuffle_epi8(_mm256_permute4x64_epi64::<0xD8>(bytes), order);
+        (_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(-1))) as u32).into()
+    }
+
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     pub fn list(values: &[u64], positions: &mut [usize]) -> usize {
         super::list(values, positions, |block| {
-            let mut mask = 0;
-            for (i, &four) in block.as_chunks::<4>().0.iter().enumerate() {
-                let equal = _mm256_cmpeq_epi64(bytemuck::cast(four), _mm256_set1_epi64x(-1));
-                mask |= (_mm256_movemask_pd(_mm256_castsi256_pd(equal)) as u64) << (4 * i);
-            }
-            mask
+            let [first, second] = bytemuck::cast(*block);
+            mask(first) | mask(second) << 32
         })
     }
 }
@@ -116,7 +139,7 @@ mod tests {
 
         #[test]
         fn finds_exactly_the_marks(
-            values in prop::collection::vec(prop_oneof![Just(MARK), Just(MARK - 1), any::<u64>()], 0..300)
+            values in prop::collection::vec(prop_oneof![Just(MARK), Just(MARK - (1 << 32)), any::<u64>()], 0..300)
         ) {
             let expected: Vec<_> = (0..values.len()).filter(|&i| values[i] == MARK).collect();
             prop_assert_eq!(at_every_level(|| marked(&values).to_vec()), expected);

@@ -10,7 +10,7 @@ mod cpu;
 mod marks;
 
 pub use buffer::Buffer;
-pub use column::{Arg, Cases, Derived};
+pub use column::{Arg, Cases, Derived, count};
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised};

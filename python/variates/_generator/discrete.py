@@ -10,7 +10,9 @@ from variates._generator.base import Base
 from variates._generator.integer_range import integer_range
 from variates._types import DType, Out, Size
 
+_INTEGERS = LAWS["integers"]
 _INT64 = np.dtype(np.int64)
+_LEAST, _MOST = -(2**63), 2**63 - 1
 
 
 class Discrete(Base):
@@ -42,6 +44,10 @@ class Discrete(Base):
         """
         if high is None:
             low, high = 0, low
+        if dtype is None and out is None and type(low) is type(high) is int and _LEAST <= low < high <= _MOST:
+            # The common case needs none of the checks below, which take longer than the draw.
+            values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
+            return np.int64(values) if size is None else values
         kind = (
             _INT64
             if dtype is None and out is None

@@ -6,13 +6,15 @@
 //! large shapes. The bracket is the integral of s^3 / (1 + s) from 0 to t, so it is at most
 //! t^4 / (4 min(1, 1 + t)): a squeeze that tightens as the shape grows, unlike the paper's.
 //!
-//! Below shape 1, G(a) = G(a + 1) exp(-E / a) for an exponential E, and the margin by which the
-//! test was passed is one. Such a value can underflow and even its logarithm overflow, so it is
-//! handed on as a ln G(a), which is always finite. [`stored`] gives that form below shape 1, and
-//! the value itself from 1 on.
+//! Below shape 1, G(a) = G(a + 1) U^(1 / a). Given that the test's uniform passed, its place in
+//! the range that passes is such a U, so no third word is needed. The value can underflow and even
+//! its logarithm overflow, so laws that divide by it take a ln G(a), which is always finite.
+//! [`stored`] gives that form below shape 1, and the value itself from 1 on.
 
-use crate::law::frame::{Domain, Law, Tile, branch, mend, normals_into, reject};
-use crate::math::{at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit};
+use crate::law::frame::{Domain, Law, Tile, branch, mend, normals, normals_into};
+use crate::math::{
+    HALF_EPSILON, at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit, within,
+};
 use crate::simd::{Arg, Buffer, Cases, Marked};
 
 pub const GAMMA: Law = Law::real(
@@ -39,71 +41,146 @@ fn cubed(d: f64, t: f64) -> f64 {
     (d * s) * (s * s)
 }
 
-/// ln(1 + t), the margin by which the test is passed, and whether it is failed.
+/// The squeeze's bound on the chance of rejection, as a numerator and a denominator.
 #[inline(always)]
-fn test(d: f64, t: f64, word: u64) -> (f64, f64, bool) {
-    let log = ln_normal(1.0 + t);
-    let margin = (d * ln_1p_tail(t, log)).mul_add(-3.0, -ln_normal(open_unit(word)));
-    (log, margin, (t <= -1.0) | (margin <= 0.0))
+fn doubt(d: f64, t: f64) -> (f64, f64) {
+    ((0.75 * d) * (t * t) * (t * t), at_most(1.0 + t, 1.0))
 }
 
-fn from_one([normal, word]: [&[u64]; 2], [shape]: [Arg; 1], out: &mut [f64]) {
+/// Whether the squeeze fails to accept this uniform.
+#[inline(always)]
+fn is_doubtful(d: f64, t: f64, u: f64) -> bool {
+    let (top, bottom) = doubt(d, t);
+    (1.0 - u) * bottom <= top
+}
+
+/// Minus the logarithm of the chance of acceptance, for t > -1.
+#[inline(always)]
+fn penalty(d: f64, t: f64) -> f64 {
+    3.0 * (d * ln_1p_tail(t, ln_normal(1.0 + t)))
+}
+
+fn from_one([normal, word]: [&[u64]; 2], [shape, scale]: [Arg; 2], out: &mut [f64]) {
     normals_into(normal, out);
-    crate::update!(out, [shape], |z, word| {
+    crate::update!(out, [shape, scale], |z, word| {
         let (d, t) = propose(shape, z);
-        let room = (1.0 - open_unit(word)) * at_most(1.0 + t, 1.0);
-        cubed(d, t).unless(room <= (0.75 * d) * (t * t) * (t * t))
+        (cubed(d, t) * scale).unless(is_doubtful(d, t, open_unit(word)))
     });
     mend(
         [normal, word],
-        [shape],
+        [shape, scale],
         out,
-        |[normal, word], [shape], out| {
+        |[normal, word], [shape, scale], out| {
             normals_into(normal, out);
-            crate::update!(out, [shape], |z, word| {
+            crate::update!(out, [shape, scale], |z, word| {
                 let (d, t) = propose(shape, z);
-                cubed(d, t).unless(test(d, t, word).2)
+                (cubed(d, t) * scale)
+                    .unless((t <= -1.0) | (-ln_normal(open_unit(word)) <= penalty(d, t)))
             });
         },
     );
 }
 
-fn below_one(words: [&[u64]; 2], shape: [Arg; 1], out: &mut [f64]) {
-    reject(words, shape, out, |[normal, word], [shape], out| {
-        normals_into(normal, out);
-        crate::update!(out, [shape], |z, word| {
-            let (d, t) = propose(shape + 1.0, z);
-            let (log, margin, rejected) = test(d, t, word);
-            shape
-                .mul_add(log.mul_add(3.0, ln_normal(d)), -margin)
-                .unless(rejected)
+/// Turns each G(a + 1) in `out` into G(a) times `scale`, or into a ln G(a). Marks stay.
+fn lower<const LOG: bool>(mut boost: Buffer<f64>, [shape, scale]: [Arg; 2], out: &mut [f64]) {
+    crate::update!(boost, |u| ln_normal(within(
+        u,
+        f64::MIN_POSITIVE,
+        1.0 - HALF_EPSILON
+    )));
+    if LOG {
+        crate::update!(out, [shape], |g, boost| shape
+            .mul_add(ln_normal(g), boost)
+            .unless(g.is_nan()));
+    } else {
+        crate::update!(out, [shape, scale], |g, boost| {
+            // By its root, so that a large scale can lift a value that alone would underflow.
+            let root = exp(boost * (0.5 / shape));
+            (g * root * scale * root).unless(g.is_nan())
         });
+    }
+}
+
+fn below_one<const LOG: bool>(
+    [normal, word]: [&[u64]; 2],
+    [shape, scale]: [Arg; 2],
+    out: &mut [f64],
+) {
+    /// The uniforms below this pass the squeeze.
+    #[inline(always)]
+    fn sure(d: f64, t: f64) -> f64 {
+        let (top, bottom) = doubt(d, t);
+        if top < bottom {
+            1.0 - top / bottom
+        } else {
+            0.0
+        }
+    }
+
+    let z = normals(normal);
+    let boost = mapped!([shape], |z, word| {
+        let (d, t) = propose(shape + 1.0, z);
+        open_unit(word) / sure(d, t)
     });
+    map!(out, [shape], |z, boost| {
+        let (d, t) = propose(shape + 1.0, z);
+        cubed(d, t).unless(boost >= 1.0)
+    });
+    lower::<LOG>(boost, [shape, scale], out);
+    mend(
+        [normal, word],
+        [shape, scale],
+        out,
+        |[normal, word], [shape, scale], out| {
+            let z = normals(normal);
+            let boost = mapped!([shape], |z, word| {
+                let (d, t) = propose(shape + 1.0, z);
+                let (u, sure, passes) = (open_unit(word), sure(d, t), exp(-penalty(d, t)));
+                // The squeeze's range and the rest of the passing range each make a uniform of their own.
+                let (place, range) = if u < sure {
+                    (u, sure)
+                } else {
+                    (u - sure, passes - sure)
+                };
+                if (t > -1.0) & (place < range) {
+                    place / range
+                } else {
+                    2.0
+                }
+            });
+            map!(out, [shape], |z, boost| {
+                let (d, t) = propose(shape + 1.0, z);
+                cubed(d, t).unless(boost > 1.0)
+            });
+            lower::<LOG>(boost, [shape, scale], out);
+        },
+    );
 }
 
 /// Writes G from shape 1 on and a ln G below it, and says whether any shape is below it.
 pub fn stored(words: [&[u64]; 2], shape: Arg, out: &mut [f64]) -> bool {
     let small = cases!(out.len(), [shape], shape < 1.0);
     let any = !matches!(small, Cases::Nowhere);
-    branch(small, words, [shape], out, [below_one, from_one]);
+    branch(
+        small,
+        words,
+        [shape, Arg::One(1.0)],
+        out,
+        [below_one::<true>, from_one],
+    );
     any
 }
 
 /// Writes `scale` times G.
 pub fn gammas(words: [&[u64]; 2], shape: Arg, scale: Arg, out: &mut [f64]) {
-    if stored(words, shape, out) {
-        crate::update!(out, [shape, scale], |x| {
-            // By its root, so that a large scale can lift a value that alone would underflow.
-            let root = exp(0.5 * (x / shape));
-            if shape < 1.0 {
-                root * scale * root
-            } else {
-                x * scale
-            }
-        });
-    } else if !scale.is(1.0) {
-        crate::update!(out, [scale], |x| x * scale);
-    }
+    let small = cases!(out.len(), [shape], shape < 1.0);
+    branch(
+        small,
+        words,
+        [shape, scale],
+        out,
+        [below_one::<false>, from_one],
+    );
 }
 
 /// min(a, 1) ln G, from the stored form.
@@ -112,14 +189,21 @@ pub fn weighted_log(x: f64, shape: f64) -> f64 {
     if shape < 1.0 { x } else { ln(x) }
 }
 
-/// ln(X / Y) for stored gammas of shapes a and b. It overflows only if the result does.
+/// x / a - y / b, for a and b up to 1. It overflows only if the result does.
+#[inline(always)]
+pub fn log_ratio(x: f64, a: f64, y: f64, b: f64) -> f64 {
+    let least = at_most(a, b);
+    (x * (least / a) - y * (least / b)) / least
+}
+
+/// ln(X / Y) for stored gammas of shapes a and b.
 pub fn log_ratios(x: &[f64], a: Arg, y: &[f64], b: Arg) -> Buffer<f64> {
-    mapped!([a, b], |x, y| {
-        let (x, y) = (weighted_log(x, a), weighted_log(y, b));
-        let (a, b) = (at_most(a, 1.0), at_most(b, 1.0));
-        let least = at_most(a, b);
-        (x * (least / a) - y * (least / b)) / least
-    })
+    mapped!([a, b], |x, y| log_ratio(
+        weighted_log(x, a),
+        at_most(a, 1.0),
+        weighted_log(y, b),
+        at_most(b, 1.0)
+    ))
 }
 
 /// The shape of the gamma that is half a chi-square, which stays positive.

@@ -2,10 +2,10 @@
 //! rarer outcome.
 
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
-use crate::law::frame::transformed::Hat;
-use crate::law::frame::{Domain, Kernel, Law, Tile, branch, mend};
+use crate::law::frame::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
+use crate::law::frame::{Domain, Kernel, Law, Tile, branch};
 use crate::math::{Mass, at_most, count_to_real, exp, integer_in, ln_1p};
-use crate::simd::{Arg, Marked};
+use crate::simd::Arg;
 
 pub const BINOMIAL: Law = Law::integer(
     "binomial",
@@ -39,7 +39,7 @@ fn odds(p: f64) -> f64 {
     p / (1.0 - p)
 }
 
-fn table(params: &[f64]) -> Option<Box<dyn Kernel>> {
+fn table(params: &[f64], draws: usize) -> Option<Box<dyn Kernel>> {
     let trials = integer_in(params[0]);
     let (n, p) = (count_to_real(trials), rarer(params[1]));
     let placing = if params[1] > 0.5 {
@@ -47,8 +47,11 @@ fn table(params: &[f64]) -> Option<Box<dyn Kernel>> {
     } else {
         (0, 1)
     };
-    (n * p < SMALL_MEAN)
-        .then(|| Table::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing))?
+    if n * p < SMALL_MEAN {
+        Table::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing)
+    } else {
+        Tabled::boxed::<Binomial>([n, p], placing, draws)
+    }
 }
 
 fn small([word, _]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
@@ -61,52 +64,44 @@ fn small([word, _]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
     );
 }
 
-/// Its area is in units of the mass at the mode.
+/// The mass at k, which exceeds the mean by `excess`, but for a constant.
 #[inline(always)]
-fn hat(n: f64, p: f64) -> Hat {
-    let mean = n * p;
-    let deviation = (mean * (1.0 - p)).sqrt();
-    let b = deviation.mul_add(2.53, 1.15);
-    let inverse = 1.0 / b;
-    Hat {
-        mean,
-        shift: 0.5,
-        a: p.mul_add(0.01, b.mul_add(0.0248, -0.0873)),
-        b,
-        area: inverse.mul_add(5.1, 2.83) * deviation,
-        squeeze: inverse.mul_add(-4.2, 0.92),
-    }
+fn unscaled(k: f64, excess: f64, n: f64, mean: f64) -> f64 {
+    Mass::poisson(k, mean, excess)
+        .times(Mass::poisson(n - k, n - mean, -excess))
+        .value()
 }
 
-/// The mass at k, which exceeds the mean by `excess`, over that at the mode.
-#[inline(always)]
-fn relative_mass(k: f64, excess: f64, n: f64, p: f64) -> Mass {
+/// The hat's area and the masses are in units of the mass at the mode.
+impl Transformed for Binomial {
     #[inline(always)]
-    fn unscaled(k: f64, excess: f64, n: f64, mean: f64) -> Mass {
-        Mass::poisson(k, mean, excess).times(Mass::poisson(n - k, n - mean, -excess))
+    fn hat([n, p]: [f64; 2]) -> Hat {
+        let mean = n * p;
+        let deviation = (mean * (1.0 - p)).sqrt();
+        let b = deviation.mul_add(WIDTH, 1.15);
+        let inverse = 1.0 / b;
+        Hat {
+            mean,
+            shift: 0.5,
+            a: p.mul_add(0.01, b.mul_add(0.0248, -0.0873)),
+            b,
+            area: inverse.mul_add(5.1, 2.83) * deviation,
+            squeeze: inverse.mul_add(-4.2, 0.92),
+        }
     }
-    let mean = n * p;
-    let mode = (mean + p).floor();
-    unscaled(k, excess, n, mean).over(unscaled(mode, mode - mean, n, mean))
-}
 
-fn large([place, height]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
-    map!(out, [n, p], |place, height| {
-        let point = hat(n, p).point(place, height);
-        point.count.unless(!point.squeezed)
-    });
-    mend(
-        [place, height],
-        [n, p],
-        out,
-        |[place, height], [n, p], out| {
-            map!(out, [n, p], |place, height| {
-                let point = hat(n, p).point(place, height);
-                let above = relative_mass(point.k, point.excess, n, p).is_below(point.height);
-                point.count.unless((point.k < 0.0) | (point.k > n) | above)
-            });
-        },
-    );
+    fn masses([n, p]: [Arg; 2], offsets: &mut [f64]) {
+        let peak = derived!(offsets.len(), [n, p], {
+            let mode = (n * p + p).floor();
+            unscaled(mode, mode - n * p, n, n * p)
+        });
+        let peak = peak.arg();
+        crate::update!(offsets, [n, p, peak], |offset| {
+            let (k, excess) = count_at(n * p, offset);
+            let mass = unscaled(k, excess, n, n * p) / peak;
+            if (k < 0.0) | (k > n) { 0.0 } else { mass }
+        });
+    }
 }
 
 /// Binomials for a parameter that carries the number of trials, and a `p` of at most 1/2.
@@ -118,7 +113,7 @@ pub fn binomials(words: [&[u64]; 2], trials: Arg, p: Arg, out: &mut [i64]) {
         words,
         [n, p],
         out,
-        [small, large],
+        [small, transformed::<Binomial>],
     );
 }
 
@@ -135,6 +130,7 @@ fn fill(tile: Tile, out: &mut [i64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::law::frame::transformed::assert_enclosed;
 
     #[test]
     fn the_hat_and_the_squeeze_enclose_the_masses() {
@@ -142,15 +138,7 @@ mod tests {
         let far = (0..60).map(|step| 73.0 * 1.35f64.powi(step));
         for mean in near.chain(far) {
             for p in [0.5, 0.49, 0.45, 0.4, 0.3, 0.2, 0.1, 0.03, 1e-3, 1e-8] {
-                let n = (mean / p).ceil();
-                hat(n, p).assert_encloses(|point| {
-                    let possible = (0.0..=n).contains(&point.k);
-                    if possible {
-                        exp(relative_mass(point.k, point.excess, n, p).ln())
-                    } else {
-                        0.0
-                    }
-                });
+                assert_enclosed::<Binomial>([(mean / p).ceil(), p]);
             }
         }
     }

@@ -3,11 +3,12 @@
 //!
 //! Both count the rarer colour in the smaller of the sample and what it leaves.
 
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::law::frame::cache::{self, MassTable, Placing};
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
-use crate::law::frame::{Domain, Kernel, Law, Param, Rule, Tile, branch, reject};
+use crate::law::frame::{Domain, Kernel, Law, Layout, Output, Param, Rule, Tile, branch, reject};
 use crate::math::{
-    Mass, at_least, at_most, count_to_real, exp, integer_in, open_unit, small_to_integer,
+    Mass, at_least, at_most, count_to_real, integer_in, open_unit, small_to_integer,
 };
 use crate::simd::{Arg, Derived, Marked};
 
@@ -80,11 +81,10 @@ impl Urn {
             .times(Mass::at_mean(total - rare))
             .times(Mass::at_mean(drawn))
             .times(Mass::at_mean(total - drawn));
-        exp(self
-            .cells(0.0)
+        self.cells(0.0)
             .times(Mass::at_mean(total))
             .over(margins)
-            .ln())
+            .value()
     }
 
     #[inline(always)]
@@ -94,9 +94,18 @@ impl Urn {
         (variance + 0.5).sqrt().mul_add(WIDTH_SLOPE, WIDTH_BASE)
     }
 
+    /// The count that an attempt proposes.
     #[inline(always)]
-    fn mode(self) -> f64 {
-        ((self.rare + 1.0) * (self.drawn + 1.0) / (self.total + 2.0)).floor()
+    fn propose(self, height: u64, place: u64) -> f64 {
+        let ratio = (open_unit(place) - 0.5) / open_unit(height);
+        self.width().mul_add(ratio, self.mean() + 0.5).floor()
+    }
+
+    /// [`Urn::cells`] at the mode.
+    #[inline(always)]
+    fn peak(self) -> f64 {
+        let mode = (self.rare + 1.0) * (self.drawn + 1.0) / (self.total + 2.0);
+        self.cells(mode.floor()).value()
     }
 }
 
@@ -123,18 +132,23 @@ fn placing(good: f64, bad: f64, sample: f64) -> (f64, f64) {
     }
 }
 
-fn table(params: &[f64]) -> Option<Box<dyn Kernel>> {
+fn table(params: &[f64], draws: usize) -> Option<Box<dyn Kernel>> {
     let [good, bad, sample] = [0, 1, 2].map(|i| integer_in(params[i]) as f64);
     let urn @ Urn { rare, drawn, total } = Urn::new(good, bad, sample);
     let (origin, sign) = placing(good, bad, sample);
-    let build = || {
-        Table::<2>::boxed::<Urn, 3>(
-            urn.mass_at_zero(),
-            [rare, drawn, total],
-            (origin as i64, sign as i64),
-        )
-    };
-    (urn.mean() < SMALL_MEAN).then(build)?
+    let placing = (origin as i64, sign as i64);
+    if urn.mean() < SMALL_MEAN {
+        return Table::<2>::boxed::<Urn, 3>(urn.mass_at_zero(), [rare, drawn, total], placing);
+    }
+    let params = [rare, drawn, total, urn.peak()].map(Arg::One);
+    let masses = MassTable::new(urn.mean(), urn.width() / WIDTH_SLOPE, draws, |k| {
+        masses(params, k)
+    })?;
+    Some(Box::new(Tabled {
+        urn,
+        masses,
+        placing,
+    }))
 }
 
 fn small([word, _]: [&[u64]; 2], urn @ [rare, drawn, total]: [Arg; 3], out: &mut [i64]) {
@@ -146,25 +160,70 @@ fn small([word, _]: [&[u64]; 2], urn @ [rare, drawn, total]: [Arg; 3], out: &mut
     search::<Urn, 3>(word, first.arg(), urn, out);
 }
 
-fn large(words: [&[u64]; 2], [rare, drawn, total]: [Arg; 3], out: &mut [i64]) {
-    let peak = derived!(out.len(), [rare, drawn, total], {
-        let urn = Urn { rare, drawn, total };
-        urn.cells(urn.mode()).ln()
+/// Turns counts into their masses, relative to the mode's.
+fn masses([rare, drawn, total, peak]: [Arg; 4], counts: &mut [f64]) {
+    crate::update!(counts, [rare, drawn, total, peak], |k| {
+        let mass = Urn { rare, drawn, total }.cells(k).value() / peak;
+        if (k < 0.0) | (k > at_most(rare, drawn)) {
+            0.0
+        } else {
+            mass
+        }
     });
+}
+
+fn judge(height: &[u64], k: &[f64], mass: &[f64], out: &mut [i64]) {
+    map!(out, |height, k, mass| small_to_integer(k)
+        .unless(open_unit(height) * open_unit(height) > mass));
+}
+
+fn large(words: [&[u64]; 2], [rare, drawn, total]: [Arg; 3], out: &mut [i64]) {
+    let peak = derived!(
+        out.len(),
+        [rare, drawn, total],
+        Urn { rare, drawn, total }.peak()
+    );
     reject(
         words,
         [rare, drawn, total, peak.arg()],
         out,
-        |[height, place], [rare, drawn, total, peak], out| {
-            map!(out, [rare, drawn, total, peak], |height, place| {
-                let urn = Urn { rare, drawn, total };
-                let (u, v) = (open_unit(height), open_unit(place) - 0.5);
-                let k = urn.width().mul_add(v / u, urn.mean() + 0.5).floor();
-                let above = urn.cells(k).over(Mass::from_ln(peak)).is_below(u * u);
-                small_to_integer(k).unless((k < 0.0) | (k > at_most(rare, drawn)) | above)
-            });
+        |[height, place], params @ [rare, drawn, total, _], out| {
+            let k = mapped!([rare, drawn, total], |height, place| Urn {
+                rare,
+                drawn,
+                total
+            }
+            .propose(height, place));
+            let mut mass = mapped!(|k| k);
+            masses(params, &mut mass);
+            judge(height, &k, &mass, out);
         },
     );
+}
+
+/// The ratio of uniforms for one urn, with the masses in a table.
+struct Tabled {
+    urn: Urn,
+    masses: MassTable,
+    placing: Placing,
+}
+
+impl Kernel for Tabled {
+    fn layout(&self) -> Layout {
+        Layout::of_words(2, Output::Signed)
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let (urn, out) = (self.urn, bytemuck::cast_slice_mut(out));
+        tile.with_words(|words| {
+            reject(words, [], out, |[height, place], [], out| {
+                let k = mapped!(|height, place| urn.propose(height, place));
+                judge(height, &k, &self.masses.at(&k), out);
+            });
+        });
+        cache::place(self.placing, out);
+        Ok(())
+    }
 }
 
 /// The good balls in each sample. All three parameters are whole doubles.
@@ -224,7 +283,7 @@ mod tests {
                     let centre = urn.mean() + 0.5;
                     for k in (0..=at_most(urn.drawn, rare).min(2.0 * mean) as u32).map(f64::from) {
                         let reach = (k - centre).abs().max((k + 1.0 - centre).abs());
-                        let height = exp(0.5 * urn.cells(k).over(urn.cells(urn.mode())).ln());
+                        let height = (urn.cells(k).value() / urn.peak()).sqrt();
                         assert!(height <= 1.0 + 1e-12 && reach * height <= 0.5 * urn.width());
                     }
                 }

@@ -51,7 +51,7 @@ fn mass_at_zero(n: f64, p: f64) -> f64 {
     if p == 1.0 { 1.0 } else { exp(n * ln(p)) }
 }
 
-fn table(params: &[f64]) -> Option<Box<dyn Kernel>> {
+fn table(params: &[f64], _: usize) -> Option<Box<dyn Kernel>> {
     let (n, p) = (params[0], params[1]);
     is_short(n, p)
         .then(|| Table::<4>::boxed::<NegativeBinomial, 2>(mass_at_zero(n, p), [n, p], (0, 1)))?

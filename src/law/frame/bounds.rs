@@ -1,6 +1,6 @@
 //! Keeping values inside their law's bounds when they are stored in single precision.
 
-use crate::simd::{Arg, vectorised};
+use crate::simd::{Arg, count};
 
 /// Replaces each value that would round out of [`low`, `high`] with the nearest single inside, if
 /// the range holds one.
@@ -11,20 +11,17 @@ pub fn confine(values: &mut [f64], low: Arg, high: Arg) {
         (rounded < low) | (rounded > high)
     }
 
-    if let (Arg::One(low), Arg::One(high)) = (low, high) {
-        let count = vectorised(
-            values,
-            #[inline(always)]
-            |values| {
-                values
-                    .iter()
-                    .map(|&x| usize::from(strays(x, low, high)))
-                    .sum::<usize>()
-            },
-        );
-        if count == 0 {
-            return;
+    let none_stray = match (low, high) {
+        (Arg::One(low), Arg::One(high)) => count(values, |x| strays(x, low, high)) == 0,
+        _ => {
+            count(
+                &mapped!([low, high], |values| u64::from(strays(values, low, high))),
+                |stray| stray != 0,
+            ) == 0
         }
+    };
+    if none_stray {
+        return;
     }
     for (i, x) in values.iter_mut().enumerate() {
         let (low, high) = (low.at(i), high.at(i));

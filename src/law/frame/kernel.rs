@@ -94,26 +94,29 @@ impl<'a> Tile<'a> {
     /// Calls `work` with a column of each value's first word, one of its second, and so on.
     #[inline]
     pub fn with_words<const W: usize, R>(&self, work: impl FnOnce([&[u64]; W]) -> R) -> R {
-        work(
-            planes::<u64, W>(self.inputs)
-                .each_ref()
-                .map(|plane| &plane[..]),
-        )
+        let dealt;
+        work(if self.inputs.len() == W {
+            std::array::from_fn(|plane| &self.inputs[plane..=plane])
+        } else {
+            dealt = planes::<u64, W>(self.inputs);
+            dealt.each_ref().map(|plane| &plane[..])
+        })
     }
 }
 
 /// Deals `items` out into `W` columns.
 pub fn planes<T: Pod, const W: usize>(items: &[T]) -> [Buffer<T>; W] {
     let rows = items.as_chunks::<W>().0;
-    let mut planes = std::array::from_fn(|_| Buffer::new(rows.len()));
+    let mut planes = [(); W].map(|()| Buffer::<T>::new(rows.len()));
+    let mut slots = planes.each_mut().map(|plane| &mut plane[..]);
     vectorised(
-        &mut planes.each_mut().map(|plane| &mut plane[..]),
+        &mut slots,
         #[inline(always)]
-        |planes: &mut [&mut [T]; W]| {
-            let mut planes = planes.each_mut().map(|plane| &mut plane[..rows.len()]);
+        |slots| {
+            assert!(slots.iter().all(|plane| plane.len() == rows.len()));
             for i in 0..rows.len() {
-                for (plane, item) in planes.iter_mut().zip(rows[i]) {
-                    plane[i] = item;
+                for plane in 0..W {
+                    slots[plane][i] = rows[i][plane];
                 }
             }
         },

@@ -1,6 +1,7 @@
 //! What a law is to the driver, and the parts that laws are built from.
 
 mod bounds;
+pub mod cache;
 mod kernel;
 mod pair;
 mod param;

@@ -29,22 +29,28 @@ impl Pair {
         }
     }
 
-    /// Moves the pairs that the polar method accepts to the front, and counts them. `misses` is the
-    /// number rejected since the last one accepted, and is returned at its highest.
-    pub fn keep_in_disc(pairs: &mut [[f64; 2]], misses: &mut usize) -> (usize, usize) {
+    /// Moves the pairs that the polar method accepts to the front, and counts them; or fails if it
+    /// rejects `limit` in a row. `misses` is the number rejected since the last one accepted.
+    pub fn keep_in_disc(pairs: &mut [[f64; 2]], misses: &mut usize, limit: usize) -> Option<usize> {
         let inside = mapped!(|pairs| {
             let (_, _, square) = in_square(pairs);
             usize::from((square < 1.0) & (square > 0.0))
         });
-        let (mut kept, mut run, mut longest) = (0, *misses, 0);
+        let mut kept = 0;
         for (i, &inside) in inside.iter().enumerate() {
             pairs[kept] = pairs[i];
             kept += inside;
-            run = (run + 1) & inside.wrapping_sub(1);
-            longest = longest.max(run);
         }
-        *misses = run;
-        (kept, longest)
+        let mut runs = inside.split(|&inside| inside == 1).map(<[usize]>::len);
+        if *misses + pairs.len() - kept >= limit {
+            let leading = *misses + runs.clone().next()?;
+            runs.clone()
+                .chain([leading])
+                .all(|run| run < limit)
+                .then_some(())?;
+        }
+        *misses = runs.next_back()? + if kept == 0 { *misses } else { 0 };
+        Some(kept)
     }
 
     /// Turns pairs of uniforms, which for the polar method are accepted ones, into normals.

@@ -2,7 +2,7 @@
 //! give NaN values, are NumPy's.
 
 use crate::math::integer_in;
-use crate::simd::vectorised;
+use crate::simd::count;
 
 /// What a parameter's 64 bits are. An integer travels in the bits of a double.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,16 +107,22 @@ impl Domain {
     /// The position of the first value outside the domain.
     pub fn offender(&self, values: &[f64]) -> Option<usize> {
         let domain = *self;
-        let allowed = vectorised(
-            &mut (),
-            #[inline(always)]
-            move |_| {
-                values
-                    .iter()
-                    .map(|&x| usize::from(domain.allows(x)))
-                    .sum::<usize>()
-            },
-        );
+        let allowed = match self.number {
+            Number::Real => count(values, |x| {
+                Self {
+                    number: Number::Real,
+                    ..domain
+                }
+                .allows(x)
+            }),
+            _ => count(values, |x| {
+                Self {
+                    number: Number::Signed,
+                    ..domain
+                }
+                .allows(x)
+            }),
+        };
         if allowed == values.len() {
             return None;
         }

@@ -13,7 +13,8 @@ impl Private {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
     #[inline(always)]
-    fn mix(mut z: u64) -> u64 {
+    fn peek(self) -> u64 {
+        let mut z = self.0;
         z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
         z ^ z >> 31
@@ -21,15 +22,29 @@ impl Private {
 
     /// The number of words salts the seed, which keeps a stage apart from one nested inside it.
     #[inline(always)]
+    fn salt(words: usize) -> Self {
+        Self(0).ahead(words)
+    }
+
+    #[inline(always)]
+    fn mixed_with(self, word: u64) -> Self {
+        Self(Self(self.0 ^ word).peek())
+    }
+
+    #[inline(always)]
+    fn ahead(self, steps: usize) -> Self {
+        Self(self.0.wrapping_add(Self::GOLDEN.wrapping_mul(steps as u64)))
+    }
+
+    #[inline(always)]
     pub fn new<const W: usize>(words: [u64; W]) -> Self {
-        let salt = Self::GOLDEN.wrapping_mul(W as u64);
-        Self(words.iter().fold(salt, |seed, word| Self::mix(seed ^ word)))
+        words.into_iter().fold(Self::salt(W), Self::mixed_with)
     }
 
     #[inline(always)]
     pub fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(Self::GOLDEN);
-        Self::mix(self.0)
+        *self = self.ahead(1);
+        self.peek()
     }
 }
 
@@ -66,19 +81,22 @@ fn retry<T: Marked, const W: usize, const N: usize>(
     out: &mut [T],
     attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
 ) {
-    let own = |i: usize| std::array::from_fn::<u64, W, _>(|plane| words[plane][positions[i]]);
-    let mut streams = Buffer::from_fn(positions.len(), |i| Private::new(own(i)));
+    let mut streams = Buffer::filled(positions.len(), Private::salt(W));
+    for plane in words {
+        let word = Buffer::gathered(plane, &positions);
+        crate::update!(streams, |stream, word| stream.mixed_with(word));
+    }
     for _ in 0..MOST_ROUNDS {
-        let fresh = [(); W].map(|()| {
-            let streams = &mut streams[..];
-            Buffer::from_fn(streams.len(), |i| streams[i].word())
-        });
+        let fresh = std::array::from_fn(|plane| mapped!(|streams| streams.ahead(plane + 1).peek()));
         let again = marked(&run_packed(&positions, fresh, args, out, &attempt));
         if again.is_empty() {
             return;
         }
         positions = Buffer::gathered(&positions, &again);
         streams = Buffer::gathered(&streams, &again);
+        streams
+            .iter_mut()
+            .for_each(|stream| *stream = stream.ahead(W));
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Rule {
     pub error: fn(String) -> Error,
 }
 
-type Cache = fn(&[f64]) -> Option<Box<dyn Kernel>>;
+type Cache = fn(&[f64], usize) -> Option<Box<dyn Kernel>>;
 type Confine = fn(&[Arg], &mut [f64]);
 
 /// Fewer values than this do not repay a table.
@@ -152,7 +152,7 @@ impl Kernel for Law {
     }
 
     fn cached(&self, params: &[f64], count: usize) -> Option<Box<dyn Kernel>> {
-        self.cache.filter(|_| count >= WORTH_A_TABLE)?(params)
+        self.cache.filter(|_| count >= WORTH_A_TABLE)?(params, count)
     }
 
     fn confine(&self, params: &[Arg], values: &mut [f64]) {

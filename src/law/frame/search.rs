@@ -4,16 +4,19 @@
 //! the same values. Both end where a mass no longer changes the sum, which is how they end even if
 //! rounding leaves that sum below the uniform.
 
+use super::cache::{Placing, place};
 use super::{Kernel, Layout, Output, Tile};
 use crate::error::Result;
 use crate::math::cutpoint::Cutpoints;
-use crate::math::{small_to_integer, unit};
+use crate::math::unit;
 use crate::simd::{Arg, vectorised};
 
 /// Laws with a mean below this are inverted. Near it, a search costs about what rejection does.
 pub const SMALL_MEAN: f64 = 32.0;
 
-const LANES: usize = 16;
+/// Searches go in blocks, each for as long as its longest, which is checked every few steps.
+const LANES: usize = 64;
+const STRIDE: usize = 4;
 /// Far more than any law that is searched needs. It ends the loop for spoilt parameters.
 const MOST_STEPS: usize = 4096;
 const CELLS: usize = 2048;
@@ -29,14 +32,36 @@ fn next_mass<M: Masses<N>, const N: usize>(mass: f64, params: [f64; N], k: f64) 
     mass * (M::growth(params, k) * (1.0 / (k + 1.0)))
 }
 
+/// Takes each search of a block `STRIDE` steps on from k, and says whether any must go further.
 #[inline(always)]
-fn lanes(arg: Arg, start: usize) -> [f64; LANES] {
-    match arg {
-        Arg::One(value) => [value; LANES],
-        Arg::Each(values) => values[start..].first_chunk().copied().unwrap_or_else(|| {
-            std::array::from_fn(|lane| values[(start + lane).min(values.len() - 1)])
-        }),
+fn walk<M: Masses<N>, const N: usize>(
+    k: f64,
+    u: &[f64],
+    params: [&[f64]; N],
+    mass: &mut [f64; LANES],
+    sum: &mut [f64; LANES],
+    count: &mut [i64],
+) -> bool {
+    let len = count.len().min(LANES);
+    assert!(u.len() >= len && params.iter().all(|param| param.len() >= len));
+    let mut moving = 0;
+    for lane in 0..len {
+        let mut own = [0.0; N];
+        for i in 0..N {
+            own[i] = params[i][lane];
+        }
+        let (mut latest, mut total, mut steps, mut moves) = (mass[lane], sum[lane], 0, 0);
+        for step in 0..STRIDE {
+            latest = next_mass::<M, N>(latest, own, k + step as f64);
+            moves = -i64::from((u[lane] >= total) & (total + latest > total));
+            steps -= moves;
+            total += latest;
+        }
+        (mass[lane], sum[lane]) = (latest, total);
+        count[lane] += steps;
+        moving |= moves;
     }
+    moving != 0
 }
 
 /// Inverts each word, where `first` is the mass at zero.
@@ -47,33 +72,36 @@ pub fn search<M: Masses<N>, const N: usize>(
     out: &mut [i64],
 ) {
     let uniforms = mapped!(|words| unit(words));
+    let (mut room, mut rooms) = (None, [const { None }; N]);
+    let first = first.spread(out.len(), &mut room);
+    let mut columns = [&[][..]; N];
+    for ((column, param), room) in columns.iter_mut().zip(params).zip(&mut rooms) {
+        *column = param.spread(out.len(), room);
+    }
+    out.fill(0);
     vectorised(
         out,
         #[inline(always)]
         |out| {
-            for (index, block) in out.chunks_mut(LANES).enumerate() {
-                let start = index * LANES;
-                let u = lanes(Arg::Each(&uniforms), start);
-                let params = params.map(|param| lanes(param, start));
-                let mut mass = lanes(first, start);
-                let (mut sum, mut count) = (mass, [0.0; LANES]);
-                for step in 0..MOST_STEPS {
-                    let mut moving = 0;
-                    for lane in 0..LANES {
-                        let own = std::array::from_fn(|i| params[i][lane]);
-                        mass[lane] = next_mass::<M, N>(mass[lane], own, step as f64);
-                        let next = sum[lane] + mass[lane];
-                        let moves = (u[lane] >= sum[lane]) & (next > sum[lane]);
-                        count[lane] += if moves { 1.0 } else { 0.0 };
-                        moving |= u64::from(moves).wrapping_neg();
-                        sum[lane] = next;
-                    }
-                    if moving == 0 {
-                        break;
-                    }
+            let (mut mass, mut sum) = ([0.0; LANES], [0.0; LANES]);
+            for (index, count) in out.chunks_mut(LANES).enumerate() {
+                let (start, len) = (index * LANES, count.len());
+                mass[..len].copy_from_slice(&first[start..][..len]);
+                sum[..len].copy_from_slice(&first[start..][..len]);
+                let params = columns.map(|column| &column[start..]);
+                let mut k = 0;
+                while k < MOST_STEPS
+                    && walk::<M, N>(
+                        k as f64,
+                        &uniforms[start..],
+                        params,
+                        &mut mass,
+                        &mut sum,
+                        count,
+                    )
+                {
+                    k += STRIDE;
                 }
-                let count = count.map(small_to_integer);
-                block.copy_from_slice(&count[..block.len()]);
             }
         },
     );
@@ -82,16 +110,14 @@ pub fn search<M: Masses<N>, const N: usize>(
 /// The table for one set of parameters, for a law that takes `W` words and inverts the first.
 pub struct Table<const W: usize> {
     cutpoints: Cutpoints,
-    /// The value is `origin + sign * k`.
-    origin: i64,
-    sign: i64,
+    placing: Placing,
 }
 
 impl<const W: usize> Table<W> {
     pub fn boxed<M: Masses<N>, const N: usize>(
         first: f64,
         params: [f64; N],
-        (origin, sign): (i64, i64),
+        placing: Placing,
     ) -> Option<Box<dyn Kernel>> {
         let (mut mass, mut sum) = (first, first);
         let mut cdf = Vec::new();
@@ -105,11 +131,7 @@ impl<const W: usize> Table<W> {
         }
         cdf.push(1.0);
         let cutpoints = Cutpoints::new(cdf, CELLS).ok()?;
-        Some(Box::new(Self {
-            cutpoints,
-            origin,
-            sign,
-        }))
+        Some(Box::new(Self { cutpoints, placing }))
     }
 }
 
@@ -122,10 +144,7 @@ impl<const W: usize> Kernel for Table<W> {
         let out: &mut [i64] = bytemuck::cast_slice_mut(out);
         self.cutpoints
             .invert_words::<W>(tile.inputs.as_chunks().0, out);
-        let Self { origin, sign, .. } = *self;
-        if (origin, sign) != (0, 1) {
-            crate::update!(out, |k| if sign < 0 { origin - k } else { origin + k });
-        }
+        place(self.placing, out);
         Ok(())
     }
 }

@@ -4,10 +4,16 @@
 //!
 //! A count is the floor of the mean plus a small offset, so it is exact even beyond 2^53.
 
+use super::cache::{MassTable, Placing, place};
+use super::{Kernel, Layout, Output, Tile, mend, reject};
+use crate::error::Result;
 use crate::math::{open_unit, real_to_count, small_to_integer};
+use crate::simd::{Arg, Marked};
 
 /// The squeeze holds where the uniform is at least this far from 0 and 1.
 const SQUEEZE_MARGIN: f64 = 0.07;
+/// About `b` over the standard deviation.
+pub const WIDTH: f64 = 2.53;
 
 /// The hat: u in (-1/2, 1/2) goes to (2 a / (1/2 - |u|) + b) u + mean + shift.
 #[derive(Clone, Copy)]
@@ -22,68 +28,158 @@ pub struct Hat {
     pub squeeze: f64,
 }
 
-/// A point under the hat.
-#[derive(Clone, Copy)]
-pub struct Point {
-    /// Meaningless far out in the tails, where the point is always rejected.
-    pub count: i64,
-    /// The count as a double, and the count less the mean.
-    pub k: f64,
-    pub excess: f64,
-    pub height: f64,
-    pub squeezed: bool,
+/// A law with two parameters, the second of which it may ignore.
+pub trait Transformed {
+    fn hat(params: [f64; 2]) -> Hat;
+
+    /// Turns offsets from the floor of the mean into masses, which are 0 outside the support.
+    fn masses(params: [Arg; 2], offsets: &mut [f64]);
+}
+
+/// The count at an offset from the floor of the mean, and its excess over the mean.
+#[inline(always)]
+pub fn count_at(mean: f64, offset: f64) -> (f64, f64) {
+    (mean.floor() + offset, offset - (mean - mean.floor()))
+}
+
+#[inline(always)]
+fn margin(place: u64) -> f64 {
+    0.5 - (open_unit(place) - 0.5).abs()
 }
 
 impl Hat {
     #[inline(always)]
-    pub fn point(self, place: u64, height: u64) -> Point {
-        let (u, v) = (open_unit(place) - 0.5, open_unit(height));
-        let margin = 0.5 - u.abs();
-        let stretch = self.a / margin;
-        let base = self.mean.floor();
-        let fraction = self.mean - base;
-        let offset = stretch
-            .mul_add(2.0, self.b)
-            .mul_add(u, fraction + self.shift)
-            .floor();
-        Point {
-            count: real_to_count(base).wrapping_add(small_to_integer(offset)),
-            k: base + offset,
-            excess: offset - fraction,
-            height: v * self.area * margin / self.b.mul_add(margin, stretch),
-            squeezed: (margin >= SQUEEZE_MARGIN) & (v <= self.squeeze),
-        }
+    fn offset(self, place: u64) -> f64 {
+        let slope = (self.a / margin(place)).mul_add(2.0, self.b);
+        slope
+            .mul_add(
+                open_unit(place) - 0.5,
+                self.mean - self.mean.floor() + self.shift,
+            )
+            .floor()
     }
 
-    /// Asserts that the hat lies above a mass function and the squeeze below it, at both ends of
-    /// the cells of the counts within twelve standard deviations.
-    #[cfg(test)]
-    pub fn assert_encloses(self, mass: impl Fn(Point) -> f64) {
-        let deviation = self.b / 2.53;
-        let reach = (12.0 * deviation) as i64;
-        let shift = self.mean.fract() + self.shift;
-        for offset in (-reach..=reach).step_by(1 + reach as usize / 2000) {
-            let x = offset as f64 - shift;
-            let sum = 2.0 * self.a + 0.5 * self.b + x.abs();
-            let u = x / (sum + (sum * sum - 2.0 * self.b * x.abs()).sqrt());
-            let word = ((u + 0.5) * 2f64.powi(64)) as u64;
-            for word in [word - (1 << 16), word + (1 << 16)] {
-                let top = self.point(word, u64::MAX);
-                let share = mass(top) / top.height;
-                assert!(
-                    share <= 1.0,
-                    "the hat is {share} too low at {} for mean {}",
-                    top.k,
-                    self.mean
-                );
-                let squeezed = self.point(word, 0).squeezed;
-                assert!(
-                    !squeezed || share >= self.squeeze,
-                    "the squeeze is above {share} at {} for mean {}",
-                    top.k,
-                    self.mean
-                );
-            }
-        }
+    /// Meaningless far out in the tails, where an attempt is always rejected.
+    #[inline(always)]
+    fn count(self, offset: f64) -> i64 {
+        real_to_count(self.mean.floor()).wrapping_add(small_to_integer(offset))
+    }
+
+    #[inline(always)]
+    fn squeezes(self, place: u64, height: u64) -> bool {
+        (margin(place) >= SQUEEZE_MARGIN) & (open_unit(height) <= self.squeeze)
+    }
+
+    /// The hat's height is this numerator over this denominator.
+    #[inline(always)]
+    fn height(self, place: u64) -> (f64, f64) {
+        let square = margin(place) * margin(place);
+        (self.area * square, self.b.mul_add(square, self.a))
+    }
+
+    #[inline(always)]
+    fn verdict(self, place: u64, height: u64, offset: f64, mass: f64) -> i64 {
+        let (top, bottom) = self.height(place);
+        self.count(offset)
+            .unless(!self.squeezes(place, height) & (open_unit(height) * top > mass * bottom))
+    }
+}
+
+pub fn transformed<T: Transformed>(
+    [place, height]: [&[u64]; 2],
+    [x, y]: [Arg; 2],
+    out: &mut [i64],
+) {
+    map!(out, [x, y], |place, height| {
+        let hat = T::hat([x, y]);
+        hat.count(hat.offset(place))
+            .unless(!hat.squeezes(place, height))
+    });
+    mend(
+        [place, height],
+        [x, y],
+        out,
+        |[place, height], [x, y], out| {
+            let offset = mapped!([x, y], |place| T::hat([x, y]).offset(place));
+            let mut mass = mapped!(|offset| offset);
+            T::masses([x, y], &mut mass);
+            map!(out, [x, y], |place, height, offset, mass| T::hat([x, y])
+                .verdict(place, height, offset, mass));
+        },
+    );
+}
+
+/// The same for one set of parameters, with the masses in a table.
+pub struct Tabled {
+    hat: Hat,
+    masses: MassTable,
+    placing: Placing,
+}
+
+impl Tabled {
+    pub fn boxed<T: Transformed>(
+        params: [f64; 2],
+        placing: Placing,
+        draws: usize,
+    ) -> Option<Box<dyn Kernel>> {
+        let hat = T::hat(params);
+        let masses = MassTable::new(0.0, hat.b / WIDTH, draws, |offsets| {
+            T::masses(params.map(Arg::One), offsets)
+        })?;
+        Some(Box::new(Self {
+            hat,
+            masses,
+            placing,
+        }))
+    }
+}
+
+impl Kernel for Tabled {
+    fn layout(&self) -> Layout {
+        Layout::of_words(2, Output::Signed)
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let (hat, out) = (self.hat, bytemuck::cast_slice_mut(out));
+        tile.with_words(|words| {
+            reject(words, [], out, |[place, height], [], out| {
+                let offset = mapped!(|place| hat.offset(place));
+                let mass = self.masses.at(&offset);
+                map!(out, |place, height, offset, mass| hat
+                    .verdict(place, height, offset, mass));
+            });
+        });
+        place(self.placing, out);
+        Ok(())
+    }
+}
+
+/// Asserts that the hat lies above the masses and the squeeze below them, at both ends of the cells
+/// of the counts within twelve standard deviations.
+#[cfg(test)]
+pub fn assert_enclosed<T: Transformed>(params: [f64; 2]) {
+    let hat = T::hat(params);
+    let reach = (12.0 * hat.b / WIDTH) as i64;
+    let ends = |offset: i64| {
+        let x = offset as f64 - (hat.mean.fract() + hat.shift);
+        let sum = 2.0 * hat.a + 0.5 * hat.b + x.abs();
+        let u = x / (sum + (sum * sum - 2.0 * hat.b * x.abs()).sqrt());
+        let word = ((u + 0.5) * 2f64.powi(64)) as u64;
+        [word - (1 << 16), word + (1 << 16)]
+    };
+    let places: Vec<u64> = (-reach..=reach)
+        .step_by(1 + reach as usize / 2000)
+        .flat_map(ends)
+        .collect();
+    let mut masses: Vec<f64> = places.iter().map(|&place| hat.offset(place)).collect();
+    T::masses(params.map(Arg::One), &mut masses);
+    for (place, mass) in places.into_iter().zip(masses) {
+        let (top, bottom) = hat.height(place);
+        let share = mass * bottom / top;
+        assert!(share <= 1.0, "the hat is too low for {params:?}");
+        assert!(
+            !hat.squeezes(place, 0) || share >= hat.squeeze,
+            "the squeeze is too high for {params:?}"
+        );
     }
 }
