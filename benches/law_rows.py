@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 import peers
+import variates as va
 from peers import Call
 from rows import HOT, Contender, Row
-
-import variates as va
 
 SCALAR, ARRAY, BEYOND = "law: ", "law, arrays: ", "beyond NumPy: "
 
@@ -90,11 +89,17 @@ PACKED = {
     "weibull": ("weibull", "shape"),
 }
 # mkl_random's exact methods, where it has a choice.
-MKL_METHODS = {"poisson": ("PTPE",), "normal": ("ICDF", "BoxMuller2"), "lognormal": ("ICDF", "BoxMuller")}
+MKL_METHODS = {
+    "poisson": ("PTPE",),
+    "normal": ("ICDF", "BoxMuller2"),
+    "lognormal": ("ICDF", "BoxMuller"),
+}
 
 
 def _label(law: str, parameters: list[Any]) -> str:
-    shown = [f"{value:g}" if np.ndim(value) == 0 else f"[{np.shape(value)[-1]}]" for value in parameters]
+    shown = [
+        f"{value:g}" if np.ndim(value) == 0 else f"[{np.shape(value)[-1]}]" for value in parameters
+    ]
     return f"{law}({', '.join(shown)})"
 
 
@@ -119,14 +124,30 @@ def law_rows() -> Iterator[Row]:
         contenders = {"NumPy": _hot(np, law, *parameters)}
         if law in PACKED:
             name, *names = PACKED[law]
-            contenders["randompack"] = partial(peers.randompack, name, size=HOT, **dict(zip(names, parameters, strict=True)))
+            contenders["randompack"] = partial(
+                peers.randompack, name, size=HOT, **dict(zip(names, parameters, strict=True))
+            )
         if not any(np.ndim(value) for value in parameters) and law != "choice":
             name = "randint" if law == "integers" else law
-            contenders["mkl_random"] = partial(peers.mkl_random, name, *parameters, size=HOT, methods=MKL_METHODS.get(law, ()))
-        yield Row(SCALAR + _label(law, parameters), HOT, _hot(va, law, *parameters), contenders, {"NumPy": 2})
+            contenders["mkl_random"] = partial(
+                peers.mkl_random, name, *parameters, size=HOT, methods=MKL_METHODS.get(law, ())
+            )
+        yield Row(
+            SCALAR + _label(law, parameters),
+            HOT,
+            _hot(va, law, *parameters),
+            contenders,
+            {"NumPy": 2},
+        )
     for law, *parameters in LAWS:
         if parameters:
             arrays = _varied(parameters)
-            yield Row(ARRAY + _label(law, parameters), HOT, _hot(va, law, *arrays), {"NumPy": _hot(np, law, *arrays)}, {"NumPy": 1.5})
+            yield Row(
+                ARRAY + _label(law, parameters),
+                HOT,
+                _hot(va, law, *arrays),
+                {"NumPy": _hot(np, law, *arrays)},
+                {"NumPy": 1.5},
+            )
     for law, *parameters in OTHERS:
         yield Row(BEYOND + _label(law, parameters), HOT, _hot(va, law, *parameters), {})

@@ -81,7 +81,14 @@ def mkl(
         library.vslNewStream(ctypes.byref(stream), number << 20, 1)
         real = ctypes.c_float if function.startswith("vs") else ctypes.c_double
         target = out.ctypes.data_as(ctypes.c_void_p)
-        bound = functools.partial(getattr(library, function), method, stream, ctypes.c_int64(out.size), target, *map(real, parameters))
+        bound = functools.partial(
+            getattr(library, function),
+            method,
+            stream,
+            ctypes.c_int64(out.size),
+            target,
+            *map(real, parameters),
+        )
         if bound() != 0:
             raise Missing(f"a working {function} in mkl")
         return bound
@@ -90,11 +97,19 @@ def mkl(
     return [call(number, method) for number in numbers for method in methods]
 
 
-def mkl_random(law: str, *parameters: Any, methods: tuple[str, ...] = (), **keywords: Any) -> list[Call]:
+def mkl_random(
+    law: str, *parameters: Any, methods: tuple[str, ...] = (), **keywords: Any
+) -> list[Call]:
     """Return a call of one of mkl_random's laws for each of these methods and its fast engines."""
-    states = [module("mkl_random").MKLRandomState(1, brng=engine) for engine in ("MCG31", "SFMT19937")]
+    states = [
+        module("mkl_random").MKLRandomState(1, brng=engine) for engine in ("MCG31", "SFMT19937")
+    ]
     choices = [{"method": method} for method in methods] or [{}]
-    return [functools.partial(getattr(state, law), *parameters, **keywords, **choice) for state in states for choice in choices]
+    return [
+        functools.partial(getattr(state, law), *parameters, **keywords, **choice)
+        for state in states
+        for choice in choices
+    ]
 
 
 def randompack(law: str, **keywords: Any) -> list[Call]:
@@ -105,8 +120,22 @@ def _compiled(source: str, out: np.ndarray, needs: str, *libraries: str) -> list
     compiler = shutil.which("cc")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "peer.so")
-        command = [compiler or "cc", "-O2", "-shared", "-fPIC", "-x", "c", "-", "-o", str(path), *libraries]
-        if not compiler or subprocess.run(command, input=source.encode(), capture_output=True).returncode:
+        command = [
+            compiler or "cc",
+            "-O2",
+            "-shared",
+            "-fPIC",
+            "-x",
+            "c",
+            "-",
+            "-o",
+            str(path),
+            *libraries,
+        ]
+        if (
+            not compiler
+            or subprocess.run(command, input=source.encode(), capture_output=True).returncode
+        ):
             raise Missing(needs)
         fill = ctypes.CDLL(str(path)).fill
     return [functools.partial(fill, out.ctypes.data_as(ctypes.c_void_p), ctypes.c_long(out.size))]

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 import peers
-from peers import Call
-
 import variates as va
+from peers import Call
 
 HOT, NEW, FILL = 2**15, 10**7, 10**8
 # Makes the calls of one contender, of which the fastest counts. Nothing is allocated until then.
@@ -34,12 +33,24 @@ def written(count: int, dtype: str = "float64") -> np.ndarray:
     return np.ones(count, dtype)
 
 
-def our(law: str, *parameters: Any, count: int, engine: type = va.Xoshiro256x8, threads: int = 1, into: str = "float64", **keywords: Any) -> Contender:
+def our(
+    law: str,
+    *parameters: Any,
+    count: int,
+    engine: type = va.Xoshiro256x8,
+    threads: int = 1,
+    into: str = "float64",
+    **keywords: Any,
+) -> Contender:
     """Our call, into an array that is reused unless `into` is empty."""
 
     def calls() -> list[Call]:
         place = {"out": written(count, into)} if into else {"size": count}
-        return [partial(getattr(va.Generator(engine(1), threads), law), *parameters, **place, **keywords)]
+        return [
+            partial(
+                getattr(va.Generator(engine(1), threads), law), *parameters, **place, **keywords
+            )
+        ]
 
     return calls
 
@@ -52,7 +63,9 @@ def numpy(law: str, *parameters: Any, count: int, into: str = "", **keywords: An
     return calls
 
 
-def mkl(function: str, methods: list[int], *parameters: float, count: int, engine: str = "") -> Contender:
+def mkl(
+    function: str, methods: list[int], *parameters: float, count: int, engine: str = ""
+) -> Contender:
     dtype = {"vd": "float64", "vs": "float32", "vi": "int32"}[function[:2]]
     return lambda: peers.mkl(function, methods, written(count, dtype), *parameters, engine=engine)
 
@@ -61,12 +74,27 @@ def randompack(law: str, *, count: int, into: str = "float64", **keywords: Any) 
     return lambda: peers.randompack(law, out=written(count, into), **keywords)
 
 
-def _main_law(law: str, setting: str, count: int, targets: dict[str, float], into: str = "float64", level: str = "") -> Row:
+def _main_law(
+    law: str,
+    setting: str,
+    count: int,
+    targets: dict[str, float],
+    into: str = "float64",
+    level: str = "",
+) -> Row:
     method, parameters, function, methods, theirs, packed, named = {
         "uniform": ("random", (), "Uniform", [0], (0, 1), "unif", {}),
         "normal": ("standard_normal", (), "Gaussian", [1, 2], (0, 1), "normal", {}),
         "exponential": ("standard_exponential", (), "Exponential", [0], (0, 1), "exp", {}),
-        "gamma(2.5)": ("standard_gamma", (2.5,), "Gamma", [0], (2.5, 0, 1), "gamma", {"shape": 2.5}),
+        "gamma(2.5)": (
+            "standard_gamma",
+            (2.5,),
+            "Gamma",
+            [0],
+            (2.5, 0, 1),
+            "gamma",
+            {"shape": 2.5},
+        ),
     }[law]
     prefix = "vdRng" if into == "float64" else "vsRng"
     contenders = {
@@ -74,7 +102,14 @@ def _main_law(law: str, setting: str, count: int, targets: dict[str, float], int
         "randompack": randompack(packed, count=count, into=into, **named),
         "MKL": mkl(prefix + function, methods, *theirs, count=count),
     }
-    return Row(f"{law}, {setting}", count, our(method, *parameters, count=count, into=into), contenders, targets, level)
+    return Row(
+        f"{law}, {setting}",
+        count,
+        our(method, *parameters, count=count, into=into),
+        contenders,
+        targets,
+        level,
+    )
 
 
 def main_rows() -> Iterator[Row]:
@@ -82,18 +117,50 @@ def main_rows() -> Iterator[Row]:
     yield _main_law("normal", "hot", HOT, {"MKL": 1.2})
     yield _main_law("exponential", "hot", HOT, {"MKL": 1.0})
     yield _main_law("gamma(2.5)", "hot", HOT, {"MKL": 1.8})
-    beta = {"NumPy": numpy("beta", 2, 3, count=HOT), "randompack": randompack("beta", count=HOT, a=2, b=3), "MKL": mkl("vdRngBeta", [0], 2, 3, 0, 1, count=HOT)}
+    beta = {
+        "NumPy": numpy("beta", 2, 3, count=HOT),
+        "randompack": randompack("beta", count=HOT, a=2, b=3),
+        "MKL": mkl("vdRngBeta", [0], 2, 3, 0, 1, count=HOT),
+    }
     yield Row("beta(2, 3), hot", HOT, our("beta", 2, 3, count=HOT), beta, {"MKL": 1.0})
     for mean, target in ((4, 8), (1000, 1.3)):
-        poisson = {"NumPy": numpy("poisson", mean, count=HOT), "MKL": mkl("viRngPoisson", [0], mean, count=HOT)}
-        yield Row(f"Poisson({mean}), hot", HOT, our("poisson", mean, count=HOT, into="int64"), poisson, {"MKL": target})
+        poisson = {
+            "NumPy": numpy("poisson", mean, count=HOT),
+            "MKL": mkl("viRngPoisson", [0], mean, count=HOT),
+        }
+        yield Row(
+            f"Poisson({mean}), hot",
+            HOT,
+            our("poisson", mean, count=HOT, into="int64"),
+            poisson,
+            {"MKL": target},
+        )
     yield _main_law("uniform", "fill", FILL, {"MKL": 2})
     yield _main_law("normal", "fill", FILL, {"MKL": 2})
-    fresh = {"NumPy": numpy("standard_normal", count=NEW), "mkl_random": lambda: peers.mkl_random("standard_normal", NEW, methods=("ICDF", "BoxMuller2"))}
-    yield Row("normal, new", NEW, our("standard_normal", count=NEW, into=""), fresh, {"mkl_random": 1.1})
-    yield Row("Box-Muller, hot", HOT, our("standard_normal", count=HOT, method="box_muller"), {"MKL": mkl("vdRngGaussian", [1], 0, 1, count=HOT)}, {"MKL": 1.3})
+    fresh = {
+        "NumPy": numpy("standard_normal", count=NEW),
+        "mkl_random": lambda: peers.mkl_random(
+            "standard_normal", NEW, methods=("ICDF", "BoxMuller2")
+        ),
+    }
+    yield Row(
+        "normal, new", NEW, our("standard_normal", count=NEW, into=""), fresh, {"mkl_random": 1.1}
+    )
+    yield Row(
+        "Box-Muller, hot",
+        HOT,
+        our("standard_normal", count=HOT, method="box_muller"),
+        {"MKL": mkl("vdRngGaussian", [1], 0, 1, count=HOT)},
+        {"MKL": 1.3},
+    )
     legacy = {"RandomState": lambda: [partial(np.random.RandomState(1).standard_normal, NEW)]}
-    yield Row("polar on MT19937, new", NEW, our("standard_normal", count=NEW, engine=va.MT19937, into="", method="polar"), legacy, {"RandomState": 4})
+    yield Row(
+        "polar on MT19937, new",
+        NEW,
+        our("standard_normal", count=NEW, engine=va.MT19937, into="", method="polar"),
+        legacy,
+        {"RandomState": 4},
+    )
     for law in ("uniform", "normal"):
         yield _main_law(law, "float32, hot", HOT, {}, into="float32")
     for law in ("normal", "gamma(2.5)"):
@@ -107,8 +174,19 @@ def engine_rows() -> Iterator[Row]:
         (va.KISS, "plain loop", lambda: peers.plain_kiss(written(HOT)), 3),
         (va.Ran2, "GSL", lambda: peers.gsl_ran2(written(HOT)), 1.5),
     ):
-        yield Row(f"{engine.__name__} uniform, hot", HOT, our("random", count=HOT, engine=engine), {peer: contender}, {peer: target})
-    yield Row("KISS64 uniform, hot", HOT, our("random", count=HOT, engine=va.KISS64), {"NumPy": numpy("random", count=HOT, into="float64")})
+        yield Row(
+            f"{engine.__name__} uniform, hot",
+            HOT,
+            our("random", count=HOT, engine=engine),
+            {peer: contender},
+            {peer: target},
+        )
+    yield Row(
+        "KISS64 uniform, hot",
+        HOT,
+        our("random", count=HOT, engine=va.KISS64),
+        {"NumPy": numpy("random", count=HOT, into="float64")},
+    )
 
 
 class _Normal:
@@ -130,27 +208,75 @@ def sampler_rows() -> Iterator[Row]:
         return lambda: [partial(build().sample, NEW, rng=rng)]
 
     def scipy(method: str, source: Callable[[], Any]) -> Contender:
-        return lambda: [partial(getattr(peers.module("scipy.stats.sampling"), method)(source(), random_state=np.random.default_rng(1)).rvs, NEW)]
+        return lambda: [
+            partial(
+                getattr(peers.module("scipy.stats.sampling"), method)(
+                    source(), random_state=np.random.default_rng(1)
+                ).rvs,
+                NEW,
+            )
+        ]
 
     def arspy() -> list[Call]:
-        return [partial(peers.module("arspy.ars").adaptive_rejection_sampling, _log_normal, -1.0, 1.0, (-math.inf, math.inf), 1)]
+        return [
+            partial(
+                peers.module("arspy.ars").adaptive_rejection_sampling,
+                _log_normal,
+                -1.0,
+                1.0,
+                (-math.inf, math.inf),
+                1,
+            )
+        ]
 
     for power, target in ((4, 5), (6, 3)):
         weights = partial(np.random.default_rng(1).random, 10**power)
         urn = {"SciPy": scipy("DiscreteAliasUrn", weights)}
-        yield Row(f"cutpoint, 10^{power} weights, new", NEW, bulk(lambda weights=weights: va.Cutpoint(weights())), urn, {"SciPy": target})
-    yield Row("ARS, normal density, new", NEW, lambda: [lambda: va.ARS(_log_normal).sample(NEW, rng=rng)], {"SciPy": scipy("TransformedDensityRejection", _Normal)}, {"SciPy": 4})
-    yield Row("ARS, new hull and one draw", 1, lambda: [lambda: va.ARS(_log_normal).sample(rng=rng)], {"ARSpy": arspy}, {"ARSpy": 10})
+        yield Row(
+            f"cutpoint, 10^{power} weights, new",
+            NEW,
+            bulk(lambda weights=weights: va.Cutpoint(weights())),
+            urn,
+            {"SciPy": target},
+        )
+    yield Row(
+        "ARS, normal density, new",
+        NEW,
+        lambda: [lambda: va.ARS(_log_normal).sample(NEW, rng=rng)],
+        {"SciPy": scipy("TransformedDensityRejection", _Normal)},
+        {"SciPy": 4},
+    )
+    yield Row(
+        "ARS, new hull and one draw",
+        1,
+        lambda: [lambda: va.ARS(_log_normal).sample(rng=rng)],
+        {"ARSpy": arspy},
+        {"ARSpy": 10},
+    )
     means = np.random.default_rng(1).normal(size=10**5)
 
     def arspy_loop() -> list[Call]:
         return [PerValue(arspy()[0])]
 
-    yield Row("ars, 10^5 densities", len(means), lambda: [partial(va.ars, _log_normal, args=(means,), rng=rng)], {"ARSpy": arspy_loop}, {"ARSpy": 100})
+    yield Row(
+        "ars, 10^5 densities",
+        len(means),
+        lambda: [partial(va.ars, _log_normal, args=(means,), rng=rng)],
+        {"ARSpy": arspy_loop},
+        {"ARSpy": 100},
+    )
     table = bulk(lambda: va.Inversion(peers.module("scipy.stats").norm()))
-    yield Row("numerical inversion, new", NEW, table, {"SciPy": scipy("NumericalInversePolynomial", _Normal)}, {"SciPy": 4})
+    yield Row(
+        "numerical inversion, new",
+        NEW,
+        table,
+        {"SciPy": scipy("NumericalInversePolynomial", _Normal)},
+        {"SciPy": 4},
+    )
     order = {"NumPy": lambda: [partial(np.random.default_rng(1).permutation, NEW)]}
-    yield Row("permutation(10**7)", NEW, lambda: [partial(rng.permutation, NEW)], order, {"NumPy": 3})
+    yield Row(
+        "permutation(10**7)", NEW, lambda: [partial(rng.permutation, NEW)], order, {"NumPy": 3}
+    )
 
 
 class PerValue(partial):
@@ -158,26 +284,52 @@ class PerValue(partial):
 
 
 def call_rows() -> Iterator[Row]:
-    for law, parameters in (("random", ()), ("normal", (1.0, 2.0)), ("gamma", (2.5,)), ("poisson", (4.0,)), ("integers", (10,))):
+    for law, parameters in (
+        ("random", ()),
+        ("normal", (1.0, 2.0)),
+        ("gamma", (2.5,)),
+        ("poisson", (4.0,)),
+        ("integers", (10,)),
+    ):
         for name, size, target in (("one scalar draw", None, 1), ("size=100", 100, 2)):
             calls = [
-                lambda rng=rng, law=law, parameters=parameters, size=size: [partial(getattr(rng, law), *parameters, size=size)]
+                lambda rng=rng, law=law, parameters=parameters, size=size: [
+                    partial(getattr(rng, law), *parameters, size=size)
+                ]
                 for rng in (va.default_rng(1), np.random.default_rng(1))
             ]
             yield Row(f"{name}: {law}", 1, calls[0], {"NumPy": calls[1]}, {"NumPy": target})
 
 
 def thread_rows() -> Iterator[Row]:
-    def row(name: str, target: float, law: str, *parameters: Any, count: int, **keywords: Any) -> Row:
-        one, two = (our(law, *parameters, count=count, threads=threads, **keywords) for threads in (1, 2))
-        return Row(f"two threads: {name}", count, two, {"one thread": one}, {"one thread": target} if target else {})
+    def row(
+        name: str, target: float, law: str, *parameters: Any, count: int, **keywords: Any
+    ) -> Row:
+        one, two = (
+            our(law, *parameters, count=count, threads=threads, **keywords) for threads in (1, 2)
+        )
+        return Row(
+            f"two threads: {name}",
+            count,
+            two,
+            {"one thread": one},
+            {"one thread": target} if target else {},
+        )
 
     yield row("gamma, fill", 1.6, "standard_gamma", 2.5, count=FILL)
     yield row("normal, new", 1.6, "standard_normal", count=NEW, into="")
     yield row("uniform, fill", 0, "random", count=FILL)
     yield row("normal, fill", 0, "standard_normal", count=FILL)
     yield row("MT19937 uniform, 10^7", 1, "random", count=NEW, engine=va.MT19937)
-    yield row("polar on MT19937, new", 0, "standard_normal", count=NEW, engine=va.MT19937, into="", method="polar")
+    yield row(
+        "polar on MT19937, new",
+        0,
+        "standard_normal",
+        count=NEW,
+        engine=va.MT19937,
+        into="",
+        method="polar",
+    )
     # Sizes just past the one at which a second thread is first woken.
     for count in (2**19, 2**20):
         yield row(f"normal, 2^{count.bit_length() - 1}", 1, "standard_normal", count=count)

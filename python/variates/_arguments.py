@@ -1,7 +1,7 @@
 """Checks of the arguments that never reach the core's own."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -64,3 +64,12 @@ def element(name: str, array: Any, flat: Any) -> str:
     """Return how to write the element of `array` at a flat index."""
     index = np.unravel_index(flat, np.shape(array))
     return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+def entries(name: str, numbers: Sequence[Any], count: int | None = None) -> dict[str, Any]:
+    """Return the numbers of a classic seed by name, given one by one or as one sequence."""
+    if len(numbers) == 1 and np.iterable(numbers[0]):
+        numbers = list(numbers[0])
+    if count is not None and len(numbers) != count:
+        raise ValueError(f"{name} must be {count} integers, got {len(numbers)}")
+    return {f"{name}[{i}]": number for i, number in enumerate(numbers)}

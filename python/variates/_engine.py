@@ -46,7 +46,8 @@ class Engine(BitGenerator):
     _kind: ClassVar[str]
     # How far `jumped` goes; None if the period is too short for that, or the engine cannot jump.
     _jump_distance: ClassVar[int | None] = None
-    _entropy_words: ClassVar[int] = 8
+    _entropy_words = 8
+    _stream: _core.Stream
     # These hide the base class's, which cannot be set. Its lock is re-entrant only from NumPy 2.4.
     lock: Any = None
     _seed_seq: Any = None
@@ -96,9 +97,13 @@ class Engine(BitGenerator):
         words = [integer(name, value, 0, 2**64 - 1) for name, value in numbers.items()]
         engine = cls._blank(parameters)
         engine._stream.seed_classic(words)
-        engine._seed_seq = SeedSequence(np.array([len(words), *words], "<u8").view("<u4").tolist())
+        engine._derive_seed_sequence(words)
         engine._started()
         return engine
+
+    def _derive_seed_sequence(self, words: Sequence[int]) -> None:
+        """Give an engine that was seeded by these 64-bit words something to spawn from."""
+        self._seed_seq = SeedSequence(np.array([len(words), *words], "<u8").view("<u4").tolist())
 
     def _fields(self) -> Fields:
         raise TypeError(f"{type(self).__name__} does not describe its state")
@@ -202,7 +207,7 @@ class Engine(BitGenerator):
         """The seed sequence that `spawn` draws on."""
         return self._seed_seq
 
-    @property
+    @property  # type: ignore[override]
     def state(self) -> dict[str, Any]:
         """The whole state as a dict, with the spare normal and the spawn count. It can be set."""
         with self.lock:
@@ -327,7 +332,7 @@ def _free_locks() -> None:
             lock._at_fork_reinit()
 
 
-_UNSEEDED = _Unseeded()
+_UNSEEDED: Any = _Unseeded()
 _LOCKS: weakref.WeakSet[Any] = weakref.WeakSet()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_free_locks)

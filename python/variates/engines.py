@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from variates._arguments import integer
+from variates._arguments import entries, integer
 from variates._engine import Engine, Fields
 
 __all__ = ["KISS", "KISS64", "MT19937", "MRG32k3a", "Ran2", "Xoshiro256x8"]
@@ -15,15 +15,6 @@ __all__ = ["KISS", "KISS64", "MT19937", "MRG32k3a", "Ran2", "Xoshiro256x8"]
 # 2**96 over the golden ratio, made odd: after a power of two, the congruential parts of two KISS
 # streams would be in step.
 _KISS_JUMP = (math.isqrt(5 << 192) - (1 << 96)) // 2 | 1
-
-
-def _entries(name: str, numbers: Sequence[Any], count: int | None = None) -> dict[str, Any]:
-    """Return the numbers of a classic seed by name, given one by one or as one sequence."""
-    if len(numbers) == 1 and np.iterable(numbers[0]):
-        numbers = list(numbers[0])
-    if count is not None and len(numbers) != count:
-        raise ValueError(f"{name} must be {count} integers, got {len(numbers)}")
-    return {f"{name}[{i}]": number for i, number in enumerate(numbers)}
 
 
 class Xoshiro256x8(Engine):
@@ -60,7 +51,7 @@ class Xoshiro256x8(Engine):
         >>> va.Xoshiro256x8.classic(1, 2, 3, 4).random_raw()
         41943041
         """
-        return cls._classic(_entries("state", state, 4))
+        return cls._classic(entries("state", state, 4))
 
     def _fields(self) -> Fields:
         return {"lanes": (32, np.uint64), "pos": (None, int)}
@@ -104,7 +95,7 @@ class MT19937(Engine):
         True
         """
         if np.iterable(seed):
-            return cls._classic({"by_array": 1, **_entries("seed", [seed])})
+            return cls._classic({"by_array": 1, **entries("seed", [seed])})
         return cls._classic({"by_array": 0, "seed": seed})
 
     def _fields(self) -> Fields:
@@ -112,9 +103,9 @@ class MT19937(Engine):
 
     def _import(self, state: Any) -> None:
         if isinstance(state, tuple):
-            name, key, pos, *spare = state
+            name, key, pos, *rest = state
             state = {"bit_generator": name, "state": {"key": key, "pos": pos}}
-            state.update(zip(("has_gauss", "gauss"), spare, strict=False))
+            state.update(zip(("has_gauss", "gauss"), rest, strict=False))
         if "version" not in state:
             # NumPy's. RandomState makes its normals by the polar method.
             spare = {"method": "polar", "value": state["gauss"]} if state.get("has_gauss") else None
@@ -154,7 +145,7 @@ class MRG32k3a(Engine):
         >>> va.Generator(va.MRG32k3a.classic([12345] * 6)).random()
         0.12701112204657714
         """
-        return cls._classic(_entries("state", state, 6))
+        return cls._classic(entries("state", state, 6))
 
     def stream(self, i: int, substream: int = 0) -> Self:
         """Return a new engine, ``i * 2**127 + substream * 2**76`` outputs after the seed state.

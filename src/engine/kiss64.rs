@@ -83,6 +83,10 @@ impl Engine for Kiss64 {
         self.z = CONGRUENTIAL.repeated(&raws).apply(self.z);
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        unit(raw)
+    }
+
     fn save(&self) -> Vec<u64> {
         vec![self.x, self.c, self.y, self.z]
     }

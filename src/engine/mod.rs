@@ -47,6 +47,11 @@ pub trait Engine: Duplicate + Send + Sync {
     /// The next published double, in [0, 1).
     fn next_uniform(&mut self) -> f64;
 
+    /// Where a raw output lies in its range, in [0, 1).
+    fn fraction(&self, raw: u64) -> f64 {
+        f64::from(raw as u32) * crate::math::two_to(-32)
+    }
+
     /// The distance between neighbouring uniforms.
     fn grid_step(&self) -> f64 {
         crate::math::two_to(-i64::from(self.traits().uniform_bits))

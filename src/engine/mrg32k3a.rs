@@ -163,6 +163,10 @@ impl Engine for Mrg32k3a {
         }
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        raw as f64 * NORM
+    }
+
     fn save(&self) -> Vec<u64> {
         self.windows.concat()
     }

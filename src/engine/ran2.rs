@@ -124,7 +124,8 @@ impl Engine for Ran2 {
 
     #[inline]
     fn next_uniform(&mut self) -> f64 {
-        f64::from(self.next_raw() as i32) / M1 as f64
+        let raw = self.next_raw();
+        self.fraction(raw)
     }
 
     fn raws(&mut self, out: &mut [u64]) {
@@ -146,6 +147,10 @@ impl Engine for Ran2 {
         let out = bytemuck::cast_slice_mut(out);
         self.raws(out);
         crate::update!(out, |y| (small_to_real(y) / M1 as f64).to_bits());
+    }
+
+    fn fraction(&self, raw: u64) -> f64 {
+        raw as f64 / M1 as f64
     }
 
     fn save(&self) -> Vec<u64> {

@@ -43,6 +43,10 @@ impl Engine for Scripted {
         unit(self.next_raw())
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        unit(raw)
+    }
+
     fn save(&self) -> Vec<u64> {
         vec![self.pos as u64]
     }

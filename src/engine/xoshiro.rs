@@ -206,6 +206,10 @@ impl Engine for Xoshiro256x8 {
         }
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        unit(raw)
+    }
+
     fn save(&self) -> Vec<u64> {
         let words = (0..LANES).flat_map(|lane| {
             self.lanes

@@ -1,5 +1,6 @@
 """`Generator`, put together from its laws by topic."""
 
+import inspect
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -78,6 +79,14 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
         return f"Generator({type(self.bit_generator).__name__}, threads={self.threads})"
 
     __str__ = __repr__
+
+
+# The methods that draw independent values, and so take `size`.
+LAW_NAMES = [
+    name
+    for name, method in inspect.getmembers(Generator, inspect.isfunction)
+    if not name.startswith("_") and "size" in method.__code__.co_varnames
+]
 
 
 def restore(

@@ -44,7 +44,12 @@ class Discrete(Base):
         """
         if high is None:
             low, high = 0, low
-        if dtype is None and out is None and type(low) is type(high) is int and _LEAST <= low < high <= _MOST:
+        if (
+            dtype is None
+            and out is None
+            and type(low) is type(high) is int
+            and _LEAST <= low < high <= _MOST
+        ):
             # The common case needs none of the checks below, which take longer than the draw.
             values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
             return np.int64(values) if size is None else values

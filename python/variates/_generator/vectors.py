@@ -28,7 +28,7 @@ def rounding_of(probabilities: ArrayLike) -> float:
     """Return the spacing near 1 of the floats in which `probabilities` were computed."""
     dtype = getattr(probabilities, "dtype", None)
     narrow = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
-    return float(np.finfo(dtype if narrow else np.float64).eps)  # type: ignore[arg-type]
+    return float(np.finfo(dtype if narrow else np.float64).eps)
 
 
 class Vectors(Base):

@@ -20,9 +20,10 @@ _GROUP = 1 << 15
 
 
 def _ends(domain: Any) -> tuple[Any, Any]:
-    if not np.iterable(domain) or len(domain) != 2:
-        raise ValueError(f"domain must be (low, high), got {domain!r}")
-    low, high = domain
+    try:
+        low, high = domain
+    except (TypeError, ValueError):
+        raise ValueError(f"domain must be (low, high), got {domain!r}") from None
     return low, high
 
 

@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def _compiled(function: Any) -> _core.Native | None:
     if isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]
         from scipy import LowLevelCallable
 
-        function = LowLevelCallable(pointer)
+        function = LowLevelCallable(cast(Any, pointer))
     if isinstance(function, tuple) and hasattr(function, "signature"):
         return _core.Native(tuple.__getitem__(function, 0))
     return None

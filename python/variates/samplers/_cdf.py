@@ -110,7 +110,7 @@ def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Re
         if wrong.any():
             raise ValueError(f"pdf returned {values[wrong][0]} at x = {points[wrong][0]}")
         rows = zip(values.reshape(len(_LOBATTO), -1), _LOBATTO, strict=True)
-        return (end - start) * sum(weight * (row / unit) for row, (_, weight) in rows)  # type: ignore[no-any-return]
+        return (end - start) * sum(weight * (row / unit) for row, (_, weight) in rows)
 
     edges = _span_of_mass(survey, domain, u_error)
     start, end = edges[:-1], edges[1:]

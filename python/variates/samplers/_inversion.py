@@ -87,7 +87,8 @@ class Inversion(Sampler):
             raise ValueError(f"u_error must be from 1e-13 to 0.001, got {u_error!r}")
         self._domain = interval(domain)
         self._name = name_of(functions[0] if functions else dist)
-        self._ppf = self._table = None
+        self._ppf: Callback | None = None
+        self._table: tuple[Reals, Reals, Reals] | None = None
         with np.errstate(all="ignore"):
             if ppf is not None:
                 self._use(Callback("ppf", ppf), u_error)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import reals
-from variates._generator import Generator
+from variates._generator import Generator, default_rng
 from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import BLOCK, Sampler, in_blocks, name_of
@@ -207,4 +207,4 @@ def uniform_in(
     >>> va.uniform_in(lambda p: (p**2).sum(axis=1) < 1, [-1, -1], [1, 1], 5, rng=rng).shape
     (5, 2)
     """
-    return _InSet(contains, low, high).sample(size, rng=rng, dtype=dtype, out=out)
+    return _InSet(contains, low, high)._sample(size, default_rng(rng), dtype, out)

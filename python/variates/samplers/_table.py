@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from variates._types import Reals
+from variates._types import Array, Reals
 from variates.samplers._cdf import Cdf
 
 # The extrema of the fifth Chebyshev polynomial, on [0, 1].
@@ -43,7 +43,7 @@ def _interpolate(t: Reals) -> Reals:
     return powers[1:]
 
 
-def _fit(cdf: Cdf, start: Reals, end: Reals, u_error: float) -> tuple[Reals, Reals, Reals]:
+def _fit(cdf: Cdf, start: Reals, end: Reals, u_error: float) -> tuple[Reals, Reals, Array]:
     """Return the cdf at each start, the coefficients, and whether each interval is good enough."""
     width = end - start
     x = np.minimum(start + width * _NODES[:, None], end)

@@ -78,6 +78,10 @@ impl Engine for Lcg {
         self.x = self.step.repeated(raws).apply(self.x);
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        self.residues.uniform(raw)
+    }
+
     fn save(&self) -> Vec<u64> {
         vec![self.x]
     }

@@ -123,6 +123,6 @@ fn word_of_uniforms(engine: &mut impl Engine) -> u64 {
     let traits = engine.traits();
     let bits = leading_bits(traits.uniform_bits);
     super::digits::word_of_digits(1 << bits, traits.raws_per_word, || {
-        engine.next_raw() >> (32 - bits)
+        raw_of(engine.next_uniform()) >> (32 - bits)
     })
 }

@@ -86,6 +86,10 @@ impl Engine for Mrg {
         self.recurrence.jump(&mut self.window, raws);
     }
 
+    fn fraction(&self, raw: u64) -> f64 {
+        self.residues.uniform(raw)
+    }
+
     fn save(&self) -> Vec<u64> {
         self.window.clone()
     }

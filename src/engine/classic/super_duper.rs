@@ -97,15 +97,17 @@ impl Engine for SuperDuper {
     }
 
     fn next_uniform(&mut self) -> f64 {
-        match self.next_raw() {
-            0 => 0.5 * NORM,
-            raw => (raw as f64 * NORM).min(BELOW_ONE),
-        }
+        let raw = self.next_raw();
+        self.fraction(raw)
     }
 
     fn jump(&mut self, raws: &BigUint) {
         self.register.jump(raws);
         self.c = CONGRUENTIAL.repeated(raws).apply(self.c);
+    }
+
+    fn fraction(&self, raw: u64) -> f64 {
+        (raw as f64 * NORM).clamp(0.5 * NORM, BELOW_ONE)
     }
 
     fn save(&self) -> Vec<u64> {

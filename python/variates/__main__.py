@@ -1,0 +1,5 @@
+"""``python -m variates``."""
+
+from variates._cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,157 @@
+"""Goodness of fit in bins, with the tails apart."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from variates._arguments import reals
+from variates._types import Array, Integers
+from variates.diagnostics._report import Report, Result
+from variates.samplers._base import name_of
+from variates.samplers._distribution import is_discrete, method, support
+
+# Cells that expect fewer are merged, so that the chi-square law holds far into its own tail.
+_LEAST_EXPECTED = 50
+
+
+class Bins:
+    """Cells for `count` values: of equal probability in the middle, and halving in each tail.
+
+    Quantiles only place the edges. The probabilities come from the cdf and its complement.
+    """
+
+    def __init__(self, dist: Any, count: int, dtype: Any = np.float64) -> None:
+        if method(dist, "ppf") is None or not hasattr(dist, "cdf"):
+            raise TypeError(f"dist must be a SciPy distribution, got {dist!r}")
+        self._dist, self._support, self._discrete = dist, support(dist), is_discrete(dist)
+        cells = max(2, min(round(2 * count**0.4), count // (2 * _LEAST_EXPECTED)))
+        tail = 2.0 ** -np.arange(1, math.log2(count) + 11)
+        tail = tail[tail < 1 / cells]
+        cdf, sf, ppf, isf = (method(dist, name) for name in ("cdf", "sf", "ppf", "isf"))
+        with np.errstate(all="ignore"):
+            edges = np.concatenate([ppf(tail), ppf(np.arange(1, cells) / cells), isf(tail)]).astype(
+                np.float64
+            )
+            if self._discrete:
+                edges = np.concatenate([edges - 1, edges])
+            edges = np.unique(edges[np.isfinite(edges)])
+            below, above = cdf(edges), sf(edges)
+            usable = np.isfinite(below + above)
+            if not self._discrete:
+                # An edge is no use where rounding moves a noticeable share of values across it.
+                step = np.spacing(np.abs(edges).astype(dtype)).astype(np.float64)
+                blur = np.where(
+                    below < 0.5,
+                    cdf(edges + step) - cdf(edges - step),
+                    sf(edges - step) - sf(edges + step),
+                )
+                usable &= blur < 0.1 * np.sqrt(
+                    np.minimum(np.minimum(below, above), 1 / cells) / count
+                )
+        self._edges, self._below, self._above = edges[usable], below[usable], above[usable]
+
+    def count(self, sample: Array) -> Integers:
+        """Return how many values are at most each edge, how many there are, and how many are impossible.
+
+        The counts of several samples can be added.
+        """
+        x = np.sort(sample, axis=None).astype(np.float64)
+        low, high = self._support
+        possible = np.searchsorted(x, high, "right") - np.searchsorted(x, low, "left")
+        if self._discrete:
+            seen, times = np.unique(x[(x >= low) & (x <= high)], return_counts=True)
+            common = np.argsort(-times, kind="stable")[:10_000]
+            possible -= times[common][self._dist.pmf(seen[common]) == 0].sum()
+        return np.append(np.searchsorted(x, self._edges, "right"), [len(x), len(x) - possible])
+
+    def _chi_square(self, at_most: Integers, total: int) -> tuple[float, float]:
+        from scipy import stats
+
+        kept, last = [], 0.0
+        for i, (below, above) in enumerate(zip(self._below, self._above, strict=True)):
+            if min(below - last, above) * total >= _LEAST_EXPECTED:
+                kept.append(i)
+                last = below
+        if not kept:
+            return 0.0, 1.0
+        expected = total * np.diff(self._below[kept], prepend=0, append=1)
+        observed = np.diff(at_most[kept], prepend=0, append=total)
+        statistic = ((observed - expected) ** 2 / expected).sum()
+        return statistic, stats.chi2.sf(statistic, len(kept))
+
+    @staticmethod
+    def _tail(beyond: Integers, chance: Array, total: int) -> tuple[float, float]:
+        """Test the count beyond each edge by its binomial law. The statistic is the worst one's ratio."""
+        from scipy import stats
+
+        beyond, chance = beyond[chance <= 0.5], np.maximum(chance[chance <= 0.5], 1e-100)
+        # One edge for each halving, so that many close ones do not dilute the test.
+        _, first = np.unique(np.floor(np.log2(chance)), return_index=True)
+        beyond, chance = beyond[first], chance[first]
+        if not len(chance):
+            return 1.0, 1.0
+        pvalues = 2 * np.minimum(
+            stats.binom.cdf(beyond, total, chance), stats.binom.sf(beyond - 1, total, chance)
+        )
+        worst = pvalues.argmin()
+        return beyond[worst] / (total * chance[worst]), len(chance) * pvalues[worst]
+
+    def report(self, counts: Integers, alpha: float) -> Report:
+        at_most, total, impossible = counts[:-2], int(counts[-2]), int(counts[-1])
+        distance = np.abs(at_most / total - self._below).max(initial=0)
+        outcomes = {
+            "support": (impossible, float(not impossible)),
+            "chi-square": self._chi_square(at_most, total),
+            # The bound of Dvoretzky, Kiefer and Wolfowitz, which holds for every law.
+            "Kolmogorov-Smirnov": (distance, 2 * math.exp(-2 * total * distance**2)),
+            "lower tail": self._tail(at_most, self._below, total),
+            "upper tail": self._tail(total - at_most, self._above, total),
+        }
+        results = (
+            Result(
+                name,
+                float(statistic),
+                min(float(pvalue), 1.0),
+                bool(pvalue >= alpha / len(outcomes)),
+            )
+            for name, (statistic, pvalue) in outcomes.items()
+        )
+        return Report(f"{total} values against {name_of(self._dist)}", tuple(results))
+
+
+def fit(sample: ArrayLike, dist: Any, *, alpha: float = 1e-4) -> Report:
+    """Test whether a sample comes from a distribution, in its tails as well as its middle.
+
+    It checks the support, a chi-square over bins, the Kolmogorov-Smirnov distance at their edges,
+    and the count beyond each of a series of ever rarer quantiles. The order of the values does not
+    matter, so it does not test their independence.
+
+    Parameters
+    ----------
+    sample : array_like
+        The values.
+    dist : SciPy distribution
+        Continuous or discrete, with parameters that were not estimated from the sample.
+    alpha : float
+        The chance, at most, that a good sample fails.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> va.diagnostics.fit(rng.poisson(4.05, 10**6), stats.poisson(4)).passed
+    False
+    """
+    values = reals("sample", sample)
+    if not values.size:
+        raise ValueError("sample must not be empty")
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must be between 0 and 1, got {alpha!r}")
+    single = getattr(sample, "dtype", None) == np.float32
+    bins = Bins(dist, values.size, np.float32 if single else np.float64)
+    return bins.report(bins.count(values), alpha)

@@ -1,0 +1,90 @@
+"""Write the overloads that type checkers see for the laws: `python tools/write_overloads.py`.
+
+They follow from each method's own signature, so a new law needs no typing by hand.
+"""
+
+import inspect
+from collections.abc import Iterator
+from pathlib import Path
+
+from variates._generator import LAW_NAMES, Generator
+from variates._generator.sequences import Sequences
+
+PATH = Path(__file__).parents[1] / "python/variates/_generator/typed.pyi"
+HEADER = """\
+# Written by tools/write_overloads.py.
+# fmt: off
+# ruff: noqa: E501
+# mypy: disable-error-code="overload-overlap"
+from typing import Any, Literal, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from variates._types import Shape, Size
+
+_T = TypeVar("_T", bound=np.generic)
+
+class Laws:
+"""
+COUNTS = {"categorical", "multinomial", "multivariate_hypergeometric"}
+
+
+def overloads(name: str) -> Iterator[str]:
+    method = getattr(Generator, name)
+    signature = inspect.signature(method).replace(return_annotation=inspect.Signature.empty)
+    discrete = method.__module__.endswith("discrete") or name in COUNTS
+    default = "NDArray[np.int64]" if discrete else "NDArray[np.float64]"
+
+    def line(
+        result: str,
+        numbers: str = "ArrayLike",
+        size: str = "Size",
+        dtype: str = "None",
+        out: str = "None",
+    ) -> str:
+        parts, starred = ["self"], False
+        for parameter in list(signature.parameters.values())[1:]:
+            if parameter.kind is parameter.KEYWORD_ONLY and not starred:
+                parts, starred = [*parts, "*"], True
+            plain = {int: "int", float: "float", str: "str", bool: "bool"}.get(parameter.annotation)
+            optional = " | None" * (parameter.default is None)
+            kind = {"size": size, "dtype": dtype, "out": out}.get(
+                parameter.name, plain or numbers + optional
+            )
+            parts.append(
+                f"{parameter.name}: {kind}" + " = ..." * (parameter.default is not parameter.empty)
+            )
+        return f"    @overload\n    def {name}({', '.join(parts)}) -> {result}:"
+
+    if name == "categorical":
+        # Whether its weights are one row or many does not show in their type.
+        yield line("Any", size="None")
+    elif not method.__module__.endswith("vectors"):
+        yield line(
+            "np.int64" if name == "integers" else "int" if discrete else "float",
+            numbers="float",
+            size="None",
+        )
+    yield line(default, size="Shape" if name == "categorical" else "Size")
+    if not method.__module__.endswith("vectors"):
+        yield line("Any", numbers="float", size="None", dtype="DTypeLike")
+    yield line("NDArray[_T]", dtype="type[_T] | np.dtype[_T]")
+    if not discrete:
+        yield line("NDArray[np.float32]", dtype='Literal["float32", "f4"]')
+    yield line("NDArray[_T]", dtype="DTypeLike | None", out="NDArray[_T]")
+    yield line("Any", dtype="DTypeLike | None", out="NDArray[Any] | None")
+
+
+def text() -> str:
+    lines = []
+    for name in LAW_NAMES:
+        if name not in vars(Sequences):
+            first, *others = overloads(name)
+            summary = getattr(Generator, name).__doc__.splitlines()[0]
+            lines += [f'{first}\n        """{summary}"""', *(f"{other} ..." for other in others)]
+    return HEADER + "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PATH.write_text(text())
