@@ -34,7 +34,9 @@ def assert_counts(observed, chances):
     expected = observed.sum() * chances
     order = np.argsort(expected)
     pooled = max(np.searchsorted(np.cumsum(expected[order]), 20) + 1, (expected < 20).sum())
-    cells = [np.append(side[order][pooled:], side[order][:pooled].sum()) for side in (observed, expected)]
+    cells = [
+        np.append(side[order][pooled:], side[order][:pooled].sum()) for side in (observed, expected)
+    ]
     assert len(cells[0]) > 1
     assert stats.chisquare(*cells).pvalue > ALPHA
 
@@ -44,7 +46,9 @@ def assert_rate(hits, chance):
 
 
 def assert_mean(sample, mean):
-    assert abs(np.mean(sample) - mean) < SIGMAS * np.std(sample) / np.sqrt(len(sample)), np.mean(sample)
+    assert abs(np.mean(sample) - mean) < SIGMAS * np.std(sample) / np.sqrt(len(sample)), np.mean(
+        sample
+    )
 
 
 def assert_independent_uniforms(*columns):
@@ -93,7 +97,11 @@ def run_python(*arguments, check=True, **environment):
     """Runs a new interpreter that can import these helpers."""
     path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")]))
     done = subprocess.run(
-        [sys.executable, *arguments], env=os.environ | {"PYTHONPATH": path} | environment, capture_output=True, text=True, timeout=600
+        [sys.executable, *arguments],
+        env=os.environ | {"PYTHONPATH": path} | environment,
+        capture_output=True,
+        text=True,
+        timeout=600,
     )
     assert not check or done.returncode == 0, done.stderr
     return done
@@ -101,7 +109,17 @@ def run_python(*arguments, check=True, **environment):
 
 ALL_ENGINES = {
     **{kind.__name__: kind for kind in MAIN_ENGINES},
-    **{name: getattr(va.classic, name) for name in ["MINSTD", "RANDU", "LaggedFibonacci", "Tausworthe", "SuperDuper", "LogisticMap"]},
+    **{
+        name: getattr(va.classic, name)
+        for name in [
+            "MINSTD",
+            "RANDU",
+            "LaggedFibonacci",
+            "Tausworthe",
+            "SuperDuper",
+            "LogisticMap",
+        ]
+    },
     "LCG": lambda seed: va.classic.LCG(seed, a=6364136223846793005, c=1, m=2**64),
     "MRG": lambda seed: va.classic.MRG(seed, coefficients=[0, 1403580, -810728], m=2**32 - 209),
     "Shuffled": lambda seed: va.classic.Shuffled(va.classic.MINSTD(seed)),

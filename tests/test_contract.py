@@ -55,7 +55,9 @@ def test_threads_change_nothing_on_any_engine(case, engine):
     assert_threads_change_nothing(case, engine, [1, size - 1, 2], [2, 5])
 
 
-@pytest.mark.parametrize("size", [edge + step for edge in (2**18, 375 * TILE, 2**20) for step in (-1, 0, 1)])
+@pytest.mark.parametrize(
+    "size", [edge + step for edge in (2**18, 375 * TILE, 2**20) for step in (-1, 0, 1)]
+)
 def test_threads_change_nothing_at_chunk_boundaries(size):
     for case in BY_FEED[1:2] + BY_FEED[-3:-1]:
         assert_threads_change_nothing(case, va.Xoshiro256x8, [size], [2, 7])
@@ -65,7 +67,10 @@ def assert_splits(case, engine, sizes):
     parts, state = draw_with(case, engine, 1, sizes)
     total = sum(1 if size is None else size for size in sizes)
     (whole,), whole_state = draw_with(case, engine, 1, [total])
-    parts = [np.asarray([part] if size is None else part) for part, size in zip(parts, sizes, strict=True)]
+    parts = [
+        np.asarray([part] if size is None else part)
+        for part, size in zip(parts, sizes, strict=True)
+    ]
     assert_same(np.concatenate(parts), whole)
     assert state == whole_state
 
@@ -73,7 +78,11 @@ def assert_splits(case, engine, sizes):
 @every_case
 def test_splitting_changes_nothing(case):
     # Short draws use no table, and the whole draw does.
-    assert_splits(case, va.Xoshiro256x8, [*[None] * 40, 3, 0, 5, 255, TILE - 1, TILE, TILE + 1, 9 * TILE + 1, 1])
+    assert_splits(
+        case,
+        va.Xoshiro256x8,
+        [*[None] * 40, 3, 0, 5, 255, TILE - 1, TILE, TILE + 1, 9 * TILE + 1, 1],
+    )
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -82,7 +91,11 @@ def test_splitting_changes_nothing_on_any_engine(case, engine):
     assert_splits(case, engine, [None, None, None, 311, 0, 312, 2 * TILE + 1, None, 10 * TILE])
 
 
-@given(st.sampled_from(CASES), st.sampled_from(ENGINES), st.lists(st.none() | st.integers(0, 2500), min_size=1, max_size=5))
+@given(
+    st.sampled_from(CASES),
+    st.sampled_from(ENGINES),
+    st.lists(st.none() | st.integers(0, 2500), min_size=1, max_size=5),
+)
 def test_any_split_changes_nothing(case, engine, sizes):
     assert_splits(case, engine, sizes)
 
@@ -94,17 +107,26 @@ def test_a_scalar_parameter_equals_an_array_of_it(case):
     arrays = [np.full(size, arg) for arg in case.args]
     assert_same(case.draw(va.default_rng(1), args=arrays), expected)
     for i, array in enumerate(arrays):
-        assert_same(case.draw(va.default_rng(1), args=[*case.args[:i], array, *case.args[i + 1 :]]), expected)
+        assert_same(
+            case.draw(va.default_rng(1), args=[*case.args[:i], array, *case.args[i + 1 :]]),
+            expected,
+        )
 
 
 @pytest.mark.parametrize("law", sorted({case.law for case in WITH_PARAMETERS}))
 def test_each_element_depends_on_its_own_parameters_alone(law):
     cases = [case for case in WITH_PARAMETERS if case.law == law]
     for case in cases[:1] if len(cases) > 4 else cases:
-        size, choices = 3 * TILE + 5, [other.args for other in cases] + [tuple(arg * 0.75 for arg in case.args)] * (len(cases) == 1)
+        size, choices = (
+            3 * TILE + 5,
+            [other.args for other in cases]
+            + [tuple(arg * 0.75 for arg in case.args)] * (len(cases) == 1),
+        )
         picks = np.random.default_rng(1).integers(len(choices), size=size)
         mixed = va.default_rng(1)
-        values = case.draw(mixed, args=[np.array(column)[picks] for column in zip(*choices, strict=True)])
+        values = case.draw(
+            mixed, args=[np.array(column)[picks] for column in zip(*choices, strict=True)]
+        )
         for i, args in enumerate(choices):
             alone = va.default_rng(1)
             assert_same(values[picks == i], case.draw(alone, size, args)[picks == i])
@@ -146,7 +168,9 @@ def test_a_narrow_dtype_holds_the_same_values(case):
 def test_values_go_to_out_in_c_order(case):
     expected = case.draw(va.default_rng(1), (37, 41))
     doubled = np.zeros([2 * length for length in expected.shape], expected.dtype)
-    misaligned = np.zeros(expected.nbytes + 1, np.uint8)[1:].view(expected.dtype).reshape(expected.shape)
+    misaligned = (
+        np.zeros(expected.nbytes + 1, np.uint8)[1:].view(expected.dtype).reshape(expected.shape)
+    )
     backwards = doubled[(slice(None, None, -2),) * expected.ndim]
     for out in (np.zeros_like(expected), np.zeros_like(expected, order="F"), backwards, misaligned):
         assert case.draw(va.default_rng(1), out=out) is out

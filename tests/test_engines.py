@@ -34,14 +34,28 @@ def test_kiss64_published_output():
     engine, buffer = va.KISS64.classic(*KISS64_SEED), None
     for _ in range(1000):
         buffer = engine.random_raw(10**5)
-    assert buffer[-1] == va.KISS64.classic(*KISS64_SEED).advance(10**8 - 1).random_raw() == 1666297717051644203
+    assert (
+        buffer[-1]
+        == va.KISS64.classic(*KISS64_SEED).advance(10**8 - 1).random_raw()
+        == 1666297717051644203
+    )
 
 
 def test_mrg32k3a_streams_are_those_of_r():
     engine = va.MRG32k3a.classic(*[12345] * 6)
-    assert va.Generator(engine).random(3).tolist() == [0.12701112204657714, 0.3185275653967945, 0.30918601558327008]
-    assert va.Generator(engine.stream(1)).random(2).tolist() == [0.7595818622487196, 0.97831057326137083]
-    assert va.Generator(engine.stream(0, 1)).random(2).tolist() == [0.079398989797334632, 0.48033950475757409]
+    assert va.Generator(engine).random(3).tolist() == [
+        0.12701112204657714,
+        0.3185275653967945,
+        0.30918601558327008,
+    ]
+    assert va.Generator(engine.stream(1)).random(2).tolist() == [
+        0.7595818622487196,
+        0.97831057326137083,
+    ]
+    assert va.Generator(engine.stream(0, 1)).random(2).tolist() == [
+        0.079398989797334632,
+        0.48033950475757409,
+    ]
     assert engine.stream(3).stream(0, 2).random_raw() == engine.stream(3, 2).random_raw()
     assert engine.stream(0).jumped(2).random_raw() == engine.stream(2).random_raw()
 
@@ -51,7 +65,12 @@ def xoshiro_step(s):
         return (x << k | x >> 64 - k) & ONES
 
     output = (rotate((s[0] + s[3]) & ONES, 23) + s[0]) & ONES
-    s[:] = s[0] ^ s[3] ^ s[1], s[1] ^ s[2] ^ s[0], s[2] ^ s[0] ^ s[1] << 17 & ONES, rotate(s[3] ^ s[1], 45)
+    s[:] = (
+        s[0] ^ s[3] ^ s[1],
+        s[1] ^ s[2] ^ s[0],
+        s[2] ^ s[0] ^ s[1] << 17 & ONES,
+        rotate(s[3] ^ s[1], 45),
+    )
     return output
 
 
@@ -71,8 +90,12 @@ def test_xoshiro_follows_its_definition_and_the_published_jumps():
     for _ in range(7):
         lanes.append(xoshiro_jump(lanes[-1], jump))
     far = [xoshiro_jump(lane, long_jump) for lane in lanes]
-    assert va.Xoshiro256x8(7).random_raw(500).tolist() == [xoshiro_step(lanes[i % 8]) for i in range(500)]
-    assert va.Xoshiro256x8(7).jumped().random_raw(20).tolist() == [xoshiro_step(far[i % 8]) for i in range(20)]
+    assert va.Xoshiro256x8(7).random_raw(500).tolist() == [
+        xoshiro_step(lanes[i % 8]) for i in range(500)
+    ]
+    assert va.Xoshiro256x8(7).jumped().random_raw(20).tolist() == [
+        xoshiro_step(far[i % 8]) for i in range(20)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -82,13 +105,20 @@ def test_xoshiro_follows_its_definition_and_the_published_jumps():
         (va.KISS64, lambda a: (a >> 11) / 2**53, lambda a: a),
         (va.MT19937, lambda a, b: ((a >> 5) * 2**26 + (b >> 6)) / 2**53, lambda a, b: a << 32 | b),
         (va.KISS, lambda a, b: ((a >> 5) * 2**26 + (b >> 6)) / 2**53, lambda a, b: a << 32 | b),
-        (va.MRG32k3a, lambda a: a * 2.328306549295727688e-10, lambda a, b, c: digits(4294967087, a, b, c)),
+        (
+            va.MRG32k3a,
+            lambda a: a * 2.328306549295727688e-10,
+            lambda a, b, c: digits(4294967087, a, b, c),
+        ),
         (va.Ran2, lambda a: a / 2147483563, lambda a, b, c: digits(2147483562, a, b, c)),
     ],
 )
 def test_uniforms_and_words_follow_from_raw_outputs(engine, uniform, word):
     def from_raws(function):
-        return [function(*row) for row in engine(1).random_raw((1500, function.__code__.co_argcount)).tolist()]
+        return [
+            function(*row)
+            for row in engine(1).random_raw((1500, function.__code__.co_argcount)).tolist()
+        ]
 
     assert va.Generator(engine(1)).random(1500).tolist() == from_raws(uniform)
     assert np.frombuffer(va.Generator(engine(1)).bytes(8 * 1500), "<u8").tolist() == from_raws(word)
@@ -112,16 +142,25 @@ def test_ran2_follows_its_definition_where_slots_meet():
 
 def test_mt19937_reproduces_numpy_and_cpython():
     assert_same(va.MT19937(5).random_raw(2000), np.random.MT19937(5).random_raw(2000))
-    assert_same(va.Generator(va.MT19937.classic(5)).random(999), np.random.RandomState(5).random(999))
+    assert_same(
+        va.Generator(va.MT19937.classic(5)).random(999), np.random.RandomState(5).random(999)
+    )
     python = random.Random(5)
-    assert va.Generator(va.MT19937.classic([5])).random(999).tolist() == [python.random() for _ in range(999)]
+    assert va.Generator(va.MT19937.classic([5])).random(999).tolist() == [
+        python.random() for _ in range(999)
+    ]
     key = list(range(1000))
-    assert_same(va.Generator(va.MT19937.classic(key)).random(9), np.random.RandomState(key).random(9))
+    assert_same(
+        va.Generator(va.MT19937.classic(key)).random(9), np.random.RandomState(key).random(9)
+    )
     polar = va.Generator(va.MT19937.classic(5)).normal(size=10**5, method="polar")
     np.testing.assert_array_max_ulp(polar, np.random.RandomState(5).standard_normal(10**5), 4)
     p = np.random.default_rng(1).dirichlet(np.ones(300))
     for size in (5, 10**5):
-        assert_same(va.Generator(va.MT19937(5)).choice(300, size, p=p), np.random.Generator(np.random.MT19937(5)).choice(300, size, p=p))
+        assert_same(
+            va.Generator(va.MT19937(5)).choice(300, size, p=p),
+            np.random.Generator(np.random.MT19937(5)).choice(300, size, p=p),
+        )
 
 
 @pytest.mark.parametrize("form", [{"legacy": True}, {"legacy": False}])
@@ -129,7 +168,9 @@ def test_mt19937_takes_the_state_of_numpy(form):
     legacy, engine = np.random.RandomState(3), va.MT19937()
     legacy.standard_normal()
     engine.state = legacy.get_state(**form)
-    np.testing.assert_array_max_ulp(va.Generator(engine).normal(size=3, method="polar"), legacy.standard_normal(3), 4)
+    np.testing.assert_array_max_ulp(
+        va.Generator(engine).normal(size=3, method="polar"), legacy.standard_normal(3), 4
+    )
     engine.state = (numpy := np.random.MT19937(3)).state
     assert engine.random_raw() == numpy.random_raw()
 
@@ -138,14 +179,25 @@ def test_methods_on_uniforms_are_those_of_the_books():
     u = va.default_rng(1).random(1000)
     radius, angle = np.sqrt(-2 * np.log(u[::2])), 2 * np.pi * u[1::2]
     pairs = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
-    np.testing.assert_allclose(va.default_rng(1).normal(size=(500, 2), method="box_muller"), pairs, atol=1e-14)
+    np.testing.assert_allclose(
+        va.default_rng(1).normal(size=(500, 2), method="box_muller"), pairs, atol=1e-14
+    )
     for method in ("inversion", "inv"):
-        np.testing.assert_array_max_ulp(va.default_rng(1).standard_exponential(1000, method=method), -np.log1p(-u), 3)
-    assert_same(va.default_rng(1).standard_exponential(9, method="zig"), va.default_rng(1).exponential(size=9))
+        np.testing.assert_array_max_ulp(
+            va.default_rng(1).standard_exponential(1000, method=method), -np.log1p(-u), 3
+        )
+    assert_same(
+        va.default_rng(1).standard_exponential(9, method="zig"),
+        va.default_rng(1).exponential(size=9),
+    )
     assert_same(va.default_rng(1).uniform(2, 5, 1000), 2 + 3 * u)
 
 
-@given(st.sampled_from(MAIN_ENGINES), st.integers(0, 2000), st.integers(0, 2000) | st.integers(10**6, 3 * 10**6))
+@given(
+    st.sampled_from(MAIN_ENGINES),
+    st.integers(0, 2000),
+    st.integers(0, 2000) | st.integers(10**6, 3 * 10**6),
+)
 def test_advance_equals_drawing(kind, position, n):
     drawn, advanced = kind(1), kind(1)
     drawn.random_raw(position + n)
@@ -166,24 +218,39 @@ def test_far_jumps_commute_with_drawing(kind, far):
 
 @pytest.mark.parametrize(
     ("kind", "period"),
-    [(va.Xoshiro256x8, 8 * (2**256 - 1)), (va.MT19937, 2**19937 - 1), (va.MRG32k3a, (4294967087**3 - 1) * (4294944443**3 - 1) // 2)],
+    [
+        (va.Xoshiro256x8, 8 * (2**256 - 1)),
+        (va.MT19937, 2**19937 - 1),
+        (va.MRG32k3a, (4294967087**3 - 1) * (4294944443**3 - 1) // 2),
+    ],
     ids=["Xoshiro256x8", "MT19937", "MRG32k3a"],
 )
 def test_a_whole_period_comes_back(kind, period):
-    assert_same(kind(1).advance(1 + period).random_raw(700), kind(1).advance(1).random_raw(700))
-    assert kind(1).advance(1 + period // 2).random_raw() != kind(1).advance(1).random_raw()
+    engine = kind(1).advance(1 + period // 2)
+    assert engine.random_raw() != kind(1).advance(1).random_raw()
+    assert_same(
+        engine.advance(period - period // 2 - 1).random_raw(700), kind(1).advance(1).random_raw(700)
+    )
 
 
 def test_kiss_jumps_from_seeds_above_its_moduli():
     for seed in [(2**32 - 1, 2**32 - 1, 34221, 0), (2**32 - 2, 2 * 1179647999 + 1, 34221, 0)]:
         raws = va.KISS.classic(*seed).random_raw(10**5)
         assert va.KISS.classic(*seed).advance(10**5 - 1).random_raw() == raws[-1]
-        assert_same(np.frombuffer(va.Generator(va.KISS.classic(*seed)).bytes(4 * 10**5), "<u4")[1::2], raws[::2].astype("<u4"))
+        assert_same(
+            np.frombuffer(va.Generator(va.KISS.classic(*seed)).bytes(4 * 10**5), "<u4")[1::2],
+            raws[::2].astype("<u4"),
+        )
 
 
 @pytest.mark.parametrize(
     ("kind", "distance"),
-    [(va.MT19937, 2**128), (va.MRG32k3a, 2**127), (va.KISS, 0x9E3779B97F4A7C15F39CC061), (va.KISS64, 0x9E3779B97F4A7C15F39CC061)],
+    [
+        (va.MT19937, 2**128),
+        (va.MRG32k3a, 2**127),
+        (va.KISS, 0x9E3779B97F4A7C15F39CC061),
+        (va.KISS64, 0x9E3779B97F4A7C15F39CC061),
+    ],
 )
 def test_jumped_is_a_new_engine_at_its_distance(kind, distance):
     engine = kind(1)

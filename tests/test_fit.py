@@ -49,10 +49,18 @@ def test_a_slightly_wrong_law_is_caught(draw, dist, rng):
     assert not va.diagnostics.fit(draw(rng), dist, alpha=ALPHA).passed
 
 
-@pytest.mark.parametrize("dist", [stats.gamma(0.5), stats.poisson(3)], ids=["continuous", "discrete"])
+def test_a_reference_whose_cdf_is_a_long_sum(rng):
+    assert_fits(rng.zipf(2, 10**4), stats.zipf(2))
+
+
+@pytest.mark.parametrize("dist", [stats.gamma(0.5), stats.poisson(3)], ids=["continuous", "discrete"]
+)
 def test_false_alarms_stay_within_alpha(dist, rng):
     numpy = np.random.default_rng(rng.integers(2**62))
-    alarms = [not va.diagnostics.fit(dist.rvs(5000, random_state=numpy), dist, alpha=0.2).passed for _ in range(200)]
+    alarms = [
+        not va.diagnostics.fit(dist.rvs(5000, random_state=numpy), dist, alpha=0.2).passed
+        for _ in range(200)
+    ]
     assert stats.binomtest(sum(alarms), len(alarms), 0.2, alternative="greater").pvalue > ALPHA
     assert any(alarms)
 

@@ -33,7 +33,10 @@ def test_ratios_of_gammas_with_tiny_shapes(rng):
     assert_rate(rng.beta(0.0025, 0.0025, 4 * N) == 0, 0.07762)
     assert_rate(rng.f(1e-200, 3e-200, N) > 1, 0.25)
     assert_rate(rng.noncentral_f(1e-200, 3e-200, 1.0, N) > 1, 1 - 0.75 * np.exp(-0.5))
-    assert_rate(np.abs(rng.standard_t(0.002, N)) > 1e300, 2 * 1e300**-0.002 * 0.002**0.001 / 0.002 / special.beta(0.001, 0.5))
+    assert_rate(
+        np.abs(rng.standard_t(0.002, N)) > 1e300,
+        2 * 1e300**-0.002 * 0.002**0.001 / 0.002 / special.beta(0.001, 0.5),
+    )
 
 
 def test_log_gamma_and_a_large_scale_reach_below_underflow(rng):
@@ -123,14 +126,37 @@ def test_zipf_next_to_one_is_conditioned_on_fitting(rng):
         rng.zipf(np.nan)
 
 
-EXTREMES = [0.0, -0.0, 5e-324, 1e-310, 1e-300, 1e-17, 0.3, 1 - 2**-53, 1.0, 1 + 2**-52, 2.0, 33.0, 1e17, 9e18, 1e300, np.finfo(float).max]
+EXTREMES = [
+    0.0,
+    -0.0,
+    5e-324,
+    1e-310,
+    1e-300,
+    1e-17,
+    0.3,
+    1 - 2**-53,
+    1.0,
+    1 + 2**-52,
+    2.0,
+    33.0,
+    1e17,
+    9e18,
+    1e300,
+    np.finfo(float).max,
+]
 COUNTS = [0, 1, 2, 64, 10**9 - 1, 2**53 + 1, LARGEST]
 SUPPORTS = {
     **dict.fromkeys(["beta", "power", "bernoulli"], lambda *args: (0, 1)),
     **dict.fromkeys(["geometric", "logseries", "zipf"], lambda *args: (1, LARGEST)),
-    **dict.fromkeys(["normal", "cauchy", "gumbel", "laplace", "logistic"], lambda *args: (-np.inf, np.inf)),
-    **dict.fromkeys(["standard_t", "log_gamma", "exponential_power"], lambda *args: (-np.inf, np.inf)),
-    **dict.fromkeys(["uniform", "integers", "truncated_normal"], lambda low, high, *args: (low, high)),
+    **dict.fromkeys(
+        ["normal", "cauchy", "gumbel", "laplace", "logistic"], lambda *args: (-np.inf, np.inf)
+    ),
+    **dict.fromkeys(
+        ["standard_t", "log_gamma", "exponential_power"], lambda *args: (-np.inf, np.inf)
+    ),
+    **dict.fromkeys(
+        ["uniform", "integers", "truncated_normal"], lambda low, high, *args: (low, high)
+    ),
     "triangular": lambda left, mode, right: (left, right),
     "vonmises": lambda *args: (-np.pi, np.pi),
     "binomial": lambda n, p: (0, n),
@@ -153,8 +179,13 @@ def assert_refused_or_in_support(law, args, size):
 @pytest.mark.parametrize("law", LAWS)
 def test_a_grid_of_extreme_parameters(law):
     reals = [*EXTREMES, -1.0, -np.finfo(float).max, np.inf, -np.inf, np.nan]
-    axes = [[*COUNTS, -1] if isinstance(arg, int) else reals[:: 1 + (len(LAWS[law]) > 3)] for arg in LAWS[law]]
-    assert sum(assert_refused_or_in_support(law, args, 300) for args in itertools.product(*axes)) > 3
+    axes = [
+        [*COUNTS, -1] if isinstance(arg, int) else reals[:: 1 + (len(LAWS[law]) > 3)]
+        for arg in LAWS[law]
+    ]
+    assert (
+        sum(assert_refused_or_in_support(law, args, 300) for args in itertools.product(*axes)) > 3
+    )
 
 
 @pytest.mark.parametrize("law", LAWS)
@@ -162,10 +193,14 @@ def test_a_grid_of_extreme_parameters(law):
 def test_any_parameters(law, data, size):
     reals = st.floats() | st.floats(min_value=0) | st.floats(0, 1) | st.sampled_from(EXTREMES)
     counts = st.integers(-(2**63), 2**63) | st.integers(0, 10**9) | st.sampled_from(COUNTS)
-    assert_refused_or_in_support(law, [data.draw(counts if isinstance(arg, int) else reals) for arg in LAWS[law]], size)
+    assert_refused_or_in_support(
+        law, [data.draw(counts if isinstance(arg, int) else reals) for arg in LAWS[law]], size
+    )
 
 
-@given(st.lists(st.sampled_from(EXTREMES) | st.floats(0, 1e308), min_size=1, max_size=6).filter(any))
+@given(
+    st.lists(st.sampled_from(EXTREMES) | st.floats(0, 1e308), min_size=1, max_size=6).filter(any)
+)
 def test_any_weights(weights):
     rng, positive = va.default_rng(1), np.array(weights) > 0
     parts = rng.dirichlet(weights, 50)
@@ -222,7 +257,17 @@ def test_input_as_people_have_it(draw, form):
     assert_same(draw(va.default_rng(1), form(clean)), draw(va.default_rng(1), clean))
 
 
-@pytest.mark.parametrize("view", [lambda x: x, lambda x: x[::-1], lambda x: x.T, lambda x: x[0], lambda x: x[:, -1:], lambda x: x[-1, -1, ...]])
+@pytest.mark.parametrize(
+    "view",
+    [
+        lambda x: x,
+        lambda x: x[::-1],
+        lambda x: x.T,
+        lambda x: x[0],
+        lambda x: x[:, -1:],
+        lambda x: x[-1, -1, ...],
+    ],
+)
 def test_out_may_also_be_a_parameter(view):
     out = np.random.default_rng(1).uniform(0.5, 3, (700, 700))
     expected = va.default_rng(1).gamma(view(out).copy(), size=out.shape)
@@ -231,11 +276,20 @@ def test_out_may_also_be_a_parameter(view):
 
 @given(st.data())
 def test_broadcast_parameters_equal_expanded_ones(data):
-    shape = data.draw(st.lists(st.integers(1, 14), min_size=1, max_size=5).filter(lambda shape: np.prod(shape) < 20_000))
+    shape = data.draw(
+        st.lists(st.integers(1, 14), min_size=1, max_size=5).filter(
+            lambda shape: np.prod(shape) < 20_000
+        )
+    )
 
     def parameter():
-        own = [length if data.draw(st.booleans()) else 1 for length in shape[data.draw(st.integers(0, len(shape))) :]]
-        return np.asarray(np.random.default_rng(1).uniform(1, 2, own), order=data.draw(st.sampled_from("CF")))
+        own = [
+            length if data.draw(st.booleans()) else 1
+            for length in shape[data.draw(st.integers(0, len(shape))) :]
+        ]
+        return np.asarray(
+            np.random.default_rng(1).uniform(1, 2, own), order=data.draw(st.sampled_from("CF"))
+        )
 
     parameters = [parameter(), parameter()]
     expanded = [np.broadcast_to(array, shape).copy() for array in parameters]

@@ -33,7 +33,10 @@ def test_the_exponential_tail(rng):
 
 @pytest.mark.parametrize(
     ("law", "area", "density", "whole"),
-    [("standard_normal", 0.001226324646353088, lambda x: np.exp(-x * x / 2), stats.halfnorm()), ("standard_exponential", 0.0009796789906620208, lambda x: np.exp(-x), stats.expon())],
+    [
+        ("standard_normal", 0.001226324646353088, lambda x: np.exp(-x * x / 2), stats.halfnorm()),
+        ("standard_exponential", 0.0009796789906620208, lambda x: np.exp(-x), stats.expon()),
+    ],
 )
 def test_the_top_wedge_and_the_attempts_after_it(law, area, density, whole, rng):
     words = words_placed(rng, 0, 1, layer=1023)
@@ -66,12 +69,16 @@ def test_a_rejected_gamma_is_redrawn_from_the_whole_law(shape, rng):
 )
 def test_a_rejected_value_is_redrawn_from_the_whole_law(law, args, dist, rng):
     # A first word so small that the proposal lies impossibly far out.
-    words = np.column_stack([rng.integers(2**30, size=N, dtype=np.uint64), rng.bit_generator.random_raw(N)])
+    words = np.column_stack(
+        [rng.integers(2**30, size=N, dtype=np.uint64), rng.bit_generator.random_raw(N)]
+    )
     assert_fits(getattr(scripted(words.ravel()), law)(*args, size=N), dist)
 
 
 @pytest.mark.parametrize("word", [0, ONES, 1 << 63], ids=["zeros", "ones", "half"])
-@pytest.mark.parametrize("case", [case for case in SCALARS + OTHERS if "polar" not in case.id], ids=ids)
+@pytest.mark.parametrize(
+    "case", [case for case in SCALARS + OTHERS if "polar" not in case.id], ids=ids
+)
 def test_a_stuck_engine_gives_finite_values_in_the_support(case, word):
     for size in (3, 300):
         values = case.draw(scripted([word]), size)
@@ -99,8 +106,12 @@ def test_polar_survives_999_rejections_but_not_1000(size):
 
 
 def test_a_zero_uniform_counts_as_half_a_grid_step():
-    assert scripted([0]).normal(method="inversion") == pytest.approx(stats.norm.ppf(2.0**-54), rel=1e-14)
-    assert scripted([0]).normal(method="box_muller") == pytest.approx(np.sqrt(108 * np.log(2)), rel=1e-14)
+    assert scripted([0]).normal(method="inversion") == pytest.approx(
+        stats.norm.ppf(2.0**-54), rel=1e-14
+    )
+    assert scripted([0]).normal(method="box_muller") == pytest.approx(
+        np.sqrt(108 * np.log(2)), rel=1e-14
+    )
     coarse = va.Generator(va.classic.LCG.classic(9, a=1, c=1, m=10))
     assert coarse.normal(method="inversion") == pytest.approx(stats.norm.ppf(0.05), rel=1e-14)
 
@@ -135,7 +146,9 @@ def test_single_precision_stays_within_bounds(rng):
         rng.truncated_normal([low], high, size=1000, dtype="f4"),
         rng.in_simplex([[low], [high]], 1000, dtype="f4"),
         va.ARS(np.negative, domain=(low, high)).sample(1000, rng=rng, dtype="f4"),
-        va.Inversion(stats.norm(), domain=(low, high), u_error=1e-6).sample(1000, rng=rng, dtype="f4"),
+        va.Inversion(stats.norm(), domain=(low, high), u_error=1e-6).sample(
+            1000, rng=rng, dtype="f4"
+        ),
         va.RatioOfUniforms(np.negative, domain=(low, high)).sample(1000, rng=rng, dtype="f4"),
         va.Empirical([low, high], interpolate=True).sample(1000, rng=rng, dtype="f4"),
     ):

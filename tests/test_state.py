@@ -26,7 +26,11 @@ def used(make):
 
 def future(engine):
     normals = va.Generator(engine).normal(size=3, method="box_muller")
-    return normals.tolist(), engine.random_raw(700).tolist(), engine.spawn(1)[0].random_raw(9).tolist()
+    return (
+        normals.tolist(),
+        engine.random_raw(700).tolist(),
+        engine.spawn(1)[0].random_raw(9).tolist(),
+    )
 
 
 @every_engine
@@ -34,7 +38,13 @@ def test_copies_have_the_same_future(make):
     engine, loaded, from_json = used(make), make(2), make(2)
     loaded.state = engine.state
     from_json.state = json.loads(json.dumps(state_of(engine)))
-    copies = [loaded, from_json, copy.copy(engine), copy.deepcopy(engine), pickle.loads(pickle.dumps(engine))]
+    copies = [
+        loaded,
+        from_json,
+        copy.copy(engine),
+        copy.deepcopy(engine),
+        pickle.loads(pickle.dumps(engine)),
+    ]
     expected = future(engine)
     for other in copies:
         assert type(other) is type(engine)
@@ -68,13 +78,19 @@ def test_derived_engines_have_children_of_their_own():
     base = va.MRG32k3a.classic([1] * 6)
     parents = [base.jumped(), base.jumped(2), base.stream(0, 1), va.MRG32k3a.classic([2] * 6), base]
     assert len({parent.spawn(1)[0].random_raw() for parent in parents}) == len(parents)
-    assert va.KISS64.classic(1, 2, 3, 4).spawn(1)[0].random_raw() == va.KISS64.classic(1, 2, 3, 4).spawn(1)[0].random_raw()
+    assert (
+        va.KISS64.classic(1, 2, 3, 4).spawn(1)[0].random_raw()
+        == va.KISS64.classic(1, 2, 3, 4).spawn(1)[0].random_raw()
+    )
 
 
 def test_a_stored_mrg32k3a_remembers_its_seed_state():
     engine = va.MRG32k3a(1)
     engine.random_raw(5)
-    assert pickle.loads(pickle.dumps(engine)).stream(2).random_raw() == va.MRG32k3a(1).stream(2).random_raw()
+    assert (
+        pickle.loads(pickle.dumps(engine)).stream(2).random_raw()
+        == va.MRG32k3a(1).stream(2).random_raw()
+    )
 
 
 @pytest.mark.parametrize("method", PAIR_METHODS)
@@ -113,7 +129,9 @@ def test_a_generator_pickles_whole(kind):
     rng.normal(method="polar")
     for other in (pickle.loads(pickle.dumps(rng)), copy.deepcopy(rng)):
         assert (type(other), other.threads) == (va.Generator, 3)
-        assert other.normal(method="polar") == va.Generator(kind(1)).normal(size=2, method="polar")[1]
+        assert (
+            other.normal(method="polar") == va.Generator(kind(1)).normal(size=2, method="polar")[1]
+        )
         child = other.spawn(1)[0]
         assert (type(child), child.threads) == (va.Generator, 3)
 
@@ -123,7 +141,9 @@ def test_default_rng_shares_what_it_is_given():
     assert va.default_rng(ours) is ours
     assert va.default_rng(ours, threads=5).bit_generator is ours.bit_generator
     assert va.default_rng(numpy).bit_generator is numpy.bit_generator
-    assert [va.default_rng(legacy).random(), legacy.random()] == np.random.RandomState(1).random(2).tolist()
+    assert [va.default_rng(legacy).random(), legacy.random()] == np.random.RandomState(1).random(
+        2
+    ).tolist()
     assert type(ours.bit_generator) is va.Xoshiro256x8
 
 
@@ -141,8 +161,15 @@ def test_a_later_format_is_refused():
 
 
 JUNK = st.recursive(
-    st.none() | st.floats() | st.text(max_size=3) | st.integers(-2, 700) | st.sampled_from([2**31, 2**32 - 1, 2**32, 2**53, 2**64 - 1, 2**64]),
-    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(["method", "value", "key"]), inner),
+    st.none()
+    | st.floats()
+    | st.text(max_size=3)
+    | st.integers(-2, 700)
+    | st.sampled_from([2**31, 2**32 - 1, 2**32, 2**53, 2**64 - 1, 2**64]),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(st.sampled_from(["method", "value", "key"]), inner)
+    ),
     max_leaves=4,
 )
 
@@ -154,8 +181,13 @@ def test_a_corrupt_state_is_refused_or_works(make, data):
     before, state = state_of(engine), state_of(engine)
     holder, key = None, None
     part = state
-    while holder is None or (isinstance(part, dict | list) and part and data.draw(st.integers(0, 4))):
-        holder, key = part, data.draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
+    while holder is None or (
+        isinstance(part, dict | list) and part and data.draw(st.integers(0, 4))
+    ):
+        holder, key = (
+            part,
+            data.draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part)))),
+        )
         part = holder[key]
     if data.draw(st.booleans()):
         holder[key] = data.draw(JUNK)

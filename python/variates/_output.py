@@ -27,10 +27,8 @@ def _target(shape: tuple[int, ...], natural: np.dtype[Any], dtype: DType, out: O
         raise TypeError(f"dtype is {wanted}, but out holds {out.dtype}")
     if out is not None and out.shape != shape:
         raise ValueError(f"out must have shape {shape}, got {out.shape}")
-    integers = natural.kind in "iub" and wanted.kind in "iub"
-    if not (
-        integers or np.can_cast(natural, wanted, "same_kind" if natural.kind in "fc" else "safe")
-    ):
+    family = next((kinds for kinds in ("iub", "f", "c") if natural.kind in kinds), None)
+    if not (wanted.kind in family if family else np.can_cast(natural, wanted)):
         raise TypeError(f"values of dtype {natural} cannot be stored as {wanted}")
     return np.empty(shape, wanted) if out is None else out
 

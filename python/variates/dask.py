@@ -41,6 +41,9 @@ _ROWS = {"pvals", "weights", "logits"}
 # The laws whose parameters describe one vector or population, and are the same for every value.
 _FIXED = {"choice", "dirichlet", "multivariate_hypergeometric", "multivariate_normal"}
 
+# Dask's labels for the axes that a task takes whole; the result's are 0, 1, 2 and so on.
+_SPAN, _ROW = -1, -2
+
 Draw = Callable[..., Array]
 
 
@@ -160,7 +163,7 @@ def _graph(
     inputs: list[Any] = [_dask.delayed(plan, traverse=False), None]
     for axis, lengths in enumerate(chunks):
         spans = np.column_stack([np.cumsum([0, *lengths[:-1]]), lengths])
-        inputs += [_da.from_array(spans, chunks=(1, 2)), (axis, "span")]
+        inputs += [_da.from_array(spans, chunks=(1, 2)), (axis, _SPAN)]
     for name, parameter in zip(plan.names, parameters, strict=True):
         leading = _leading(name, parameter)
         axes: tuple[Any, ...] = tuple(range(rank - len(leading), rank))
@@ -168,7 +171,7 @@ def _graph(
             -1 if length == 1 else chunks[axis] for axis, length in zip(axes, leading, strict=True)
         )
         if name in _ROWS:
-            axes, own = (*axes, "row"), (*own, -1)
+            axes, own = (*axes, _ROW), (*own, -1)
         inputs += [
             parameter.rechunk(own)
             if isinstance(parameter, _da.Array)

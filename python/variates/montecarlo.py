@@ -172,7 +172,8 @@ def expectation(
         while moments.n < most:
             x = source(min(batch, most - moments.n), generator)
             moments.add(
-                _finite(function, x, -np.finfo(float).max), _finite(weigh, x, -np.inf) if weigh else None
+                _finite(function, x, -np.finfo(float).max),
+                _finite(weigh, x, -np.inf) if weigh else None,
             )
             batch = max(1, min(2 * batch, BLOCK, _BATCH_BYTES * len(x) // max(x.nbytes, 1)))
             estimate, error = moments.result()

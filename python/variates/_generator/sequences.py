@@ -159,7 +159,7 @@ class Sequences(Base):
             size = out.shape[around[0] : out.ndim - around[1]]
         shape = () if size is None else shape_of(size)
         count = math.prod(shape)
-        if population <= 0 and count:
+        if population <= 0 and (count or (population < 0 and not replace)):
             raise ValueError(f"a must not be empty unless no items are drawn, got {a!r}")
         if population >= 2**63:
             raise OverflowError(f"a must be below 2**63, got {population}")

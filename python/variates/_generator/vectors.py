@@ -70,7 +70,8 @@ class Vectors(Base):
         """
         strict = option("method", method, {"svd": False, "eigh": False, "cholesky": True})
         checked = option("check_valid", check_valid, {"warn": True, "raise": True, "ignore": False})
-        mean, cov = reals("mean", mean, 1), reals("cov", cov, 2)
+        cov = reals("cov", cov)
+        mean = reals("mean", mean, 1)
         if cov.shape != 2 * mean.shape:
             raise ValueError(f"cov must have shape {2 * mean.shape} to match mean, got {cov.shape}")
         try:

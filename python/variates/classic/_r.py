@@ -12,11 +12,8 @@ from variates._arguments import integer, option, reals
 from variates._engine import Engine
 from variates._generator import Generator
 from variates._types import Array, Reals
-from variates.classic._r_weighted import weighted
+from variates.classic._r_sample import sample
 from variates.engines import MT19937, MRG32k3a
-
-# Above this population, R draws a small sample by rejecting repeats.
-_HASHED = 10**7
 
 
 def _scrambled(seed: int) -> Iterator[int]:
@@ -164,47 +161,9 @@ class R:
             raise ValueError(f"cannot take {count} of {population} items without replacement")
         index = np.empty(count, np.int64)
         with self.engine._drawer.transaction():
-            if prob is not None:
-                index[:] = weighted(
-                    reals("prob", prob, 1), population, self._uniforms(count), replace
-                )
-            else:
-                index[:] = self._even(population, count, replace)
+            weights = None if prob is None else reals("prob", prob, 1)
+            index[:] = sample(self._uniforms, population, count, replace, weights)
             return items[index] if items.ndim else index + 1
-
-    def _even(self, population: int, count: int, replace: bool) -> list[int]:
-        chosen: list[int] = []
-
-        def digits() -> Iterator[int]:
-            # Each item still to come takes at least one uniform, so none is drawn in vain.
-            while True:
-                yield from (
-                    (self._uniforms(min(count - len(chosen), 4096)) * 2**16).astype(int).tolist()
-                )
-
-        def below(bound: int) -> int:
-            bits = (bound - 1).bit_length()
-            while True:
-                value = 0
-                for digit in itertools.islice(source, bits // 16 + 1):
-                    value = value << 16 | digit
-                if value % (1 << bits) < bound:
-                    return value % (1 << bits)
-
-        source = digits()
-        hashed = population > _HASHED and 2 * count <= population
-        # The items seen, if repeats are rejected; or else those that were moved into a gap.
-        known: dict[int, int] = {}
-        while len(chosen) < count:
-            if replace:
-                chosen.append(below(population))
-            elif not hashed:
-                place, population = below(population), population - 1
-                chosen.append(known.get(place, place))
-                known[place] = known.get(population, population)
-            elif (item := below(population)) not in known:
-                chosen.append(known.setdefault(item, item))
-        return chosen
 
     def __repr__(self) -> str:
         return f"R({self.engine!r})"

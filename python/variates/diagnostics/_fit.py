@@ -16,6 +16,27 @@ from variates.samplers._distribution import is_discrete, method, support
 _LEAST_EXPECTED = 50
 
 
+def _quantiles(dist: Any, below: Array, above: Array) -> Array:
+    """Return points with about these probabilities below them, and these above."""
+    if not is_discrete(dist):
+        return np.concatenate([method(dist, "ppf")(below), method(dist, "isf")(above)])
+    from scipy.stats import rv_discrete
+
+    # SciPy's own search can fail far out, or run for ever where its cdf is a sum of masses.
+    family = type(getattr(dist, "dist", dist))
+    summed = getattr(family, "_cdf", None) is getattr(rv_discrete, "_cdf", False)
+    centre, sf = float(method(dist, "ppf")(0.5)), method(dist, "sf")
+    reach = 1.0
+    while reach < (2**12 if summed else 2**63) and dist.cdf(centre - reach) + sf(centre + reach) > above.min(initial=0.01):
+        reach *= 2
+    low, high = (np.full(len(below) + len(above), centre + side * reach) for side in (-1, 1))
+    for _ in range(int(math.log2(reach)) + 1):
+        middle = low + np.floor((high - low) / 2)
+        reached = np.concatenate([dist.cdf(middle[: len(below)]) >= below, sf(middle[len(below) :]) <= above])
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.concatenate([low, high])
+
+
 class Bins:
     """Cells for `count` values: of equal probability in the middle, and halving in each tail.
 
@@ -27,15 +48,11 @@ class Bins:
             raise TypeError(f"dist must be a SciPy distribution, got {dist!r}")
         self._dist, self._support, self._discrete = dist, support(dist), is_discrete(dist)
         cells = max(2, min(round(2 * count**0.4), count // (2 * _LEAST_EXPECTED)))
-        tail = 2.0 ** -np.arange(1, math.log2(count) + 11)
+        tail = 2.0 ** -np.arange(1, min(math.log2(count) + 21, 46))
         tail = tail[tail < 1 / cells]
-        cdf, sf, ppf, isf = (method(dist, name) for name in ("cdf", "sf", "ppf", "isf"))
+        cdf, sf = dist.cdf, method(dist, "sf")
         with np.errstate(all="ignore"):
-            edges = np.concatenate([ppf(tail), ppf(np.arange(1, cells) / cells), isf(tail)]).astype(
-                np.float64
-            )
-            if self._discrete:
-                edges = np.concatenate([edges - 1, edges])
+            edges = _quantiles(dist, np.concatenate([tail, np.arange(1, cells) / cells]), tail)
             edges = np.unique(edges[np.isfinite(edges)])
             below, above = cdf(edges), sf(edges)
             usable = np.isfinite(below + above)

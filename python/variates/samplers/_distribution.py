@@ -43,7 +43,7 @@ def drawing(name: str, source: Any) -> Draw:
     def draw(size: int, rng: Generator) -> Array:
         if hasattr(source, "rvs"):
             # The multivariate ones drop an axis of length 1, and some refuse 0.
-            values = source.rvs(size=max(size, 2), random_state=rng)[:size]
+            values = source.rvs(size=max(size, 2), random_state=rng if size else 0)[:size]
         elif hasattr(source, "sample"):
             values = source.sample(size, rng=rng)
         else:

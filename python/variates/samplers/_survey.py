@@ -25,9 +25,10 @@ class Survey:
         if np.isfinite(high - low):
             self._add(low + (high - low) * np.arange(1, 4096) / 4096)
         self._spread_from(min(max(0.0, low), high))
+        inner = np.nextafter(domain, domain[::-1])
         close = np.ldexp(1.0, np.arange(-1000, -40))
         self._add(
-            np.concatenate([low + close, high - close, np.nextafter(domain, domain[::-1])]),
+            np.concatenate([low + close, high - close, inner[np.isfinite(domain)]]),
             tentative=True,
         )
         if not (self.log > -np.inf).any():

@@ -36,7 +36,7 @@ fn of_gammas([w0, w1, w2, w3]: [&[u64]; 4], [a, b]: [Arg; 2], out: &mut [f64]) {
     let log = log_ratios(out, a, &y, b);
     crate::update!(out, [a, b], |x, y, log| {
         let from_log = share_from_log(log, exp(-log.abs()));
-        if (a < 1.0) | (b < 1.0) {
+        if (a < 1.0) | (b < 1.0) & (a < f64::INFINITY) {
             from_log
         } else {
             share(x, y)

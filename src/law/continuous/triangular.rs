@@ -45,6 +45,12 @@ fn fill(tile: Tile, out: &mut [f64]) {
         } else {
             (high, -base, (1.0 - u) * (1.0 - rising))
         };
-        within(restore * reach.mul_add(share.sqrt(), end), left, right)
+        let x = within(restore * reach.mul_add(share.sqrt(), end), left, right);
+        // As in NumPy.
+        if (left == f64::NEG_INFINITY) & right.is_finite() & !mode.is_nan() {
+            left
+        } else {
+            x
+        }
     });
 }

@@ -58,8 +58,9 @@ fn fill(tile: Tile, out: &mut [f64]) {
             Arg::Each(&reduced)
         }
     };
-    crate::update!(out, [mu], |t| {
-        let x = atan(t).mul_add(2.0, mu);
+    crate::update!(out, [mu, kappa], |t| {
+        // The uniform law has no direction, not even a NaN.
+        let x = atan(t).mul_add(2.0, if kappa == 0.0 { 0.0 } else { mu });
         if x.abs() > PI { x - TAU.copysign(x) } else { x }
     });
 }

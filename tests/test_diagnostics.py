@@ -1,0 +1,96 @@
+"""The battery and the pictures. `fit` is tested in test_fit.py."""
+
+import numpy as np
+import pytest
+from checks import ALPHA, state_of
+from matplotlib import pyplot
+from scipy import stats
+
+import variates as va
+from variates import classic
+from variates.diagnostics import battery
+
+
+@pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.MRG32k3a, va.KISS, va.KISS64])
+def test_good_engines_pass(engine):
+    report = battery(engine(1))
+    assert report.passed, report
+
+
+def test_the_mersenne_twister_fails_linear_complexity_alone():
+    report = battery(va.MT19937(1))
+    assert (report.failed, report["linear complexity"].statistic) == (["linear complexity"], 19937)
+    assert str(report).splitlines()[-1] == "FAILED: linear complexity"
+
+
+@pytest.mark.parametrize(
+    ("engine", "test"),
+    [
+        (classic.RANDU, "serial triples"),
+        (classic.MINSTD, "birthday spacings"),
+        (classic.LogisticMap, "serial pairs"),
+        (lambda seed: classic.LCG(seed, a=3, m=2**31 - 1), "runs"),
+        (classic.LogisticMap, "gaps"),
+        (classic.Tausworthe, "binary rank"),
+        (lambda seed: classic.LCG(seed, a=3, m=2**31 - 1), "serial correlation"),
+        (lambda seed: classic.LCG(seed, a=69069 % 2**16, c=1, m=2**16), "frequency"),
+        (lambda seed: classic.LCG(seed, a=1, c=1, m=2**32), "Kolmogorov-Smirnov"),
+    ],
+)
+def test_each_test_catches_a_bad_engine(engine, test):
+    source = engine(1)
+    assert test in battery(source, scale=0.05).failed
+    assert state_of(source) == state_of(engine(1))
+
+
+@pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.Ran2])
+def test_p_values_are_uniform_over_seeds(engine):
+    pvalues = np.array(
+        [[result.pvalue for result in battery(engine(seed), scale=0.002)] for seed in range(250)]
+    )
+    assert stats.kstest(pvalues, "uniform").pvalue.min() > ALPHA / 10
+
+
+@pytest.fixture
+def ax():
+    yield pyplot.figure().add_subplot()
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("dist", [stats.gamma(2.5), stats.poisson(4), stats.cauchy()])
+def test_a_histogram_lies_on_its_density(dist, ax, rng):
+    assert va.plot.histogram(dist.rvs(10**6, random_state=rng), dist, ax=ax) is ax
+    heights, edges, _ = ax.patches[0].get_data()
+    np.testing.assert_allclose(
+        heights, np.interp((edges[1:] + edges[:-1]) / 2, *ax.lines[0].get_data()), atol=0.01
+    )
+
+
+def test_tuples_are_the_engine_s(ax):
+    engine = classic.RANDU(1)
+    np.testing.assert_array_equal(
+        va.plot.pairs(engine, 50, ax=ax).lines[0].get_xydata(),
+        va.Generator(classic.RANDU(1)).random((50, 2)),
+    )
+    space = va.plot.triples(engine)
+    up, round_ = np.radians([space.elev, space.azim])
+    assert np.dot(
+        [np.cos(up) * np.cos(round_), np.cos(up) * np.sin(round_), np.sin(up)], [9, -6, 1]
+    ) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_hull_is_drawn_around_its_density(ax):
+    hull, density, squeeze, _ = (
+        line.get_ydata() for line in va.plot.hull(va.ARS(lambda x: -((x - 500) ** 2)), ax=ax).lines
+    )
+    assert ((squeeze <= density + 1e-9) & (density <= hull + 1e-9)).all()
+
+
+def test_accepted_points_lie_under_the_density(ax, rng):
+    sampler = va.Rejection(stats.beta(3, 2).logpdf, stats.uniform(), log_bound=np.log(16 / 9))
+    _, accepted, rejected = (
+        line.get_data() for line in va.plot.rejection(sampler, rng=rng, ax=ax).lines
+    )
+    assert (accepted[1] <= stats.beta(3, 2).pdf(accepted[0])).all()
+    assert (rejected[1] >= stats.beta(3, 2).pdf(rejected[0])).all()
+    assert len(accepted[0]) + len(rejected[0]) == 2000
