@@ -20,6 +20,7 @@ use std::any::Any;
 use num_bigint::BigUint;
 
 use crate::error::{Error, Result, require};
+use crate::simd::{Buffer, Drain, TILE};
 pub use foreign::{BitGen, Foreign};
 
 /// Fixed facts about an engine.
@@ -72,6 +73,15 @@ pub trait Engine: Duplicate + Send + Sync {
 
     fn uniforms(&mut self, out: &mut [f64]) {
         out.fill_with(|| self.next_uniform());
+    }
+
+    /// Makes words, or the bits of `uniforms`, and does as much of a copy meanwhile as it likes.
+    fn fill_beside(&mut self, uniforms: bool, out: &mut [u64], _copy: &mut Drain) {
+        if uniforms {
+            self.uniforms(bytemuck::cast_slice_mut(out))
+        } else {
+            self.words(out)
+        }
     }
 
     /// Moves to the very state that `raws` outputs would leave: in logarithmic time if there is a
@@ -133,7 +143,7 @@ impl dyn Engine {
                 raws as u64 / traits.raws_per_word,
                 raws as u64 % traits.raws_per_word,
             );
-            let mut bin = crate::simd::Buffer::new(crate::simd::TILE);
+            let mut bin = Buffer::new(TILE);
             for done in (0..words as usize).step_by(bin.len()) {
                 let count = bin.len().min(words as usize - done);
                 self.words(&mut bin[..count]);

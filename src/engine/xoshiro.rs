@@ -9,7 +9,7 @@ use super::gf2::{Modulus, has_term};
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
 use crate::error::{Result, require};
 use crate::math::unit;
-use crate::simd::vectorised;
+use crate::simd::{Drain, vectorised};
 
 const LANES: usize = 8;
 
@@ -67,11 +67,16 @@ fn finish<const UNIFORM: bool>(raw: u64) -> u64 {
     if UNIFORM { unit(raw).to_bits() } else { raw }
 }
 
-fn rounds<const UNIFORM: bool>(lanes: &mut Lanes<LANES>, out: &mut [[u64; LANES]]) {
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn rounds<const UNIFORM: bool>(
+    lanes: &mut Lanes<LANES>,
+    out: &mut [[u64; LANES]],
+    copy: &mut Drain,
+) {
     match crate::simd::level() {
         // SAFETY: the level says that the CPU has these features.
         #[cfg(target_arch = "x86_64")]
-        crate::simd::Level::Avx2 => unsafe { avx2::rounds::<UNIFORM>(lanes, out) },
+        crate::simd::Level::Avx2 => unsafe { avx2::rounds::<UNIFORM>(lanes, out, copy) },
         _ => {
             let mut local = *lanes;
             *lanes = vectorised(
@@ -97,7 +102,7 @@ mod avx2 {
 
     use bytemuck::cast;
 
-    use super::{LANES, Lanes};
+    use super::{Drain, LANES, Lanes};
 
     #[inline]
     #[target_feature(enable = "avx2")]
@@ -117,28 +122,50 @@ mod avx2 {
         ))
     }
 
+    #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn rounds<const UNIFORM: bool>(lanes: &mut Lanes<LANES>, out: &mut [[u64; LANES]]) {
-        let [mut a, mut b, mut c, mut d]: [[__m256i; 2]; 4] = cast(*lanes);
-        for round in out {
-            for (half, slots) in round.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                let (s0, s1, s2, s3) = (a[half], b[half], c[half], d[half]);
-                let raw = _mm256_add_epi64(rotate::<23, 41>(_mm256_add_epi64(s0, s3)), s0);
-                let (even, odd) = (_mm256_xor_si256(s2, s0), _mm256_xor_si256(s3, s1));
-                a[half] = _mm256_xor_si256(s0, odd);
-                b[half] = _mm256_xor_si256(s1, even);
-                c[half] = _mm256_xor_si256(even, _mm256_slli_epi64::<17>(s1));
-                d[half] = rotate::<45, 19>(odd);
-                *slots = cast(if UNIFORM { unit(raw) } else { raw });
+    fn round<const UNIFORM: bool>([a, b, c, d]: &mut [[__m256i; 2]; 4], out: &mut [u64; LANES]) {
+        for (half, slots) in out.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            let (s0, s1, s2, s3) = (a[half], b[half], c[half], d[half]);
+            let raw = _mm256_add_epi64(rotate::<23, 41>(_mm256_add_epi64(s0, s3)), s0);
+            let (even, odd) = (_mm256_xor_si256(s2, s0), _mm256_xor_si256(s3, s1));
+            a[half] = _mm256_xor_si256(s0, odd);
+            b[half] = _mm256_xor_si256(s1, even);
+            c[half] = _mm256_xor_si256(even, _mm256_slli_epi64::<17>(s1));
+            d[half] = rotate::<45, 19>(odd);
+            *slots = cast(if UNIFORM { unit(raw) } else { raw });
+        }
+    }
+
+    /// A cache line of the copy goes with each round.
+    #[target_feature(enable = "avx2")]
+    pub fn rounds<const UNIFORM: bool>(
+        lanes: &mut Lanes<LANES>,
+        out: &mut [[u64; LANES]],
+        copy: &mut Drain,
+    ) {
+        let mut state = cast(*lanes);
+        let (lines, slots) = copy.lines(out.len());
+        let (beside, alone) = out.split_at_mut(lines.len());
+        for ((out, &line), slot) in beside.iter_mut().zip(lines).zip(slots) {
+            round::<UNIFORM>(&mut state, out);
+            for (half, bytes) in cast::<_, [__m256i; 2]>(line).into_iter().enumerate() {
+                // SAFETY: a line is aligned and holds two vectors, and the drain's owner fences.
+                unsafe {
+                    _mm256_stream_si256(slot.as_mut_ptr().cast::<__m256i>().add(half), bytes)
+                };
             }
         }
-        *lanes = cast([a, b, c, d]);
+        for out in alone {
+            round::<UNIFORM>(&mut state, out);
+        }
+        *lanes = cast(state);
     }
 }
 
 impl Xoshiro256x8 {
     #[inline]
-    fn fill<const UNIFORM: bool>(&mut self, out: &mut [u64]) {
+    fn fill<const UNIFORM: bool>(&mut self, out: &mut [u64], copy: &mut Drain) {
         if self.turn != 0 && out.len() >= 16 * LANES {
             self.lanes
                 .iter_mut()
@@ -150,7 +177,7 @@ impl Xoshiro256x8 {
         let (whole, tail) = rest.as_chunks_mut();
         head.fill_with(|| finish::<UNIFORM>(self.next_raw()));
         if !whole.is_empty() {
-            rounds::<UNIFORM>(&mut self.lanes, whole);
+            rounds::<UNIFORM>(&mut self.lanes, whole, copy);
         }
         tail.fill_with(|| finish::<UNIFORM>(self.next_raw()));
     }
@@ -187,11 +214,19 @@ impl Engine for Xoshiro256x8 {
     }
 
     fn words(&mut self, out: &mut [u64]) {
-        self.fill::<false>(out);
+        self.fill::<false>(out, &mut Drain::default());
     }
 
     fn uniforms(&mut self, out: &mut [f64]) {
-        self.fill::<true>(bytemuck::cast_slice_mut(out));
+        self.fill::<true>(bytemuck::cast_slice_mut(out), &mut Drain::default());
+    }
+
+    fn fill_beside(&mut self, uniforms: bool, out: &mut [u64], copy: &mut Drain) {
+        if uniforms {
+            self.fill::<true>(out, copy)
+        } else {
+            self.fill::<false>(out, copy)
+        }
     }
 
     fn jump(&mut self, raws: &BigUint) {

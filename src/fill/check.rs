@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::job::Columns;
+use super::columns::Columns;
 use super::shape::{joint_shape, show_index};
 use super::{Operand, Pulse};
 use crate::error::{Error, Result};

@@ -25,7 +25,7 @@ pub fn fill_adaptively(
         run(&job, done..done + batch.len)?;
         done += batch.len;
         let stored = sampler.resolve(&batch, density, &mut |index, value| {
-            job.store(index..index + 1, &[], |slot| {
+            job.store(index..index + 1, |slot| {
                 slot[0] = value;
                 Ok(())
             })

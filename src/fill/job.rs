@@ -2,89 +2,19 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
+use super::columns::Columns;
 use super::store::Target;
 use super::stream::draw;
-use super::view::View;
-use super::{Array, Dtype, Operand, Pulse, Shape, Stream, threads};
+use super::{Array, Dtype, Operand, Pulse, Stream, threads};
 use crate::engine::Engine;
 use crate::error::{Result, reserve};
-use crate::law::frame::{Feed, Kernel, Layout, Pair, Param, Tile};
-use crate::simd::{Arg, Buffer, Derived, TILE};
+use crate::law::frame::{Feed, Kernel, Layout, Pair, Tile};
+use crate::simd::{Arg, Buffer, TILE};
 
 /// No kernel holds more scratch than this many times its tile.
 const SCRATCH_COLUMNS: usize = 8;
 
-enum Column {
-    Constant(f64),
-    Varying(View),
-}
-
-/// The parameters, broadcast but not expanded.
-pub(super) struct Columns<'a> {
-    params: &'a [Param],
-    columns: SmallVec<[Column; 4]>,
-}
-
-impl<'a> Columns<'a> {
-    pub fn new(params: &'a [Param], operands: &[Operand], batch: &[usize]) -> Self {
-        let column = |(param, operand): (&Param, &Operand)| match operand {
-            Operand::Constant(value) => Column::Constant(*value),
-            Operand::Array(array) => {
-                let shape: Shape = batch.iter().copied().chain(param.width).collect();
-                let view = array.broadcast(&shape);
-                if param.width.is_some() || view.period() != 1 {
-                    return Column::Varying(view);
-                }
-                let mut value = [0.0];
-                view.read(0, param.domain.number, &mut value);
-                Column::Constant(value[0])
-            }
-        };
-        Self {
-            params,
-            columns: params.iter().zip(operands).map(column).collect(),
-        }
-    }
-
-    pub fn widest(&self) -> usize {
-        self.params.iter().map(Param::elements).fold(1, usize::max)
-    }
-
-    /// One value's parameters in a row, if every value has the same.
-    fn shared(&self) -> Option<SmallVec<[f64; 4]>> {
-        let mut row = SmallVec::new();
-        for (param, column) in self.params.iter().zip(&self.columns) {
-            match column {
-                Column::Constant(value) => row.push(*value),
-                Column::Varying(view) if view.period() <= param.elements() => {
-                    let start = row.len();
-                    row.resize(start + param.elements(), 0.0);
-                    view.read(0, param.domain.number, &mut row[start..]);
-                }
-                Column::Varying(_) => return None,
-            }
-        }
-        Some(row)
-    }
-
-    #[inline]
-    pub fn with_tile<R>(&self, first: usize, count: usize, work: impl FnOnce(&[Arg]) -> R) -> R {
-        let mut owned = [const { Derived::One(0.0) }; 4];
-        for ((slot, param), column) in owned.iter_mut().zip(self.params).zip(&self.columns) {
-            *slot = match column {
-                Column::Constant(value) => Derived::One(*value),
-                Column::Varying(view) => {
-                    let mut values = Buffer::new(count * param.elements());
-                    view.read(first * param.elements(), param.domain.number, &mut values);
-                    Derived::Each(values)
-                }
-            };
-        }
-        work(&owned.each_ref().map(Derived::arg)[..self.params.len()])
-    }
-}
+type Make<'a> = &'a dyn Fn(&mut [u64]) -> Result<()>;
 
 pub struct Job<'a> {
     kernel: &'a dyn Kernel,
@@ -203,16 +133,38 @@ impl<'a> Job<'a> {
     ) -> Result<()> {
         let (least, cost) = (0.5 * engine.grid_step(), self.cost(engine));
         let feed = self.layout.feed;
-        let made = self.tiles(range).try_for_each(|tile| {
-            if self.layout.verbatim {
-                self.store(tile.clone(), &[], |out| draw(engine, feed, out))?;
-            } else {
+        let mut tiles = self.tiles(range);
+        let made = if self.target.drains() && matches!(feed, Feed::Words | Feed::Uniforms) {
+            // Each tile's values are stored while the engine makes the next one's inputs.
+            let (mut start, mut values) = (0, Buffer::empty());
+            let made = tiles.try_for_each(|tile| {
                 let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
-                draw(engine, feed, &mut inputs)?;
-                self.transform(tile.clone(), &mut inputs, least)?;
-            }
-            after_tile(tile.len() as f64 * cost)
-        });
+                self.target.drain(start, &values, |copy| {
+                    engine.fill_beside(feed == Feed::Uniforms, &mut inputs, copy)
+                });
+                (start, values) = (tile.start * self.layout.elements(), Buffer::empty());
+                values = if self.layout.verbatim {
+                    inputs
+                } else {
+                    let mut values = Buffer::new(tile.len() * self.layout.elements());
+                    self.with_maker(tile.clone(), &inputs, least, |make| make(&mut values))?;
+                    values
+                };
+                after_tile(tile.len() as f64 * cost)
+            });
+            self.target.drain(start, &values, |_| made)
+        } else {
+            tiles.try_for_each(|tile| {
+                if self.layout.verbatim {
+                    self.store(tile.clone(), |out| draw(engine, feed, out))?;
+                } else {
+                    let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
+                    draw(engine, feed, &mut inputs)?;
+                    self.transform(tile.clone(), &mut inputs, least)?;
+                }
+                after_tile(tile.len() as f64 * cost)
+            })
+        };
         self.target.publish();
         made
     }
@@ -230,7 +182,24 @@ impl<'a> Job<'a> {
         self.finish(tile, inputs, least)
     }
 
-    fn finish(&self, range: Range<usize>, inputs: &[u64], least: f64) -> Result<()> {
+    fn finish(&self, tile: Range<usize>, inputs: &[u64], least: f64) -> Result<()> {
+        // The parameters are read first, because they may be the very elements that are written.
+        self.with_maker(tile.clone(), inputs, least, |make| {
+            let width = self.layout.elements();
+            self.target
+                .write(tile.start * width, tile.len() * width, make)
+        })
+    }
+
+    /// Gives `work` the function that writes a tile's values.
+    #[inline]
+    fn with_maker(
+        &self,
+        range: Range<usize>,
+        inputs: &[u64],
+        least: f64,
+        work: impl FnOnce(Make) -> Result<()>,
+    ) -> Result<()> {
         let (first, count) = (range.start, range.len());
         let tile = Tile {
             first,
@@ -239,31 +208,35 @@ impl<'a> Job<'a> {
             params: &[],
             least,
         };
-        match &self.cached {
-            Some(cached) => self.store(range, &[], |out| cached.fill(tile, out)),
-            None => self.columns.with_tile(first, count, |params| {
-                self.store(range, params, |out| {
-                    self.kernel.fill(Tile { params, ..tile }, out)
-                })
-            }),
+        if let Some(cached) = &self.cached {
+            return work(&|out| cached.fill(tile, out));
+        }
+        self.columns.with_tile(first, count, |params| {
+            work(&|out| {
+                self.kernel.fill(Tile { params, ..tile }, out)?;
+                self.confine(params, out);
+                Ok(())
+            })
+        })
+    }
+
+    fn confine(&self, params: &[Arg], values: &mut [u64]) {
+        if self.target.dtype() == Dtype::F32 {
+            self.kernel
+                .confine(params, bytemuck::cast_slice_mut(values));
         }
     }
 
-    #[inline]
+    /// Stores scalars that `make` comes by without the kernel, which has no parameters.
     pub(super) fn store(
         &self,
         tile: Range<usize>,
-        params: &[Arg],
         make: impl FnOnce(&mut [u64]) -> Result<()>,
     ) -> Result<()> {
-        let width = self.layout.elements();
-        self.target
-            .write(tile.start * width, tile.len() * width, |out| {
-                make(out)?;
-                if self.target.dtype() == Dtype::F32 {
-                    self.kernel.confine(params, bytemuck::cast_slice_mut(out));
-                }
-                Ok(())
-            })
+        self.target.write(tile.start, tile.len(), |out| {
+            make(out)?;
+            self.confine(&[], out);
+            Ok(())
+        })
     }
 }

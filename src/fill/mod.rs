@@ -3,14 +3,15 @@
 
 mod array;
 mod check;
+mod columns;
 mod deferred;
 mod dtype;
 mod job;
 mod pool;
 mod pulse;
 mod shape;
+mod short;
 mod shuffle;
-mod single;
 mod store;
 mod stream;
 #[cfg(test)]
@@ -26,7 +27,7 @@ pub use dtype::Dtype;
 pub use job::Job;
 pub use pulse::Pulse;
 pub use shape::{batch_shape, show_index, show_shape};
+pub use short::{SHORT, Short};
 pub use shuffle::shuffle;
-pub use single::Single;
 pub use stream::Stream;
 pub use window::Window;

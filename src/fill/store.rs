@@ -7,11 +7,10 @@ use super::view::View;
 use super::{Array, Dtype};
 use crate::error::{Error, Result};
 use crate::law::frame::Output;
-use crate::simd::{Buffer, count};
+use crate::simd::{Buffer, Drain, LINE, count, fence};
 
 /// Outputs from this size on would not stay in cache anyway.
 const BEYOND_CACHE: usize = 32 << 20;
-pub const LINE: usize = 64;
 
 pub struct Target {
     view: View,
@@ -81,6 +80,27 @@ impl Target {
         self.convert(start, &values)
     }
 
+    /// Whether values go into memory as they are, past the cache.
+    pub fn drains(&self) -> bool {
+        self.streaming && self.dtype() == Dtype::native(self.output)
+    }
+
+    /// Stores `values` from `start` on, where [`Target::drains`]. `work` may do some of the copying.
+    pub fn drain<R>(&self, start: usize, values: &[u64], work: impl FnOnce(&mut Drain) -> R) -> R {
+        assert!(self.drains() && start + values.len() <= self.view.len);
+        let (base, bytes) = (
+            self.view.contiguous().unwrap_or_default(),
+            bytemuck::cast_slice(values),
+        );
+        // SAFETY: a streaming view is contiguous, the elements are in it, and no other tile has them.
+        let mut drain = Drain::new(bytes, unsafe {
+            std::slice::from_raw_parts_mut(base.add(8 * start), bytes.len())
+        });
+        let result = work(&mut drain);
+        drain.finish();
+        result
+    }
+
     fn convert(&self, start: usize, values: &[u64]) -> Result<()> {
         match self.dtype() {
             Dtype::F64 => self.store(start, values),
@@ -142,7 +162,7 @@ impl Target {
                     // SAFETY: the run is this many adjacent elements, which no other tile has.
                     let slots = unsafe { std::slice::from_raw_parts_mut(address, bytes.len()) };
                     if self.streaming {
-                        stream(bytes, slots)
+                        Drain::new(bytes, slots).finish()
                     } else {
                         slots.copy_from_slice(bytes)
                     }
@@ -162,30 +182,10 @@ impl Target {
 
     /// Makes this thread's stores visible to the others. Each must call it after its last tile.
     pub fn publish(&self) {
-        #[cfg(target_arch = "x86_64")]
         if self.streaming {
-            // SAFETY: SSE is part of x86-64.
-            unsafe { std::arch::x86_64::_mm_sfence() };
+            fence();
         }
     }
-}
-
-#[cfg(target_arch = "x86_64")]
-fn stream(bytes: &[u8], slots: &mut [u8]) {
-    use std::arch::x86_64::{__m128i, _mm_stream_si128};
-    let (head, middle, tail) = bytemuck::pod_align_to_mut::<u8, __m128i>(slots);
-    let (chunks, rest) = bytes[head.len()..].as_chunks::<16>();
-    head.copy_from_slice(&bytes[..head.len()]);
-    for (slot, &chunk) in middle.iter_mut().zip(chunks) {
-        // SAFETY: the slot is valid and aligned, and `publish` comes before anything reads it.
-        unsafe { _mm_stream_si128(slot, bytemuck::cast(chunk)) };
-    }
-    tail.copy_from_slice(rest);
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn stream(bytes: &[u8], slots: &mut [u8]) {
-    slots.copy_from_slice(bytes);
 }
 
 /// Whether a few pages, spread over the array, are all in memory.

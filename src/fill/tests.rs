@@ -144,6 +144,32 @@ fn streaming_stores_reach_every_element_and_no_other() {
     assert!([-1.0].into_iter().chain(rounded).chain([-1.0]).eq(memory));
 }
 
+#[test]
+fn draining_beside_the_engine_changes_no_value() {
+    let len = (4 << 20) + 3;
+    for law in ["random", "gamma"].map(law) {
+        let mut memory = vec![u64::MAX; len + 2];
+        let out = array(&mut memory[1..], Dtype::F64, &[len], &[1]);
+        fill(
+            law,
+            &operands(law, 2.0),
+            &out,
+            &mut stream("Xoshiro256x8"),
+            2,
+        );
+        let mut pieces = stream("Xoshiro256x8");
+        let expected =
+            [len / 2, len - len / 2].map(|len| flat(law, &operands(law, 2.0), len, &mut pieces, 1));
+        assert!(
+            [u64::MAX]
+                .into_iter()
+                .chain(expected.concat())
+                .chain([u64::MAX])
+                .eq(memory)
+        );
+    }
+}
+
 proptest! {
     #![proptest_config(crate::seeded_cases())]
 

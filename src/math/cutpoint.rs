@@ -6,7 +6,7 @@
 
 use super::{at_most, small_to_integer, unit};
 use crate::error::{Result, require, reserve};
-use crate::simd::{marked, prefetch};
+use crate::simd::{marked, prefetch, vectorised};
 
 /// Set on a cell that more than one category reaches into.
 const SHARED: i32 = i32::MIN;
@@ -97,8 +97,8 @@ impl Cutpoints {
     ) {
         let (cells, cdf) = (&self.cells[..], &self.cdf[..]);
         let far = self.cell_count() > CACHED_CELLS;
-        // The sign of a shared cell spreads over the whole word, which is the mark.
-        let entry = |i: usize| i64::from(cells[cell(i)] | cells[cell(i)] >> 31);
+        // The sign of a shared cell spreads over the high half of the word, which marks it.
+        let entry = |i: usize| i64::from(cells[cell(i)]);
         if far {
             for i in 0..out.len() {
                 prefetch(
@@ -109,9 +109,15 @@ impl Cutpoints {
                 out[i] = entry(i);
             }
         } else {
-            for i in 0..out.len() {
-                out[i] = entry(i);
-            }
+            vectorised(
+                out,
+                #[inline(always)]
+                |out| {
+                    for i in 0..out.len() {
+                        out[i] = entry(i);
+                    }
+                },
+            );
         }
 
         let first = |cell: usize| (cells[cell] & !SHARED) as usize;

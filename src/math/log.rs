@@ -48,12 +48,18 @@ pub fn ln(x: f64) -> f64 {
     with_limits(x, shifted_ln(scaled, shift, 0.0))
 }
 
+/// ln(1 + x) for a finite x > -1.
+#[inline(always)]
+pub fn ln_1p_inside(x: f64) -> f64 {
+    let sum = 1.0 + x;
+    let lost = x - (sum - 1.0);
+    shifted_ln(sum, 0.0, lost / sum)
+}
+
 /// ln(1 + x).
 #[inline(always)]
 pub fn ln_1p(x: f64) -> f64 {
-    let sum = 1.0 + x;
-    let lost = x - (sum - 1.0);
-    with_limits(sum, shifted_ln(sum, 0.0, lost / sum))
+    with_limits(1.0 + x, ln_1p_inside(x))
 }
 
 /// t - t^2/2 + t^3/3 - ln(1 + t), about t^4/4, without cancellation near 0; `log` is ln(1 + t).

@@ -13,7 +13,7 @@ mod trig;
 
 pub use bits::*;
 pub use exp::{exp, exp_m1};
-pub use log::{ln, ln_1p, ln_1p_tail, ln_normal};
+pub use log::{ln, ln_1p, ln_1p_inside, ln_1p_tail, ln_normal};
 pub use mass::Mass;
 pub use quantile::{central_quantile, normal_quantile};
 pub use trig::{atan, sin_cos_turns};

@@ -11,7 +11,7 @@ use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString};
 
 use crate::error::{require, reserve};
 use crate::fill::{Array, Dtype, Operand, Shape};
-use crate::law::frame::{Number, Param};
+use crate::law::frame::{Number, Output, Param};
 use crate::math::carrying;
 
 pub type NumpyArray<'py> = Bound<'py, PyUntypedArray>;
@@ -76,16 +76,33 @@ unsafe fn adopt(py: Python<'_>, array: *mut pyo3::ffi::PyObject) -> PyResult<Num
 
 /// An array from NumPy's allocator, which asks for huge pages and touches none.
 pub fn empty<'py>(py: Python<'py>, shape: &[usize], dtype: Dtype) -> PyResult<NumpyArray<'py>> {
-    let mut lengths: smallvec::SmallVec<[npy_intp; 4]> =
-        shape.iter().map(|&len| len as npy_intp).collect();
+    let (rank, lengths) = (
+        shape.len() as _,
+        shape.as_ptr().cast::<npy_intp>().cast_mut(),
+    );
     let descriptor = descriptor(py, dtype).into_dtype_ptr();
-    // SAFETY: NumPy checks the lengths, and takes over the descriptor.
+    // SAFETY: NumPy checks the lengths, does not write to them, and takes over the descriptor.
     unsafe {
         adopt(
             py,
-            PY_ARRAY_API.PyArray_Empty(py, lengths.len() as _, lengths.as_mut_ptr(), descriptor, 0),
+            PY_ARRAY_API.PyArray_Empty(py, rank, lengths, descriptor, 0),
         )
     }
+}
+
+/// A new flat array, whose bits `fill` writes.
+pub fn filled(
+    py: Python<'_>,
+    len: usize,
+    output: Output,
+    fill: impl FnOnce(&mut [u64]) -> PyResult<()>,
+) -> PyResult<Bound<'_, PyAny>> {
+    let array = empty(py, &[len], Dtype::native(output))?;
+    // SAFETY: a new array is aligned and contiguous, nobody else has it, and this dtype has 64 bits.
+    fill(unsafe {
+        std::slice::from_raw_parts_mut((*array.as_array_ptr()).fields.data.cast(), len)
+    })?;
+    Ok(array.into_any())
 }
 
 pub fn copy<'py>(array: &NumpyArray<'py>) -> PyResult<NumpyArray<'py>> {

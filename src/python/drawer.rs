@@ -5,15 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use num_bigint::BigUint;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyInt, PyTuple};
 
 use super::check_signals;
-use super::convert::constant;
+use super::convert::{constant, filled};
 use super::engine::Stream;
 use super::kernels::Kernel;
 use super::request::{Wish, number};
 use crate::error::Result;
-use crate::fill::{self, Dtype, Job, Operand, Pulse, Single, Window, check};
+use crate::fill::{self, Dtype, Job, Operand, Pulse, SHORT, Short, Window, check};
 use crate::law::frame;
 use crate::simd::Arg;
 
@@ -103,14 +103,25 @@ impl Drawer {
         self.locked(py, || self.undoing(py, || self.lend(py, cost, work)))
     }
 
-    /// One value, if it can be had the short way.
+    /// The values, if they can be had the short way.
     #[inline]
-    fn single<'py>(
+    fn short<'py>(
         &self,
         kernel: &dyn frame::Kernel,
+        size: Option<&Bound<PyAny>>,
         params: &Bound<'py, PyTuple>,
     ) -> Option<PyResult<Bound<'py, PyAny>>> {
         let py = params.py();
+        let len = match size {
+            Some(size) => Some(
+                size.cast_exact::<PyInt>()
+                    .ok()?
+                    .extract()
+                    .ok()
+                    .filter(|len| (1..=SHORT).contains(len))?,
+            ),
+            None => None,
+        };
         let mut args = [Arg::One(0.0); 4];
         let args = args
             .get_mut(..params.len())
@@ -122,15 +133,19 @@ impl Drawer {
         {
             *arg = Arg::One(constant(param.domain.number, &value)?.ok()?);
         }
-        let single = Single::new(kernel, args)?;
-        let bits = self.locked(py, || {
-            Ok(self.stream.get().with(py, |own| single.draw(own))?)
-        });
-        Some(
-            bits.and_then(|bits| {
-                number(py, bits.to_ne_bytes(), Dtype::native(single.layout.output))
+        let short = Short::new(kernel, args)?;
+        let fill = |out: &mut [u64]| {
+            self.locked(py, || {
+                Ok(self.stream.get().with(py, |own| short.draw(own, out))?)
+            })
+        };
+        let mut one = [0];
+        Some(match len {
+            Some(len) => filled(py, len, short.layout.output, fill),
+            None => fill(&mut one).and_then(|()| {
+                number(py, one[0].to_ne_bytes(), Dtype::native(short.layout.output))
             }),
-        )
+        })
     }
 
     /// Makes the values in `range` of a job of shape `batch`, or else none. The lock is held.
@@ -193,8 +208,8 @@ impl Drawer {
         params: &Bound<'py, PyTuple>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, kernel) = (kernel.py(), kernel.get().inner());
-        if size.or(dtype).or(out).is_none()
-            && let Some(value) = self.single(kernel, params)
+        if dtype.or(out).is_none()
+            && let Some(value) = self.short(kernel, size, params)
         {
             return value;
         }

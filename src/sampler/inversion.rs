@@ -54,7 +54,7 @@ impl Inversion {
             start: x[i],
             coefficients,
         });
-        let cells = Cutpoints::cells_for(count).next_power_of_two();
+        let cells = (16 * count).next_power_of_two();
         Ok(Self {
             cutpoints: Cutpoints::new(cdf[1..].to_vec(), cells)?,
             intervals: intervals.collect(),
@@ -62,11 +62,17 @@ impl Inversion {
     }
 
     fn evaluate(&self, u: &[f64], index: &[i64], out: &mut [f64]) {
-        let intervals = &self.intervals[..];
-        map!(out, |u, index| {
-            let [own, next] = &intervals[index as usize..][..2] else {
-                return;
-            };
+        let done = match crate::simd::level() {
+            // SAFETY: both levels have these features.
+            #[cfg(target_arch = "x86_64")]
+            crate::simd::Level::Avx2 | crate::simd::Level::Avx512 => unsafe {
+                avx2::evaluate(&self.intervals, u, index, out)
+            },
+            _ => 0,
+        };
+        let (intervals, u, index) = (&self.intervals[..], &u[done..], &index[done..]);
+        map!(out[done..], |u, index| {
+            let (own, next) = (&intervals[index as usize], &intervals[index as usize + 1]);
             let t = (u - own.below).mul_add(own.inverse_mass, COARSENER) - COARSENER;
             let [c1, c2, c3, c4, c5] = own.coefficients;
             let slope = t.mul_add(t.mul_add(t.mul_add(t.mul_add(c5, c4), c3), c2), c1);
@@ -79,6 +85,54 @@ impl Inversion {
         let mut index = Buffer::new(u.len());
         self.cutpoints.invert(u, &mut index);
         self.evaluate(u, &index, out);
+    }
+}
+
+/// Four intervals are transposed in registers, which the compiler does not find for itself.
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use bytemuck::cast;
+
+    use super::{COARSENER, Interval};
+
+    /// Does whole groups of four, and says how many values that was.
+    #[target_feature(enable = "avx2,fma")]
+    pub fn evaluate(intervals: &[Interval], u: &[f64], index: &[i64], out: &mut [f64]) -> usize {
+        let groups = u.as_chunks::<4>().0.iter().zip(index.as_chunks::<4>().0);
+        for ((&u, index), slots) in groups.zip(out.as_chunks_mut::<4>().0) {
+            let pair = |lane: usize| &intervals[index[lane] as usize..][..2];
+            let rows = [pair(0), pair(1), pair(2), pair(3)];
+            let fields = |k: usize| {
+                let two =
+                    |lane: usize| bytemuck::cast_ref::<Interval, [__m128d; 4]>(&rows[lane][0])[k];
+                let (even, odd) = (
+                    _mm256_set_m128d(two(2), two(0)),
+                    _mm256_set_m128d(two(3), two(1)),
+                );
+                (_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd))
+            };
+            let ((below, inverse_mass), (start, c1), (c2, c3), (c4, c5)) =
+                (fields(0), fields(1), fields(2), fields(3));
+            let coarsener = _mm256_set1_pd(COARSENER);
+            let t = _mm256_sub_pd(
+                _mm256_fmadd_pd(_mm256_sub_pd(cast(u), below), inverse_mass, coarsener),
+                coarsener,
+            );
+            let mut x = c5;
+            for coefficient in [c4, c3, c2, c1, start] {
+                x = _mm256_fmadd_pd(t, x, coefficient);
+            }
+            let end = _mm256_setr_pd(
+                rows[0][1].start,
+                rows[1][1].start,
+                rows[2][1].start,
+                rows[3][1].start,
+            );
+            *slots = cast(_mm256_min_pd(end, x));
+        }
+        out.len() / 4 * 4
     }
 }
 

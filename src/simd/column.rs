@@ -168,7 +168,7 @@ macro_rules! mapped {
 macro_rules! derived {
     ($len:expr, [$($arg:ident),+], $body:expr) => {
         if let ($($crate::simd::Arg::One($arg),)+) = ($($arg,)+) {
-            $crate::simd::Derived::One($body)
+            $crate::simd::Derived::One($crate::simd::vectorised(&mut (), #[inline(always)] |_| $body))
         } else {
             let mut new = $crate::simd::Buffer::<f64>::new($len);
             $(

@@ -7,6 +7,7 @@ mod buffer;
 #[macro_use]
 mod column;
 mod cpu;
+mod drain;
 mod marks;
 
 pub use buffer::Buffer;
@@ -14,6 +15,7 @@ pub use column::{Arg, Cases, Derived, count};
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised};
+pub use drain::{Drain, LINE, fence};
 pub use marks::{MARK, Marked, marked};
 
 /// Values worked on at a time: few enough to stay in cache, enough to repay a round of retries.

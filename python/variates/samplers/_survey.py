@@ -79,7 +79,8 @@ class Survey:
                 distance = side * (self.x - centre)
                 weight = self.log + 2 * np.log(np.abs(distance) + 1)
                 outer = weight[distance >= 2.0 ** (octave + _OCTAVES_AT_ONCE - 1)]
-                faded = bool(outer.max(initial=-np.inf) < weight.max(initial=-np.inf) - _FADED)
+                peak = weight[np.abs(distance) <= 2.0 ** (octave + _OCTAVES_AT_ONCE)].max(initial=-np.inf)
+                faded = bool(outer.max(initial=-np.inf) < peak - _FADED)
 
     def summit(self, score: Callable[[Reals, Reals], Reals]) -> tuple[float, float]:
         """Return where ``score(x, log-density)`` is highest, and how high, closing in on its peaks."""

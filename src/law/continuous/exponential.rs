@@ -2,7 +2,7 @@
 
 use super::SCALE;
 use crate::law::frame::{Feed, Law, Tile, exponentials_into};
-use crate::math::ln_1p;
+use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat);
 pub const EXPONENTIAL_INVERSION: Law =
@@ -19,5 +19,5 @@ fn ziggurat(tile: Tile, out: &mut [f64]) {
 fn inversion(tile: Tile, out: &mut [f64]) {
     let [scale] = tile.args();
     let u = tile.reals();
-    map!(out, [scale], |u| scale * (0.0 - ln_1p(-u)));
+    map!(out, [scale], |u| scale * (0.0 - ln_1p_inside(-u)));
 }

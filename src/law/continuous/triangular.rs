@@ -47,7 +47,7 @@ fn fill(tile: Tile, out: &mut [f64]) {
         };
         let x = within(restore * reach.mul_add(share.sqrt(), end), left, right);
         // As in NumPy.
-        if (left == f64::NEG_INFINITY) & right.is_finite() & !mode.is_nan() {
+        if (left == f64::NEG_INFINITY) & right.is_finite() & (mode < right) {
             left
         } else {
             x

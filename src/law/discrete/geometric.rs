@@ -5,7 +5,9 @@
 //! two are independent, so the second word then draws the remainder.
 
 use crate::law::frame::{Domain, Law, Tile, branch, exponentials};
-use crate::math::{at_most, exp_m1, ln_1p, open_unit, real_to_count, small_to_integer, two_to};
+use crate::math::{
+    at_most, exp_m1, ln_1p, ln_1p_inside, open_unit, real_to_count, small_to_integer, two_to,
+};
 use crate::simd::Arg;
 
 pub const GEOMETRIC: Law = Law::integer(
@@ -28,7 +30,7 @@ fn in_blocks([coarse, fine]: [&[u64]; 2], [rate]: [Arg; 1], out: &mut [i64]) {
     let e = exponentials(coarse);
     map!(out, [rate], |e, fine| {
         let whole = real_to_count((e / (rate * BLOCK)).floor() * BLOCK);
-        let rest = -ln_1p(open_unit(fine) * exp_m1(-rate * BLOCK)) / rate;
+        let rest = -ln_1p_inside(open_unit(fine) * exp_m1(-rate * BLOCK)) / rate;
         whole.saturating_add(small_to_integer(at_most(rest.floor() + 1.0, BLOCK)))
     });
 }

@@ -7,7 +7,7 @@
 use std::f64::consts::LN_2;
 
 use crate::law::frame::{Domain, Law, Tile, reject};
-use crate::math::{SIGN, at_most, exp_m1, ln_1p, ln_normal, open_unit, small_to_integer};
+use crate::math::{SIGN, at_most, exp_m1, ln_1p_inside, ln_normal, open_unit, small_to_integer};
 use crate::simd::{Arg, Marked};
 
 const ABOVE_ONE: Domain = Domain::reals(1f64.next_up(), f64::INFINITY, "above 1");
@@ -18,7 +18,7 @@ const OCTAVES: f64 = 63.0;
 
 fn attempt([octave, place, height]: [&[u64]; 3], [a, cut]: [Arg; 2], out: &mut [i64]) {
     map!(out, [a, cut], |octave| {
-        let j = ln_1p(open_unit(octave) * cut) / ((1.0 - a) * LN_2);
+        let j = ln_1p_inside(open_unit(octave) * cut) * (1.0 / ((1.0 - a) * LN_2));
         small_to_integer(at_most(j.floor(), OCTAVES - 1.0))
     });
     crate::update!(out, [a], |j, place, height| {

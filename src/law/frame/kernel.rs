@@ -105,7 +105,7 @@ impl<'a> Tile<'a> {
 }
 
 /// Deals `items` out into `W` columns.
-pub fn planes<T: Pod, const W: usize>(items: &[T]) -> [Buffer<T>; W] {
+fn planes<T: Pod, const W: usize>(items: &[T]) -> [Buffer<T>; W] {
     let rows = items.as_chunks::<W>().0;
     let mut planes = [(); W].map(|()| Buffer::<T>::new(rows.len()));
     let mut slots = planes.each_mut().map(|plane| &mut plane[..]);

@@ -12,7 +12,7 @@ pub mod transformed;
 mod ziggurat;
 
 pub use bounds::confine;
-pub use kernel::{Feed, Kernel, Layout, Output, Refusal, Tile, planes};
+pub use kernel::{Feed, Kernel, Layout, Output, Refusal, Tile};
 pub use pair::Pair;
 pub use param::{Domain, Number, Param};
 pub use retry::{Private, branch, mend, reject};

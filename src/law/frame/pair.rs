@@ -1,6 +1,5 @@
 //! The methods that make two normals from two uniforms.
 
-use super::planes;
 use crate::math::{ln_normal, sin_cos_turns};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,22 +54,26 @@ impl Pair {
 
     /// Turns pairs of uniforms, which for the polar method are accepted ones, into normals.
     pub fn to_normals(self, values: &mut [f64], least: f64) {
-        let [u, v] = planes(values);
         let pairs = values.as_chunks_mut::<2>().0;
+        // In two passes, whose shorter chains of dependent steps overlap better than one long one.
         match self {
             Pair::BoxMuller => {
-                let radius =
-                    mapped!(|u| (-2.0 * ln_normal(if u == 0.0 { least } else { u })).sqrt());
-                map!(pairs, |radius, v| {
-                    let (sin, cos) = sin_cos_turns(v);
+                let radius = mapped!(|pairs| (-2.0
+                    * ln_normal(if pairs[0] == 0.0 { least } else { pairs[0] }))
+                .sqrt());
+                crate::update!(pairs, |pair, radius| {
+                    let (sin, cos) = sin_cos_turns(pair[1]);
                     [radius * cos, radius * sin]
                 });
             }
-            Pair::Polar => map!(pairs, |u, v| {
-                let (x, y, square) = in_square([u, v]);
-                let factor = (-2.0 * ln_normal(square) / square).sqrt();
-                [factor * y, factor * x]
-            }),
+            Pair::Polar => {
+                let log = mapped!(|pairs| ln_normal(in_square(pairs).2));
+                crate::update!(pairs, |pair, log| {
+                    let (x, y, square) = in_square(pair);
+                    let factor = (-2.0 * log / square).sqrt();
+                    [factor * y, factor * x]
+                });
+            }
         }
     }
 }

@@ -32,6 +32,18 @@ fn next_mass<M: Masses<N>, const N: usize>(mass: f64, params: [f64; N], k: f64) 
     mass * (M::growth(params, k) * (1.0 / (k + 1.0)))
 }
 
+/// The cumulative probabilities, as long as the next mass would change them.
+#[inline(always)]
+fn sums<M: Masses<N>, const N: usize>(first: f64, params: [f64; N]) -> impl Iterator<Item = f64> {
+    let (mut mass, mut total) = (first, first);
+    (0..MOST_STEPS).map_while(move |k| {
+        let sum = total;
+        mass = next_mass::<M, N>(mass, params, k as f64);
+        total += mass;
+        (total > sum).then_some(sum)
+    })
+}
+
 /// Takes each search of a block `STRIDE` steps on from k, and says whether any must go further.
 #[inline(always)]
 fn walk<M: Masses<N>, const N: usize>(
@@ -71,6 +83,11 @@ pub fn search<M: Masses<N>, const N: usize>(
     params: [Arg; N],
     out: &mut [i64],
 ) {
+    if let (&[word], [count]) = (words, &mut *out) {
+        let passed = sums::<M, N>(first.at(0), params.map(|param| param.at(0)))
+            .take_while(|&sum| sum <= unit(word));
+        return *count = passed.count() as i64;
+    }
     let uniforms = mapped!(|words| unit(words));
     let (mut room, mut rooms) = (None, [const { None }; N]);
     let first = first.spread(out.len(), &mut room);
@@ -119,17 +136,10 @@ impl<const W: usize> Table<W> {
         params: [f64; N],
         placing: Placing,
     ) -> Option<Box<dyn Kernel>> {
-        let (mut mass, mut sum) = (first, first);
-        let mut cdf = Vec::new();
-        for step in 0..MOST_STEPS {
-            mass = next_mass::<M, N>(mass, params, step as f64);
-            if !(sum < 1.0 && sum + mass > sum) {
-                break;
-            }
-            cdf.push(sum);
-            sum += mass;
-        }
-        cdf.push(1.0);
+        let cdf = sums::<M, N>(first, params)
+            .take_while(|&sum| sum < 1.0)
+            .chain([1.0])
+            .collect();
         let cutpoints = Cutpoints::new(cdf, CELLS).ok()?;
         Some(Box::new(Self { cutpoints, placing }))
     }

@@ -8,7 +8,7 @@ use super::hull::Hull;
 use crate::error::Result;
 use crate::law::frame::{Kernel, Layout, Output, Private, Tile, confine};
 use crate::math::cutpoint::Cutpoints;
-use crate::math::within;
+use crate::math::{ln_1p_inside, open_unit, within};
 use crate::simd::{Arg, Buffer, Marked, marked, vectorised};
 
 /// A hull and all that is derived from it for drawing.
@@ -24,7 +24,7 @@ impl Table {
     /// The cutpoints are made for about this many draws; their number changes no value.
     pub fn new(hull: Hull, envelope: Envelope, draws: usize) -> Result<Self> {
         let cells = draws
-            .clamp(2, Cutpoints::cells_for(envelope.pieces.len()).min(1 << 14))
+            .clamp(2, Cutpoints::cells_for(envelope.pieces.len()).min(1 << 15))
             .next_power_of_two();
         let mut placements = Vec::with_capacity(2 * envelope.pieces.len());
         vectorised(
@@ -92,24 +92,24 @@ impl Kernel for Batch {
         let words = tile.inputs.as_chunks::<2>().0;
         let mut part = Buffer::new(tile.count);
         table.cutpoints.invert_words(words, &mut part);
-        let placement = Buffer::gathered(&table.placements, bytemuck::cast_slice(&part));
-        let (first, last) = hull.limits();
+        // Loops that index a table stay scalar, and are kept apart from those that vectorise.
+        let placement = |part: i64| &table.placements[part as usize];
+        let x: &mut [f64] = bytemuck::cast_slice_mut(out);
+        x.iter_mut()
+            .zip(part.iter())
+            .for_each(|(cut, &part)| *cut = placement(part).cut);
+        crate::update!(x, |cut, words| ln_1p_inside(open_unit(words[1]) * cut));
+        let logs = x.iter_mut().zip(part.iter());
         if hull.discrete {
-            map!(out, |placement, words| within(
-                placement.place(words[1], true),
-                first,
-                last
-            )
-            .to_bits());
+            logs.for_each(|(log, &part)| *log = placement(part).at(*log, true));
+        } else {
+            logs.for_each(|(log, &part)| *log = placement(part).at(*log, false));
+        }
+        let (first, last) = hull.limits();
+        crate::update!(x, |x| within(x, first, last));
+        if hull.discrete {
             out.iter_mut()
                 .for_each(|x| *x = table.bits(f64::from_bits(*x)));
-        } else {
-            map!(out, |placement, words| within(
-                placement.place(words[1], false),
-                first,
-                last
-            )
-            .to_bits());
         }
 
         let mut waiting = Vec::new();

@@ -3,7 +3,7 @@
 use super::hull::{Hull, Line, chord};
 use crate::law::frame::Private;
 use crate::math::{
-    HALF_EPSILON, at_least, at_most, exp, exp_m1, ln, ln_1p, open_unit, unit, within,
+    HALF_EPSILON, at_least, at_most, exp, exp_m1, ln, ln_1p_inside, open_unit, unit, within,
 };
 use crate::simd::vectorised;
 
@@ -36,10 +36,13 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// The point at which the hull has fallen by `-log` from its top.
     #[inline(always)]
-    pub fn place(self, word: u64, discrete: bool) -> f64 {
-        let offset = -ln_1p(open_unit(word) * self.cut) * self.reach;
-        let x = self.top + if discrete { offset.trunc() } else { offset };
+    pub fn at(self, log: f64, discrete: bool) -> f64 {
+        if !discrete {
+            return self.top - log * self.reach;
+        }
+        let x = self.top - (log * self.reach).trunc();
         if (x - self.end) * self.reach > 0.0 {
             self.end
         } else {
@@ -264,9 +267,9 @@ impl Envelope {
     #[inline(always)]
     pub fn attempt(&self, hull: &Hull, part: usize, word: u64, stream: &mut Private) -> Outcome {
         let piece = &self.pieces[part % self.pieces.len()];
-        let (first, last) = hull.limits();
+        let (placement, (first, last)) = (piece.placement(hull.discrete), hull.limits());
         let x = within(
-            piece.placement(hull.discrete).place(word, hull.discrete),
+            placement.at(ln_1p_inside(open_unit(word) * placement.cut), hull.discrete),
             first,
             last,
         );

@@ -1,20 +1,22 @@
-//! The short way to one value of a law with constant parameters: no arrays, tiles or threads.
+//! The short way to a few values of a law with constant parameters: one tile, written in place.
 
 use super::Stream;
 use super::stream::draw;
 use crate::error::Result;
 use crate::law::frame::{Feed, Kernel, Layout, Tile};
-use crate::simd::Arg;
+use crate::simd::{Arg, Buffer};
 
+/// Longer draws repay the long way, and may repay a table.
+pub const SHORT: usize = 255;
 const MOST_INPUTS: usize = 8;
 
-pub struct Single<'a> {
+pub struct Short<'a> {
     kernel: &'a dyn Kernel,
     pub layout: Layout,
     params: &'a [Arg<'a>],
 }
 
-impl<'a> Single<'a> {
+impl<'a> Short<'a> {
     /// `None` if the draw must go the long way, which is also where bad parameters are explained.
     #[inline]
     pub fn new(kernel: &'a dyn Kernel, params: &'a [Arg<'a>]) -> Option<Self> {
@@ -34,22 +36,32 @@ impl<'a> Single<'a> {
         })
     }
 
+    /// `out` is not empty.
     #[inline]
-    pub fn draw(&self, stream: &mut Stream) -> Result<u64> {
-        let (mut inputs, mut value) = ([0; MOST_INPUTS], [0]);
-        let (engine, inputs) = (stream.plain(), &mut inputs[..self.layout.inputs]);
-        draw(engine, self.layout.feed, inputs)?;
+    pub fn draw(&self, stream: &mut Stream, out: &mut [u64]) -> Result<()> {
+        let engine = stream.plain();
         if self.layout.verbatim {
-            return Ok(inputs[0]);
+            return draw(engine, self.layout.feed, out);
         }
-        let tile = Tile {
-            first: 0,
-            count: 1,
-            inputs,
-            params: self.params,
-            least: 0.5 * engine.grid_step(),
+        let (mut few, mut many);
+        let inputs = if out.len() == 1 {
+            few = [0; MOST_INPUTS];
+            &mut few[..self.layout.inputs]
+        } else {
+            many = Buffer::new(out.len() * self.layout.inputs);
+            &mut many[..]
         };
-        self.kernel.fill(tile, &mut value)?;
-        Ok(value[0])
+        draw(engine, self.layout.feed, inputs)?;
+        let least = 0.5 * engine.grid_step();
+        self.kernel.fill(
+            Tile {
+                first: 0,
+                count: out.len(),
+                inputs,
+                params: self.params,
+                least,
+            },
+            out,
+        )
     }
 }
