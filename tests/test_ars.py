@@ -89,7 +89,7 @@ def test_bulk(name, tangents, rng):
     sampler = va.ARS(logpdf, dlogpdf if tangents else None, domain=domain)
     loose = sampler.frozen()
     assert_fits(sampler.sample(10**6, rng=rng), dist)
-    assert_fits(loose.sample(10**5, rng=rng), dist)
+    assert_fits(loose.sample(3 * 10**5, rng=rng), dist)
     x = dist.ppf(np.linspace(1e-6, 1 - 1e-6, 1001))
     assert (sampler.lower(x) <= logpdf(x) + 1e-9).all()
     assert (sampler.upper(x) >= logpdf(x) - 1e-9).all()

@@ -6,7 +6,7 @@
 
 use super::{at_most, small_to_integer, unit};
 use crate::error::{Result, require, reserve};
-use crate::simd::{marked, prefetch, vectorised};
+use crate::simd::{marked, prefetch};
 
 /// Set on a cell that more than one category reaches into.
 const SHARED: i32 = i32::MIN;
@@ -72,7 +72,7 @@ impl Cutpoints {
         let count = self.cell_count() as f64;
         let cells = mapped!(|uniforms| cell_of(uniforms, count));
         let cells = &cells[..out.len()];
-        self.look_up(out, |i| cells[i], |i| uniforms[i]);
+        self.look_up(out, cells, |cell| cell, |i| uniforms[i]);
     }
 
     /// The same for the uniform in the first of every `W` words. With a number of cells that is a
@@ -80,25 +80,26 @@ impl Cutpoints {
     pub fn invert_words<const W: usize>(&self, words: &[[u64; W]], out: &mut [i64]) {
         debug_assert!(self.cell_count().is_power_of_two());
         let shift = 64 - self.cell_count().ilog2();
-        let words = &words[..out.len()];
         self.look_up(
             out,
-            |i| (words[i][0] >> shift) as usize,
+            words,
+            move |words| (words[0] >> shift) as usize,
             |i| unit(words[i][0]),
         );
     }
 
     #[inline(always)]
-    fn look_up(
+    fn look_up<K: Copy>(
         &self,
         out: &mut [i64],
-        cell: impl Fn(usize) -> usize,
+        keys: &[K],
+        cell_of: impl Fn(K) -> usize + Copy,
         uniform: impl Fn(usize) -> f64,
     ) {
         let (cells, cdf) = (&self.cells[..], &self.cdf[..]);
         let far = self.cell_count() > CACHED_CELLS;
+        let cell = |i: usize| cell_of(keys[i]);
         // The sign of a shared cell spreads over the high half of the word, which marks it.
-        let entry = |i: usize| i64::from(cells[cell(i)]);
         if far {
             for i in 0..out.len() {
                 prefetch(
@@ -106,18 +107,10 @@ impl Cutpoints {
                         .as_ptr()
                         .wrapping_add(cell((i + AHEAD).min(out.len() - 1))),
                 );
-                out[i] = entry(i);
+                out[i] = cells[cell(i)].into();
             }
         } else {
-            vectorised(
-                out,
-                #[inline(always)]
-                |out| {
-                    for i in 0..out.len() {
-                        out[i] = entry(i);
-                    }
-                },
-            );
+            map!(out, |keys| i64::from(cells[cell_of(keys)]));
         }
 
         let first = |cell: usize| (cells[cell] & !SHARED) as usize;

@@ -1,53 +1,42 @@
-//! A run of draws from one hull, as a kernel. Each takes two words: a part of the mixture, and a
-//! place in it. A draw that needs the density is left on a list.
+//! A run of draws from one hull, as a kernel. Each takes two words. A draw that needs the density is
+//! left on a list.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::envelope::{Doubt, Envelope, Outcome, Placement};
+use super::envelope::{Doubt, Envelope, Outcome};
 use super::hull::Hull;
+use super::stairs::Stairs;
 use crate::error::Result;
 use crate::law::frame::{Kernel, Layout, Output, Private, Tile, confine};
-use crate::math::cutpoint::Cutpoints;
-use crate::math::{ln_1p_inside, open_unit, within};
+use crate::math::{open_unit, within};
 use crate::simd::{Arg, Buffer, Marked, marked, vectorised};
 
 /// A hull and all that is derived from it for drawing.
 pub struct Table {
     pub hull: Hull,
     pub envelope: Envelope,
-    pub cutpoints: Cutpoints,
-    /// One for each part of the mixture.
-    placements: Vec<Placement>,
+    /// The share of attempts that need the density.
+    pub doubt: f64,
+    stairs: OnceLock<Arc<Stairs>>,
 }
 
 impl Table {
-    /// The cutpoints are made for about this many draws; their number changes no value.
-    pub fn new(hull: Hull, envelope: Envelope, draws: usize) -> Result<Self> {
-        let cells = draws
-            .clamp(2, Cutpoints::cells_for(envelope.pieces.len()).min(1 << 15))
-            .next_power_of_two();
-        let mut placements = Vec::with_capacity(2 * envelope.pieces.len());
-        vectorised(
-            &mut placements,
-            #[inline(always)]
-            |placements| {
-                for piece in &envelope.pieces {
-                    placements.push(piece.placement(hull.discrete));
-                }
-            },
-        );
-        placements.extend_from_within(..);
-        Ok(Self {
-            cutpoints: Cutpoints::new(envelope.cdf(), cells)?,
+    pub fn new(hull: Hull, envelope: Envelope) -> Arc<Self> {
+        let doubt = (1.0 - envelope.tightness(&hull)).max(0.0);
+        Arc::new(Self {
             hull,
             envelope,
-            placements,
+            doubt,
+            stairs: OnceLock::new(),
         })
     }
 
-    /// The share of attempts that the quick test does not accept.
-    pub fn doubt(&self) -> f64 {
-        1.0 - self.cutpoints.cdf()[self.envelope.pieces.len() - 1]
+    pub fn stairs(&self) -> Result<Arc<Stairs>> {
+        if let Some(stairs) = self.stairs.get() {
+            return Ok(stairs.clone());
+        }
+        let stairs = Arc::new(Stairs::new(&self.hull, &self.envelope)?);
+        Ok(self.stairs.get_or_init(|| stairs).clone())
     }
 
     /// A draw as the driver stores it.
@@ -69,8 +58,34 @@ pub struct Waiting {
 
 pub struct Batch {
     pub(super) table: Arc<Table>,
+    /// Without them, every draw goes the slow way.
+    pub(super) stairs: Option<Arc<Stairs>>,
     pub len: usize,
     pub(super) waiting: Mutex<Vec<Waiting>>,
+}
+
+impl Batch {
+    /// Places each draw as if in a rectangle, and returns the part that it is really in.
+    fn place(&self, stairs: &Stairs, words: &[[u64; 2]], out: &mut [u64]) -> Buffer<i64> {
+        let (hull, rectangles) = (&self.table.hull, &stairs.rectangles[..]);
+        let mut part = Buffer::new(out.len());
+        stairs.cutpoints.invert_words(words, &mut part);
+        let rectangle = Buffer::gathered(rectangles, bytemuck::cast_slice(&part));
+        let (first, last) = hull.limits();
+        if hull.discrete {
+            map!(out, |rectangle, words| (rectangle[0]
+                + (open_unit(words[1]) * rectangle[1]).floor())
+                as i64 as u64);
+        } else {
+            map!(out, |rectangle, words| within(
+                open_unit(words[1]).mul_add(rectangle[1], rectangle[0]),
+                first,
+                last
+            )
+            .to_bits());
+        }
+        part
+    }
 }
 
 impl Kernel for Batch {
@@ -87,43 +102,32 @@ impl Kernel for Batch {
     }
 
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        let table = &*self.table;
-        let (hull, sure_parts) = (&table.hull, table.envelope.pieces.len() as i64);
-        let words = tile.inputs.as_chunks::<2>().0;
-        let mut part = Buffer::new(tile.count);
-        table.cutpoints.invert_words(words, &mut part);
-        // Loops that index a table stay scalar, and are kept apart from those that vectorise.
-        let placement = |part: i64| &table.placements[part as usize];
-        let x: &mut [f64] = bytemuck::cast_slice_mut(out);
-        x.iter_mut()
-            .zip(part.iter())
-            .for_each(|(cut, &part)| *cut = placement(part).cut);
-        crate::update!(x, |cut, words| ln_1p_inside(open_unit(words[1]) * cut));
-        let logs = x.iter_mut().zip(part.iter());
-        if hull.discrete {
-            logs.for_each(|(log, &part)| *log = placement(part).at(*log, true));
-        } else {
-            logs.for_each(|(log, &part)| *log = placement(part).at(*log, false));
-        }
-        let (first, last) = hull.limits();
-        crate::update!(x, |x| within(x, first, last));
-        if hull.discrete {
-            out.iter_mut()
-                .for_each(|x| *x = table.bits(f64::from_bits(*x)));
-        }
-
+        let (table, words) = (&*self.table, tile.inputs.as_chunks::<2>().0);
+        let placed = self
+            .stairs
+            .as_deref()
+            .map(|stairs| (stairs, self.place(stairs, words, out)));
+        let slow = match &placed {
+            Some((stairs, part)) => {
+                let rectangles = stairs.len() as i64;
+                marked(&mapped!(|part| part.unless(part >= rectangles)))
+            }
+            None => Buffer::from_fn(tile.count, |i| i),
+        };
         let mut waiting = Vec::new();
-        let doubtful = marked(&mapped!(|part| part.unless(part >= sure_parts)));
         vectorised(
             out,
             #[inline(always)]
             |out| {
-                for &i in doubtful.iter() {
+                for &i in slow.iter() {
                     let mut stream = Private::new(words[i]);
-                    match table
-                        .envelope
-                        .attempt(hull, part[i] as usize, words[i][1], &mut stream)
-                    {
+                    let outcome = match &placed {
+                        Some((stairs, part)) => {
+                            stairs.attempt(&table.hull, part[i] as usize, &mut stream)
+                        }
+                        None => table.envelope.attempt(&table.hull, &mut stream),
+                    };
+                    match outcome {
                         Outcome::Accepted(x) => out[i] = table.bits(x),
                         Outcome::Doubtful(doubt) => {
                             // Any dtype can hold this, whatever becomes of the proposal.

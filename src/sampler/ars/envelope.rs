@@ -1,110 +1,10 @@
 //! The hull as a mixture of truncated exponentials, and one attempt at drawing from under it.
 
-use super::hull::{Hull, Line, chord};
+use super::hull::Hull;
+use super::piece::{Piece, decayed};
 use crate::law::frame::Private;
-use crate::math::{
-    HALF_EPSILON, at_least, at_most, exp, exp_m1, ln, ln_1p_inside, open_unit, unit, within,
-};
+use crate::math::{at_least, at_most, exp, ln, ln_normal, open_unit, unit, within};
 use crate::simd::vectorised;
-
-/// A stretch of the hull under one line, seen from its higher end.
-#[derive(Clone, Copy)]
-pub struct Piece {
-    pub gap: usize,
-    pub top: f64,
-    /// The hull at `top`, and its fall for each unit of distance from there.
-    height: f64,
-    pub rate: f64,
-    /// Signed, and perhaps infinite. On the integers, the number of them.
-    pub extent: f64,
-    /// The least share of the hull's height that the squeeze reaches anywhere in the piece.
-    sure: f64,
-    pub mass: f64,
-}
-
-/// What it takes to place a value in a piece.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct Placement {
-    pub top: f64,
-    /// Minus the share of an exponential that falls within the piece.
-    pub cut: f64,
-    /// The distance in which the hull falls by 1, or in a flat piece a multiple of the extent.
-    pub reach: f64,
-    /// The last point of the piece.
-    pub end: f64,
-}
-
-impl Placement {
-    /// The point at which the hull has fallen by `-log` from its top.
-    #[inline(always)]
-    pub fn at(self, log: f64, discrete: bool) -> f64 {
-        if !discrete {
-            return self.top - log * self.reach;
-        }
-        let x = self.top - (log * self.reach).trunc();
-        if (x - self.end) * self.reach > 0.0 {
-            self.end
-        } else {
-            x
-        }
-    }
-}
-
-/// The area under exp(-rate t), or its sum over whole t, for t from 0 up to `width`.
-#[inline(always)]
-fn decayed(rate: f64, width: f64, discrete: bool) -> f64 {
-    if !(rate * width > HALF_EPSILON) {
-        return width;
-    }
-    -exp_m1(-rate * width) / if discrete { -exp_m1(-rate) } else { rate }
-}
-
-impl Piece {
-    /// The piece from `start` to `end` under `line`.
-    #[inline(always)]
-    fn new(hull: &Hull, gap: usize, line: Line, (start, end): (f64, f64)) -> Self {
-        let rising = line.slope > 0.0 || start.is_infinite();
-        let (top, bottom) = if rising { (end, start) } else { (start, end) };
-        let (height, rate) = (line.above(top), line.slope.abs());
-        let sure = hull.around(gap).map_or(0.0, |(a, b)| {
-            let lowest = height - rate * (end - start);
-            exp(at_most(
-                at_most(chord(a, b, top) - height, chord(a, b, bottom) - lowest),
-                0.0,
-            ))
-        });
-        let width = end - start + f64::from(hull.discrete);
-        let extent = if rising { -width } else { width };
-        Self {
-            gap,
-            top,
-            height,
-            rate,
-            extent,
-            sure: if sure > 0.0 { sure } else { 0.0 },
-            mass: 0.0,
-        }
-    }
-
-    #[inline(always)]
-    pub fn placement(&self, discrete: bool) -> Placement {
-        let width = self.extent.abs();
-        // A flat piece is given a fall too small to see, so that one formula serves.
-        let fall = at_least(self.rate * width, HALF_EPSILON);
-        let reach = if width.is_finite() {
-            width / fall
-        } else {
-            1.0 / self.rate
-        };
-        Placement {
-            top: self.top,
-            cut: exp_m1(-fall),
-            reach: reach.copysign(self.extent),
-            end: self.top + (width - f64::from(discrete)).copysign(self.extent),
-        }
-    }
-}
 
 /// A proposal that only the density can decide: it is accepted if that reaches `level`.
 #[derive(Clone, Copy)]
@@ -118,11 +18,32 @@ pub enum Outcome {
     Doubtful(Doubt),
 }
 
+impl Outcome {
+    /// What the squeeze makes of the point at `x` whose height has the logarithm `level`.
+    #[inline(always)]
+    pub fn of(hull: &Hull, (x, level): (f64, f64)) -> Self {
+        let (first, last) = hull.limits();
+        let x = within(x, first, last);
+        if level <= hull.lower(x) {
+            Outcome::Accepted(x)
+        } else {
+            Outcome::Doubtful(Doubt { x, level })
+        }
+    }
+}
+
+/// A uniform point under a piece, as x and the logarithm of its height.
+#[inline(always)]
+pub fn under(piece: &Piece, discrete: bool, stream: &mut Private) -> (f64, f64) {
+    let (x, hull) = piece.at(piece.place(stream.word(), discrete));
+    (x, hull + ln_normal(open_unit(stream.word())))
+}
+
 pub struct Envelope {
     pub pieces: Vec<Piece>,
-    /// The hull's highest point, which the masses are relative to.
-    peak: f64,
-    total: f64,
+    /// The hull's highest point, and the running sums of the pieces' masses relative to it.
+    pub peak: f64,
+    sums: Vec<f64>,
 }
 
 #[inline(always)]
@@ -154,7 +75,7 @@ fn pieces(hull: &Hull) -> Result<Vec<Piece>, usize> {
             };
             for (line, (from, to)) in [(left, (start, crossing)), (right, (crossing + step, end))] {
                 if let Some(line) = line.filter(|_| to - from + step > 0.0) {
-                    pieces.push(Piece::new(hull, gap, line, (from, to)));
+                    pieces.push(Piece::new(gap, line, (from, to), hull.discrete));
                 }
             }
         }
@@ -165,8 +86,6 @@ fn pieces(hull: &Hull) -> Result<Vec<Piece>, usize> {
                 height: node.log,
                 rate: 0.0,
                 extent: 1.0,
-                sure: 1.0,
-                mass: 0.0,
             });
         }
     }
@@ -180,7 +99,7 @@ impl Envelope {
             &mut (),
             #[inline(always)]
             |_| {
-                let mut pieces = pieces(hull)?;
+                let pieces = pieces(hull)?;
                 if let Some(piece) = pieces.iter().find(|piece| !(piece.height < f64::INFINITY)) {
                     return Err(piece.gap);
                 }
@@ -188,21 +107,16 @@ impl Envelope {
                     .iter()
                     .map(|piece| piece.height)
                     .fold(f64::NEG_INFINITY, at_least);
-                let mut total = 0.0;
-                for piece in &mut pieces {
-                    piece.mass = exp(piece.height - peak)
-                        * decayed(piece.rate, piece.extent.abs(), hull.discrete);
-                    total += piece.mass;
+                let (mut sums, mut total) = (Vec::with_capacity(pieces.len()), 0.0);
+                for piece in &pieces {
+                    total += piece.mass(peak, hull.discrete);
+                    sums.push(total);
                     if !(total < f64::INFINITY) {
                         return Err(piece.gap);
                     }
                 }
-                if total > 0.0 {
-                    Ok(Self {
-                        pieces,
-                        peak,
-                        total,
-                    })
+                if total >= f64::MIN_POSITIVE {
+                    Ok(Self { pieces, peak, sums })
                 } else {
                     Err(0)
                 }
@@ -210,8 +124,12 @@ impl Envelope {
         )
     }
 
+    fn total(&self) -> f64 {
+        self.sums[self.sums.len() - 1]
+    }
+
     pub fn log_area(&self) -> f64 {
-        self.peak + ln(self.total)
+        self.peak + ln(self.total())
     }
 
     /// The area under the squeeze as a share of that under the hull: the least acceptance rate.
@@ -224,75 +142,57 @@ impl Envelope {
                 for &[a, b] in hull.nodes.array_windows() {
                     let (width, top) = (b.x - a.x, at_least(a.log, b.log));
                     let rate = (a.log - b.log).abs() / width;
-                    // On the integers a node may count twice, once for each chord that it tops.
-                    area += exp(top - self.peak) * decayed(rate, width, hull.discrete);
+                    // On the integers the nodes are counted below, and here only what lies between.
+                    let step = f64::from(hull.discrete);
+                    area += exp(top - self.peak - at_most(rate, f64::MAX) * step)
+                        * decayed(rate, width - step, hull.discrete);
                 }
-                let sure: f64 = self
-                    .pieces
-                    .iter()
-                    .map(|piece| piece.sure * piece.mass)
-                    .sum();
-                at_least(area, sure) / self.total
+                if hull.discrete {
+                    area += hull
+                        .nodes
+                        .iter()
+                        .map(|node| exp(node.log - self.peak))
+                        .sum::<f64>();
+                }
+                area / self.total()
             },
         )
     }
 
     /// The piece with the most area that the squeeze does not vouch for.
-    pub fn loosest(&self) -> Option<&Piece> {
-        let slack = |piece: &Piece| (1.0 - piece.sure) * piece.mass;
-        self.pieces
-            .iter()
-            .max_by(|a, b| slack(a).total_cmp(&slack(b)))
-    }
-
-    /// The cumulative probabilities of the parts of the mixture. Each piece has two: first come all
-    /// those that are surely accepted, and then all the rest.
-    pub fn cdf(&self) -> Vec<f64> {
-        let sure = self.pieces.iter().map(|piece| piece.sure * piece.mass);
-        let rest = self
-            .pieces
-            .iter()
-            .map(|piece| (1.0 - piece.sure) * piece.mass);
-        let mut total = 0.0;
-        let running = |mass: f64| {
-            total += mass;
-            total
-        };
-        let mut cdf: Vec<f64> = sure.chain(rest).map(running).collect();
-        cdf.iter_mut().for_each(|sum| *sum /= total);
-        cdf
-    }
-
-    /// The attempt that falls in this part of the mixture, and is placed by `word`.
-    #[inline(always)]
-    pub fn attempt(&self, hull: &Hull, part: usize, word: u64, stream: &mut Private) -> Outcome {
-        let piece = &self.pieces[part % self.pieces.len()];
-        let (placement, (first, last)) = (piece.placement(hull.discrete), hull.limits());
-        let x = within(
-            placement.at(ln_1p_inside(open_unit(word) * placement.cut), hull.discrete),
-            first,
-            last,
-        );
-        if part < self.pieces.len() {
-            return Outcome::Accepted(x);
-        }
-        let share = open_unit(stream.word()).mul_add(1.0 - piece.sure, piece.sure);
-        let level = piece.height - piece.rate * (x - piece.top).abs() + ln(share);
-        if level <= hull.lower(x) {
-            Outcome::Accepted(x)
-        } else {
-            Outcome::Doubtful(Doubt { x, level })
-        }
-    }
-
-    /// A fresh attempt from a value's private stream; `cdf` is [`Envelope::cdf`].
-    pub fn retry(&self, hull: &Hull, cdf: &[f64], stream: &mut Private) -> Outcome {
-        let u = unit(stream.word());
-        let (part, word) = (cdf.partition_point(|&sum| sum <= u), stream.word());
+    pub fn loosest(&self, hull: &Hull) -> Option<&Piece> {
         vectorised(
-            stream,
+            &mut (),
             #[inline(always)]
-            |stream| self.attempt(hull, part, word, stream),
+            |_| {
+                let (mut loosest, mut most, mut before) = (None, -1.0, 0.0);
+                for (piece, &sum) in self.pieces.iter().zip(&self.sums) {
+                    let [near, far] = piece.slack(hull);
+                    let open = (sum - before) * (1.0 - exp(at_most(near, far)));
+                    if open > most {
+                        (loosest, most) = (Some(piece), open);
+                    }
+                    before = sum;
+                }
+                loosest
+            },
+        )
+    }
+
+    /// One attempt, from a value's private stream.
+    pub fn attempt(&self, hull: &Hull, stream: &mut Private) -> Outcome {
+        let mark = unit(stream.word()) * self.total();
+        let piece = &self.pieces[self
+            .sums
+            .partition_point(|&sum| sum <= mark)
+            .min(self.pieces.len() - 1)];
+        Outcome::of(
+            hull,
+            vectorised(
+                stream,
+                #[inline(always)]
+                |stream| under(piece, hull.discrete, stream),
+            ),
         )
     }
 }

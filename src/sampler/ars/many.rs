@@ -35,15 +35,13 @@ impl Draw {
         self.level = None;
         match next(&self.hull, TIGHT, self.rounds, points)? {
             Next::Evaluate => self.rounds += 1,
-            Next::Draw(envelope) => {
-                match envelope.retry(&self.hull, &envelope.cdf(), &mut self.stream) {
-                    Outcome::Accepted(x) => return Ok(Some(x)),
-                    Outcome::Doubtful(doubt) => {
-                        points.push(doubt.x);
-                        self.level = Some(doubt.level);
-                    }
+            Next::Draw(envelope) => match envelope.attempt(&self.hull, &mut self.stream) {
+                Outcome::Accepted(x) => return Ok(Some(x)),
+                Outcome::Doubtful(doubt) => {
+                    points.push(doubt.x);
+                    self.level = Some(doubt.level);
                 }
-            }
+            },
         }
         Ok(None)
     }

@@ -5,8 +5,10 @@ mod batch;
 mod envelope;
 mod hull;
 mod many;
+mod piece;
 mod sampler;
 mod search;
+mod stairs;
 
 pub use batch::Batch;
 pub use hull::{Hull, Node};

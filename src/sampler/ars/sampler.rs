@@ -14,6 +14,8 @@ pub(super) const TIGHT: f64 = 0.2;
 const TOLERABLE: f64 = 1e-3;
 /// The most draws that wait for the density at once, which bounds the memory.
 const MOST_WAITING: f64 = 32_768.0;
+/// The draws that repay cutting the hull into stairs.
+const WORTH_STAIRS: u64 = 8192;
 /// A call is given up when it has rejected this many proposals for each that it has accepted.
 const HOPELESS: u64 = 1_000_000;
 
@@ -146,7 +148,7 @@ impl Ars {
         check_slopes(&hull, density, &mut tally)?;
         let envelope = prune(&mut hull, envelope, max_nodes)?;
         Ok(Self {
-            table: Arc::new(Table::new(hull, envelope, 1)?),
+            table: Table::new(hull, envelope),
             max_nodes,
             tally,
         })
@@ -173,7 +175,7 @@ impl Ars {
         let envelope =
             Envelope::new(&hull).map_err(|_| Error::Value("the stored hull is improper".into()))?;
         Ok(Self {
-            table: Arc::new(Table::new(hull, envelope, 1)?),
+            table: Table::new(hull, envelope),
             max_nodes,
             tally,
         })
@@ -189,29 +191,25 @@ impl Ars {
 
     /// The next run of draws, of at most `wanted`. While the hull adapts, a run is only long enough
     /// to find about as many new nodes as there are old ones.
-    pub fn batch(&mut self, wanted: usize) -> Result<Batch> {
+    pub fn batch(&self, wanted: usize) -> Result<Batch> {
         let waiting = if self.has_room() {
             2.0 * self.hull().nodes.len() as f64
         } else {
             MOST_WAITING
         };
-        let len = wanted.min((waiting / self.table.doubt()) as usize);
-        if len > 4 * self.table.cutpoints.cell_count() {
-            self.rebuild(self.hull().clone(), len)?;
-        }
+        let len = wanted.min((waiting / self.table.doubt) as usize);
+        // A frozen sampler's values must not depend on how many are drawn.
+        let repaid =
+            self.max_nodes == 0 || self.tally.accepted.saturating_add(len as u64) >= WORTH_STAIRS;
+        let stairs = (repaid && len > 0)
+            .then(|| self.table.stairs())
+            .transpose()?;
         Ok(Batch {
             table: self.table.clone(),
+            stairs,
             len,
             waiting: Mutex::default(),
         })
-    }
-
-    /// Keeps the old table if rounding has made the new hull unusable.
-    fn rebuild(&mut self, hull: Hull, draws: usize) -> Result<()> {
-        if let Ok(envelope) = Envelope::new(&hull) {
-            self.table = Arc::new(Table::new(hull, envelope, draws)?);
-        }
-        Ok(())
     }
 
     /// Checks new evaluations, and unless the sampler is frozen tightens the hull with them.
@@ -222,8 +220,9 @@ impl Ars {
             for &node in nodes {
                 changed |= hull.absorb(node, hull.nodes.len() < self.max_nodes)?;
             }
-            if changed {
-                self.rebuild(hull, 1)?;
+            // The old table stays if rounding has made the new hull unusable.
+            if changed && let Ok(envelope) = Envelope::new(&hull) {
+                self.table = Table::new(hull, envelope);
             }
         }
         Ok(())
@@ -254,9 +253,7 @@ impl Ars {
                     Outcome::Accepted(node.x)
                 } else {
                     rejected += 1;
-                    table
-                        .envelope
-                        .retry(&table.hull, table.cutpoints.cdf(), &mut draw.stream)
+                    table.envelope.attempt(&table.hull, &mut draw.stream)
                 };
                 match outcome {
                     Outcome::Accepted(x) => store(draw.index, table.bits(x))?,

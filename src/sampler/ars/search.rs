@@ -100,7 +100,7 @@ pub fn next(hull: &Hull, tightness: f64, round: usize, points: &mut Vec<f64>) ->
                 return Ok(Next::Draw(envelope));
             }
             Ok(envelope) => {
-                if let Some(piece) = envelope.loosest() {
+                if let Some(piece) = envelope.loosest(hull) {
                     // Halving always makes progress; the other guesses usually make much more.
                     let halved = split(hull, piece.gap, 0);
                     let typical = (1.0 / piece.rate)
