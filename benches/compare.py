@@ -112,7 +112,8 @@ def main() -> None:
 
     if not options.json:
         print(
-            f"variates {va.__version__}, {va.cpu_level()}; ns a value, or a call; ratios above 1 are in our favour\n"
+            f"variates {va.__version__}, {va.cpu_level()}; ns a value, or a "
+            "call; ratios above 1 are in our favour\n"
         )
         print("| case | variates | peers | target |\n|---|---|---|---|")
     results, missing = [], set[str]()
@@ -138,7 +139,8 @@ def main() -> None:
             mean = statistics.geometric_mean(ratios)
             verdict = "met" if mean >= target else "**missed**"
             print(
-                f"| {prefix}geometric mean of {len(ratios)} | | NumPy ({mean:.2f}x) | {target}x NumPy: {verdict} |"
+                f"| {prefix}geometric mean of {len(ratios)} | | NumPy "
+                f"({mean:.2f}x) | {target}x NumPy: {verdict} |"
             )
     if missing:
         print(f"\nSkipped, because not installed: {', '.join(sorted(missing))}")

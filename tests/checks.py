@@ -10,9 +10,8 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
-
 import variates as va
+from scipy import stats
 from variates._engine import Engine
 
 ALPHA = 1e-6

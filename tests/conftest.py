@@ -2,9 +2,8 @@ import os
 import zlib
 
 import pytest
-from hypothesis import HealthCheck, settings
-
 import variates as va
+from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
 

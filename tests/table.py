@@ -1,13 +1,12 @@
-"""Every law, method and regime. A row here puts a law through the contract, fit and frozen tests."""
+"""Every law, method and regime. A row here goes through the contract, fit and frozen tests."""
 
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 import references as ref
-from scipy import stats
-
 import variates as va
+from scipy import stats
 
 
 @dataclass

@@ -5,12 +5,11 @@ import math
 import numpy as np
 import pytest
 import references as ref
+import variates as va
 from checks import assert_fits, assert_independent_uniforms, assert_mean, assert_same
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
-
-import variates as va
 
 INF = np.inf
 

@@ -7,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import variates as va
 from checks import ALL_ENGINES, assert_fits, assert_same, state_of
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
-
-import variates as va
 from variates import classic
 
 R_VALUES = json.loads((Path(__file__).parent / "data/r_values.json").read_text())

@@ -5,15 +5,17 @@ import sys
 
 import numpy as np
 import pytest
-from checks import assert_same, run_python
-
 import variates as va
+from checks import assert_same, run_python
 from variates._cli import main
 
 
 def test_sample_prints_a_summary_and_saves(tmp_path, capsys):
     path = tmp_path / "x.npy"
-    options = f"--size 1e3,2 --seed 7 --engine mt19937 --threads 2 --method polar --dtype float32 scale=2 --output {path}"
+    options = (
+        "--size 1e3,2 --seed 7 --engine mt19937 --threads 2 --method polar "
+        f"--dtype float32 scale=2 --output {path}"
+    )
     assert main(["sample", "normal", "loc=[1,-5]", *options.split()]) == 0
     expected = va.Generator(va.MT19937(7)).normal(
         [1, -5], 2, (1000, 2), method="polar", dtype="float32"

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
+import variates as va
 from checks import MAIN_ENGINES, assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
 from table import CASES, SCALARS, ids
-
-import variates as va
 from variates._generator import LAW_NAMES
 
 TILE = 1024

@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 import references as ref
+import variates as va
 from checks import assert_counts, assert_fits, assert_rate, assert_same, scripted
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-
-import variates as va
 
 N = 10**6
 

@@ -7,13 +7,12 @@ import dask.array as da
 import distributed
 import numpy as np
 import pytest
+import variates as va
 from checks import ALL_ENGINES, assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from table import OTHERS, SAMPLERS, SCALARS, ids, log_normal
-
-import variates as va
 
 LAWS = [
     *{(case.law, str(case.keywords)): case for case in SCALARS if "polar" not in case.id}.values(),

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+import variates as va
 from checks import ALPHA, state_of
 from matplotlib import pyplot
 from scipy import stats
-
-import variates as va
 from variates import classic
 from variates.diagnostics import battery
 

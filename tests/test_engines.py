@@ -4,11 +4,10 @@ import random
 
 import numpy as np
 import pytest
+import variates as va
 from checks import MAIN_ENGINES, ONES, assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
-
-import variates as va
 
 KISS_SEED = (362436069, 521288629, 123456789, 380116160)
 KISS64_SEED = (1234567890987654321, 123456123456123456, 362436362436362436, 1066149217761810)

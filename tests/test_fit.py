@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+import variates as va
 from checks import ALPHA, MAIN_ENGINES, assert_fits, assert_independent_uniforms, assert_rate
 from scipy import stats
 from table import NORMAL_METHODS, SCALARS, ids
-
-import variates as va
 
 N = 2 * 10**6
 
@@ -53,7 +52,8 @@ def test_a_reference_whose_cdf_is_a_long_sum(rng):
     assert_fits(rng.zipf(2, 10**4), stats.zipf(2))
 
 
-@pytest.mark.parametrize("dist", [stats.gamma(0.5), stats.poisson(3)], ids=["continuous", "discrete"]
+@pytest.mark.parametrize(
+    "dist", [stats.gamma(0.5), stats.poisson(3)], ids=["continuous", "discrete"]
 )
 def test_false_alarms_stay_within_alpha(dist, rng):
     numpy = np.random.default_rng(rng.integers(2**62))

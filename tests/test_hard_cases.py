@@ -5,13 +5,12 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+import variates as va
 from checks import assert_counts, assert_fits, assert_mean, assert_rate, assert_same
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 from table import SCALARS
-
-import variates as va
 
 N = 10**6
 LARGEST = np.iinfo(np.int64).max

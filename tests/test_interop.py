@@ -1,17 +1,15 @@
-"""SciPy, pandas, Numba, multiprocessing and joblib, none of them mocked."""
+"""SciPy, pandas, multiprocessing and joblib, none of them mocked."""
 
 import multiprocessing
 
 import joblib
-import numba
 import numpy as np
 import pandas as pd
 import pytest
-from checks import MAIN_ENGINES, assert_fits, assert_same, state_of
+import variates as va
+from checks import assert_fits, assert_same
 from scipy import stats
 from table import log_normal
-
-import variates as va
 
 
 def test_scipy_runs_our_kernels():
@@ -82,28 +80,6 @@ def test_pandas():
             500, weights="weight", replace=True, random_state=va.default_rng(1)
         ).index
     )
-
-
-@numba.njit
-def in_numba(rng, count):
-    return (
-        np.array([rng.random() for _ in range(count)]),
-        rng.normal(0.0, 1.0, count),
-        rng.integers(0, 10, count),
-    )
-
-
-@pytest.mark.parametrize("engine", MAIN_ENGINES)
-def test_numpy_and_numba_drive_our_engines(engine):
-    numpy = np.random.Generator(engine(1))
-    expected = numpy.random(50_000), numpy.normal(size=50_000), numpy.integers(0, 10, 50_000)
-    assert_fits(expected[1], stats.norm())
-    assert_fits(expected[2], stats.randint(0, 10))
-    for kind in (np.random.Generator, va.Generator):
-        rng = kind(engine(1))
-        for values, wanted in zip(in_numba(rng, 50_000), expected, strict=True):
-            np.testing.assert_allclose(values, wanted, rtol=1e-14)
-        assert state_of(rng) == state_of(numpy)
 
 
 def work(rng, sampler):

@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 import pytest
+import variates as va
 from checks import assert_fits
 from references import integrated
 from scipy import special, stats
-
-import variates as va
 
 INF = np.inf
 TAIL = np.geomspace(1e-15, 1e-2, 3000)

@@ -5,7 +5,6 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-
 from variates._core import evaluate
 
 COUNT = 3000

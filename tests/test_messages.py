@@ -1,12 +1,11 @@
-"""An error names the argument, the offending value and its index, and leaves the engine and `out`."""
+"""An error names the argument, the offending value and its index, and changes nothing."""
 
 import re
 
 import numpy as np
 import pytest
-from checks import state_of
-
 import variates as va
+from checks import state_of
 
 SCALES = np.ones((3000, 2))
 SCALES[2500, 1] = -2

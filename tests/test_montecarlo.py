@@ -6,10 +6,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import variates as va
 from checks import SIGMAS, assert_rate, state_of
 from scipy import stats
-
-import variates as va
 from variates.montecarlo import expectation, integrate
 
 

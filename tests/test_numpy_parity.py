@@ -6,11 +6,10 @@ import warnings
 
 import numpy as np
 import pytest
+import variates as va
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from table import SCALARS
-
-import variates as va
 
 NUMPY_METHODS = [
     name

@@ -8,9 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from checks import assert_same, run_python, state_of
-
 import variates as va
+from checks import assert_same, run_python, state_of
 
 posix = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and interval timers")
 
@@ -62,7 +61,7 @@ class Stop(BaseException):
 
 
 def interrupted(call, started=lambda: True):
-    """Runs `call` under a signal whose handler raises, as that of Ctrl-C does, once it has `started`."""
+    """Runs `call` under a signal whose handler raises, like Ctrl-C's, once it has `started`."""
 
     def handler(*_):
         if started():

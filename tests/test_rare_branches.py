@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 import references as ref
+import variates as va
 from checks import ONES, assert_fits, assert_rate, scripted, state_of
 from scipy import stats
 from table import OTHERS, SCALARS, ids
-
-import variates as va
 
 N = 200_000
 NORMAL_EDGE, EXPONENTIAL_EDGE = 4.038849846109504, 9.256164544265543
@@ -73,6 +72,14 @@ def test_a_rejected_value_is_redrawn_from_the_whole_law(law, args, dist, rng):
         [rng.integers(2**30, size=N, dtype=np.uint64), rng.bit_generator.random_raw(N)]
     )
     assert_fits(getattr(scripted(words.ravel()), law)(*args, size=N), dist)
+
+
+def test_a_stage_s_retries_are_independent_of_those_of_the_stage_inside_it(rng):
+    # These normals fall in a wedge, far outside the interval, so both stages need more words.
+    edges = scripted([(1 << 63) + layer for layer in (2, 3)]).standard_normal(2)
+    normals = words_placed(rng, edges[1] / edges[0], 1, layer=2)
+    words = np.column_stack([normals, rng.bit_generator.random_raw(N)])
+    assert_fits(scripted(words.ravel()).truncated_normal(-1, 1, size=N), stats.truncnorm(-1, 1))
 
 
 @pytest.mark.parametrize("word", [0, ONES, 1 << 63], ids=["zeros", "ones", "half"])

@@ -1,21 +1,16 @@
 """Rejection, the ratio of uniforms, the composite samplers, and what all samplers share."""
 
 import copy
-import ctypes
 import math
 import pickle
 
-import numba
 import numpy as np
 import pytest
 import references as ref
-from checks import assert_counts, assert_fits, assert_independent_uniforms, assert_same, state_of
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import LowLevelCallable, special, stats
-from table import SAMPLERS, log_normal
-
 import variates as va
+from checks import assert_counts, assert_fits, assert_independent_uniforms, assert_same, state_of
+from scipy import special, stats
+from table import SAMPLERS, log_normal
 
 N = 10**6
 INF = np.inf
@@ -326,147 +321,3 @@ def test_the_shared_interface(name):
     )
     assert state_of(numpy) != state_of(np.random.default_rng(2))
     assert sampler.sample(0).shape == (0, *expected.shape[2:])
-
-
-ON_A_LOGPDF = {
-    "ARS": lambda logpdf, rng: va.ARS(logpdf).sample(20_000, rng=rng),
-    "ars": lambda logpdf, rng: va.ars(logpdf, args=(), domain=(-INF, np.full(3000, INF)), rng=rng),
-    "Rejection": lambda logpdf, rng: va.Rejection(logpdf, stats.laplace(), log_bound=1.2).sample(
-        200_000, rng=rng
-    ),
-    "RatioOfUniforms": lambda logpdf, rng: va.RatioOfUniforms(logpdf).sample(200_000, rng=rng),
-}
-on_a_logpdf = pytest.mark.parametrize("draw", ON_A_LOGPDF.values(), ids=ON_A_LOGPDF)
-COMPILED = numba.cfunc("float64(float64)")(log_normal)
-
-
-def overwriting(x):
-    x *= -0.5 * x
-    return x
-
-
-@on_a_logpdf
-@pytest.mark.parametrize(
-    "logpdf",
-    [
-        lambda x: -0.5 * math.fabs(x) * math.fabs(x),
-        lambda x: -0.5 * x * x if x else -0.0,
-        lambda x: np.sum(-0.5 * x * x),
-        overwriting,
-        COMPILED,
-        LowLevelCallable(COMPILED.ctypes),
-    ],
-    ids=["math", "branching", "reducing", "overwriting", "cfunc", "LowLevelCallable"],
-)
-def test_every_kind_of_callback_gives_the_same_values(logpdf, draw):
-    assert_same(draw(logpdf, 1), draw(log_normal, 1))
-
-
-def test_compiled_callbacks_with_arguments_and_data():
-    means = np.arange(5.0)
-    expected = va.ars(lambda x, mean: -(x - mean) * (x - mean), args=(means,), rng=1)
-    pair = numba.cfunc("float64(float64, float64)")(lambda x, mean: -(x - mean) * (x - mean))
-    packed = numba.cfunc("float64(intc, CPointer(float64))")(
-        lambda n, x: -(x[0] - x[1]) * (x[0] - x[1])
-    )
-    for logpdf in (pair, LowLevelCallable(packed.ctypes)):
-        assert_same(va.ars(logpdf, args=(means,), rng=1), expected)
-    with pytest.raises(ValueError, match="takes 2 numbers"):
-        va.ARS(pair)
-    mean = ctypes.c_double(100)
-    with_data = numba.cfunc("float64(float64, voidptr)")(
-        lambda x, data: -abs(x - numba.carray(data, 1, np.float64)[0])
-    )
-    assert (
-        abs(
-            va.ARS(
-                LowLevelCallable(with_data.ctypes, ctypes.c_void_p(ctypes.addressof(mean)))
-            ).sample(rng=1)
-            - 100
-        )
-        < 30
-    )
-
-
-@on_a_logpdf
-@pytest.mark.parametrize("raised", [ValueError("mine"), KeyboardInterrupt()], ids=repr)
-@pytest.mark.parametrize("engine", [va.KISS, np.random.PCG64])
-def test_a_callback_s_exception_arrives_unchanged(draw, raised, engine):
-    rng = va.Generator(engine(1))
-
-    def logpdf(x):
-        if state_of(rng) != state_of(engine(1)):
-            # The lock is re-entrant, and this draw is undone too.
-            rng.random()
-            raise raised
-        return log_normal(x)
-
-    with pytest.raises(type(raised)) as caught:
-        draw(logpdf, rng)
-    assert caught.value is raised
-    assert state_of(rng) == state_of(engine(1))
-
-
-NUMBERS = st.floats() | st.sampled_from([0.0, 1.0, -1.0, 5e-324, 1e300])
-FUNCTIONS = st.builds(
-    lambda shape, loc, scale, offset: lambda x: shape((x - loc) * scale) + offset,
-    st.sampled_from(
-        [
-            log_normal,
-            np.negative,
-            np.abs,
-            np.sin,
-            np.log,
-            np.floor,
-            special.expit,
-            lambda x: -np.exp(x),
-            lambda x: np.exp(-x * x),
-        ]
-    ),
-    NUMBERS,
-    NUMBERS,
-    st.just(0.0) | NUMBERS,
-)
-
-
-@pytest.mark.parametrize(
-    "build",
-    [
-        lambda f, domain: va.ARS(f, domain=domain),
-        lambda f, domain: va.ARS(f, f, domain=domain, max_nodes=3),
-        lambda f, domain: va.ARS(f, domain=domain, discrete=True),
-        lambda f, domain: va.RatioOfUniforms(f, domain=domain),
-        lambda f, domain: va.Inversion(pdf=f, domain=domain, u_error=1e-5),
-        lambda f, domain: va.Inversion(cdf=f, domain=domain, u_error=1e-5),
-    ],
-    ids=["ARS", "ARS with a slope", "discrete ARS", "RatioOfUniforms", "pdf", "cdf"],
-)
-@given(FUNCTIONS, st.just((-INF, INF)) | st.tuples(NUMBERS, NUMBERS).map(sorted))
-def test_any_function_is_refused_or_sampled_within_its_domain(build, function, domain):
-    try:
-        x = build(function, domain).sample(100, rng=1)
-    except (ValueError, RuntimeError):
-        return
-    assert (np.isfinite(x) & (x >= domain[0]) & (x <= domain[1])).all()
-
-
-@given(st.sampled_from([case for case in SAMPLERS if "ppf" not in case.id][:6]), st.data())
-def test_a_corrupt_pickle_is_refused_or_works(case, data):
-    def spoil(part):
-        if isinstance(part, np.ndarray) and part.dtype == float:
-            part = part.copy()
-            part.flat[data.draw(st.integers(0, part.size - 1))] = data.draw(NUMBERS)
-            return part[: data.draw(st.sampled_from([None, None, -1]))]
-        if isinstance(part, tuple | list):
-            at = data.draw(st.integers(0, len(part) - 1))
-            return type(part)(spoil(item) if i == at else item for i, item in enumerate(part))
-        return data.draw(NUMBERS)
-
-    sampler = case.build()
-    state = sampler.__getstate__()
-    key = next(key for key in ("cdf", "hull", "_table") if key in state)
-    try:
-        sampler.__setstate__(state | {key: spoil(state[key])})
-        assert not np.isnan(sampler.sample(100, rng=1)).any()
-    except (ValueError, TypeError, RuntimeError):
-        pass

@@ -5,10 +5,9 @@ import math
 
 import numpy as np
 import pytest
+import variates as va
 from checks import assert_counts, assert_fits, assert_independent_uniforms, assert_same, state_of
 from scipy import stats
-
-import variates as va
 
 
 def assert_orders(samples, population, chance=lambda order: 1):

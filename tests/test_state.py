@@ -6,11 +6,10 @@ import pickle
 
 import numpy as np
 import pytest
+import variates as va
 from checks import ALL_ENGINES, assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
-
-import variates as va
 
 every_engine = pytest.mark.parametrize("make", ALL_ENGINES.values(), ids=ALL_ENGINES)
 PAIR_METHODS = ["polar", "box_muller"]

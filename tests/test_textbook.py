@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import variates as va
 from checks import (
     ALPHA,
     assert_counts,
@@ -11,8 +12,6 @@ from checks import (
     scripted,
 )
 from scipy import stats
-
-import variates as va
 from variates import textbook
 
 N = 500_000

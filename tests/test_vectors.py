@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
+import variates as va
 from checks import assert_counts, assert_fits, assert_independent_uniforms, assert_rate
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
-
-import variates as va
 
 N = 500_000
 

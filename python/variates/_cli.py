@@ -201,7 +201,10 @@ def _parser() -> argparse.ArgumentParser:
     sample.add_argument("--threads", type=_count, help="by default all cores; it changes no value")
     sample.add_argument(
         "--method",
-        help="for normals ziggurat, polar, box_muller or inversion; for exponentials ziggurat or inversion",
+        help=(
+            "for normals ziggurat, polar, box_muller or inversion; for "
+            "exponentials ziggurat or inversion"
+        ),
     )
     sample.add_argument("--dtype", help="such as float32 or int16")
     sample.add_argument("--output", metavar="FILE.npy", help="where to save the values")
@@ -211,7 +214,8 @@ def _parser() -> argparse.ArgumentParser:
     stream = command(
         _stream,
         "write an engine's 64-bit words, low byte first, to standard output",
-        "examples:\n  variates stream KISS | dieharder -g 200 -a\n  variates stream MT19937 | RNG_test stdin64",
+        "examples:\n  variates stream KISS | dieharder -g 200 -a\n  "
+        "variates stream MT19937 | RNG_test stdin64",
     )
     stream.add_argument("engine", **engine)
     stream.add_argument(

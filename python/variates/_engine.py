@@ -294,7 +294,8 @@ def _sequence(seed: Any) -> SeedSequence:
         return SeedSequence(seed)
     except (TypeError, ValueError) as error:
         raise type(error)(
-            f"seed must be a non-negative integer, a sequence of them or a SeedSequence, got {seed!r}"
+            "seed must be a non-negative integer, a sequence of "
+            f"them or a SeedSequence, got {seed!r}"
         ) from None
 
 

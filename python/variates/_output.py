@@ -42,7 +42,8 @@ def _converted(values: Array, dtype: np.dtype[Any], bounds: Bounds) -> Array:
         converted = values.astype(dtype)
     if dtype.kind in "iub" and (converted != values).any():
         raise OverflowError(
-            f"the value {values[converted != values][0]} does not fit dtype {dtype}; use a wider one"
+            f"the value {values[converted != values][0]} does not "
+            f"fit dtype {dtype}; use a wider one"
         )
     if dtype.kind == "f" and bounds is not UNBOUNDED:
         # Rounding moves a value at most one step out of its bounds.
@@ -74,7 +75,8 @@ def assemble(
             target = _target((shape or ()) + block.shape[1:], block.dtype, dtype, out)
         if block.shape[1:] != first.shape[1:]:
             raise ValueError(
-                f"values of shape {first.shape[1:]} were followed by some of shape {block.shape[1:]}"
+                f"values of shape {first.shape[1:]} were followed by "
+                f"some of shape {block.shape[1:]}"
             )
         flat = target.view(np.ndarray).reshape(-1) if target.flags.c_contiguous else target.flat
         flat[done : done + block.size] = _converted(block, target.dtype, bounds).reshape(-1)

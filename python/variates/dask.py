@@ -195,7 +195,7 @@ class Generator:
     """The laws of `variates.Generator`, as lazy Dask arrays.
 
     Each method takes that law's arguments, but for ``out``, and ``chunks`` as Dask does. Parameters
-    that broadcast may be NumPy or Dask arrays. `rng` moves on at once, as if it had drawn the values.
+    that broadcast may be NumPy or Dask arrays. `rng` moves on at once, as if it had drawn.
 
     An engine that cannot jump (`Ran2`, `Shuffled`, NumPy's) is refused, and so are
     ``method="polar"`` and a choice without replacement.
@@ -248,7 +248,8 @@ def _lazy_law(name: str) -> Callable[..., Any]:
             raise TypeError("a lazy draw has no out; use dask.array.store")
         if name == "choice" and (not given.get("replace", True) or given.get("axis", 0)):
             raise ValueError(
-                "a lazy choice must be with replacement and along axis 0; otherwise use variates.Generator.choice"
+                "a lazy choice must be with replacement and along axis 0; "
+                "otherwise use variates.Generator.choice"
             )
         if name == "integers" and given.get("high") is None:
             given["low"], given["high"] = 0, given["low"]
@@ -268,7 +269,10 @@ def _lazy_law(name: str) -> Callable[..., Any]:
         )
 
     method.__name__, method.__qualname__ = name, f"Generator.{name}"
-    method.__doc__ = f"{(law.__doc__ or name).splitlines()[0]}\n\nLazily: see `variates.Generator.{name}`, and this class.\n"
+    method.__doc__ = (
+        f"{(law.__doc__ or name).splitlines()[0]}\n\nLazily: see "
+        f"`variates.Generator.{name}`, and this class.\n"
+    )
     return method
 
 
@@ -324,7 +328,8 @@ def sample(
             else "Inversion, Cutpoint or a frozen ARS, or one spawned generator for each task"
         )
         raise ValueError(
-            f"{type(sampler).__name__} works in batches, so a chunk cannot jump to its place; use {advice}"
+            f"{type(sampler).__name__} works in batches, so a chunk "
+            f"cannot jump to its place; use {advice}"
         )
     draw = partial(_from_sampler, sampler, dtype)
     return _lazily(

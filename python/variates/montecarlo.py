@@ -91,8 +91,10 @@ def _warn_of_collapse(moments: Moments) -> None:
         effective = max(effective, moments.effective_size(Moments.TERMS))
     if effective < max(min(100, moments.n / 10), moments.n / 1000):
         message = (
-            f"the effective sample size has collapsed to {effective:.3g} of {moments.n} draws, so the "
-            "estimate and its error are unreliable; use a proposal that is closer, or has heavier tails"
+            "the effective sample size has collapsed to "
+            f"{effective:.3g} of {moments.n} draws, so the "
+            "estimate and its error are unreliable; use a proposal "
+            "that is closer, or has heavier tails"
         )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
 
@@ -200,7 +202,8 @@ def expectation(
                 )
         if not (math.isfinite(estimate) and math.isfinite(error)):
             raise ValueError(
-                "the estimate is not finite: the weights are all zero, or overflow; consider self_normalize"
+                "the estimate is not finite: the weights are all zero, "
+                "or overflow; consider self_normalize"
             )
         if weigh:
             _warn_of_collapse(moments)
@@ -246,7 +249,8 @@ def integrate(
     volume = math.prod((end - start).ravel().tolist())
     if start.ndim > 1 or not (start.size and (start <= end).all() and math.isfinite(volume)):
         raise ValueError(
-            f"low and high must be the corners of a finite box, with low <= high, got {low!r} and {high!r}"
+            "low and high must be the corners of a finite box, with "
+            f"low <= high, got {low!r} and {high!r}"
         )
 
     def draw(size: int, rng: Generator) -> Array:

@@ -1,4 +1,4 @@
-"""Pictures of samples, engines and samplers. Each takes Matplotlib axes, or makes some, and returns them.
+"""Pictures of samples, engines and samplers. Each takes and returns Matplotlib axes.
 
 Examples
 --------

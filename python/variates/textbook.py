@@ -24,6 +24,26 @@ from variates._types import Array, RandomSource, Size
 from variates.samplers import Cutpoint, RatioOfUniforms, Rejection
 from variates.samplers._base import block_sizes, in_blocks
 
+__all__ = [
+    "beta_by_gammas",
+    "binomial_by_bernoullis",
+    "binomial_normal_approximate",
+    "chisquare_by_normals",
+    "discrete_by_linear_search",
+    "exponential_power_by_rejection",
+    "f_by_definition",
+    "gamma_by_exponentials",
+    "gamma_by_ratio_of_uniforms",
+    "geometric_by_exponential",
+    "normal_by_rejection",
+    "normal_rational_approximate",
+    "normal_twelve_approximate",
+    "permutation_by_sorting",
+    "poisson_by_arrivals",
+    "simplex_by_sorting",
+    "t_by_definition",
+]
+
 # The methods whose work grows with a parameter refuse more than this many steps for a value.
 _MOST_STEPS = 10**6
 
@@ -292,7 +312,7 @@ def normal_rational_approximate(size: Size = None, *, rng: RandomSource = None) 
     1.0
     """
 
-    def method(count: int, rng: Generator) -> Array:
+    def method(count: int, rng: Generator) -> Any:
         u = rng.random(count)
         t = np.sqrt(-2 * np.log(np.maximum(np.minimum(u, 1 - u), 2.0**-54)))
         x = t - (2.30753 + 0.27061 * t) / (1 + 0.99229 * t + 0.04481 * t * t)

@@ -39,7 +39,8 @@ def _extremes(name: str, bound: Any, least: int, most: int, dtype: np.dtype[Any]
     if low < least or high > most:
         where, value = (np.argmin(bound), low) if low < least else (np.argmax(bound), high)
         raise ValueError(
-            f"{element(name, bound, where)} must be from {least} to {most} for dtype {dtype}, got {value}"
+            f"{element(name, bound, where)} must be from {least} to "
+            f"{most} for dtype {dtype}, got {value}"
         )
     return high
 

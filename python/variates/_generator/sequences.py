@@ -1,4 +1,4 @@
-"""Choosing from and reordering sequences. A shuffle, or a sample without replacement, is one value."""
+"""Choices and shuffles. A shuffle, or a sample without replacement, is one value."""
 
 import builtins
 import math
@@ -227,7 +227,10 @@ class Sequences(Base):
             if axis != 0:
                 raise NotImplementedError(f"axis must be 0 unless x is an ndarray, got {axis}")
             if not isinstance(x, Sequence):
-                message = f"x is a {type(x).__name__}, not a Sequence; if its items are views, shuffling repeats some"
+                message = (
+                    f"x is a {type(x).__name__}, not a Sequence; if its items "
+                    "are views, shuffling repeats some"
+                )
                 warnings.warn(message, UserWarning, stacklevel=2)
             with self._drawer.transaction():
                 for i, item in enumerate([x[j] for j in self._order(length).tolist()]):

@@ -54,7 +54,8 @@ class MRG(Engine):
 
         Examples
         --------
-        >>> x = va.classic.MRG.classic([12345] * 3, coefficients=[0, 1403580, -810728], m=2**32 - 209)
+        >>> a = [0, 1403580, -810728]
+        >>> x = va.classic.MRG.classic([12345] * 3, coefficients=a, m=2**32 - 209)
         >>> x.random_raw()
         3023790853
         """
@@ -190,7 +191,7 @@ class SuperDuper(Engine):
 
 
 class LogisticMap(Engine):
-    """The chaotic map x <- 4 x (1 - x). It is not a random number generator, and unfit for any work.
+    """The chaotic map x <- 4 x (1 - x). It is not random, and is unfit for any work.
 
     The uniform, 1/2 + asin(2 x - 1) / pi, is evenly spread, yet each one fixes the next. Rounding
     ends every orbit in a cycle, often the fixed point 0. It cannot jump.

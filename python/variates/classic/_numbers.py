@@ -43,7 +43,7 @@ def prime_factors(n: int) -> set[int]:
 
 
 def _orthogonalised(basis: list[list[int]]) -> tuple[list[list[Fraction]], list[Fraction]]:
-    """Return the Gram-Schmidt coefficients of each vector, and the squared lengths that are left."""
+    """Return the Gram-Schmidt coefficients of each vector, and its squared length left over."""
     mu: list[list[Fraction]] = []
     lengths: list[Fraction] = []
     for i, vector in enumerate(basis):
@@ -82,7 +82,7 @@ def shortest_vector(basis: list[list[int]]) -> list[int]:
     best, bound = basis[0], lengths[0]
 
     def search(chosen: list[int], used: Fraction) -> None:
-        """Extend the multiples `chosen` for the last vectors, which take up `used` of the length."""
+        """Extend the multiples `chosen` for the last vectors, whose squared length is `used`."""
         nonlocal best, bound
         level = len(basis) - 1 - len(chosen)
         if level < 0:

@@ -97,7 +97,9 @@ def _by_alias(picks: _Picks, p: Reals) -> list[int]:
     return picks.items
 
 
-def sample(uniforms: Uniforms, population: int, count: int, replace: bool, weights: Reals | None) -> Array | list[int]:
+def sample(
+    uniforms: Uniforms, population: int, count: int, replace: bool, weights: Reals | None
+) -> Array | list[int]:
     """Return the indices of a sample."""
     if weights is None:
         return _evenly(_Picks(uniforms, count), population, replace)

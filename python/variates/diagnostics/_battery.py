@@ -1,4 +1,4 @@
-"""A small battery of the classic tests of uniforms (Knuth, The Art of Computer Programming, 3.3)."""
+"""The classic tests of uniforms (Knuth, The Art of Computer Programming, 3.3)."""
 
 import copy
 import math
@@ -141,7 +141,7 @@ def _binary_rank(source: _Source, n: int) -> Outcome:
 
 
 def _linear_complexity(source: _Source, n: int) -> Outcome:
-    """Find the shortest linear recurrence of the leading bit, by Berlekamp and Massey's algorithm."""
+    """Find the shortest linear recurrence of the leading bit (Berlekamp and Massey)."""
     # At full size, well over twice the degree of the Mersenne Twister.
     half = max(min(n // 1024, 1 << 16), 256)
     current, earlier, recent, length = 1, 1, 0, 0

@@ -27,12 +27,16 @@ def _quantiles(dist: Any, below: Array, above: Array) -> Array:
     summed = getattr(family, "_cdf", None) is getattr(rv_discrete, "_cdf", False)
     centre, sf = float(method(dist, "ppf")(0.5)), method(dist, "sf")
     reach = 1.0
-    while reach < (2**12 if summed else 2**63) and dist.cdf(centre - reach) + sf(centre + reach) > above.min(initial=0.01):
+    while reach < (2**12 if summed else 2**63) and dist.cdf(centre - reach) + sf(
+        centre + reach
+    ) > above.min(initial=0.01):
         reach *= 2
     low, high = (np.full(len(below) + len(above), centre + side * reach) for side in (-1, 1))
     for _ in range(int(math.log2(reach)) + 1):
         middle = low + np.floor((high - low) / 2)
-        reached = np.concatenate([dist.cdf(middle[: len(below)]) >= below, sf(middle[len(below) :]) <= above])
+        reached = np.concatenate(
+            [dist.cdf(middle[: len(below)]) >= below, sf(middle[len(below) :]) <= above]
+        )
         low, high = np.where(reached, low, middle), np.where(reached, middle, high)
     return np.concatenate([low, high])
 
@@ -70,7 +74,7 @@ class Bins:
         self._edges, self._below, self._above = edges[usable], below[usable], above[usable]
 
     def count(self, sample: Array) -> Integers:
-        """Return how many values are at most each edge, how many there are, and how many are impossible.
+        """Return the number of values up to each edge, in all, and that are impossible.
 
         The counts of several samples can be added.
         """
@@ -100,7 +104,7 @@ class Bins:
 
     @staticmethod
     def _tail(beyond: Integers, chance: Array, total: int) -> tuple[float, float]:
-        """Test the count beyond each edge by its binomial law. The statistic is the worst one's ratio."""
+        """Test the count beyond each edge. The statistic is the worst one over its mean."""
         from scipy import stats
 
         beyond, chance = beyond[chance <= 0.5], np.maximum(chance[chance <= 0.5], 1e-100)

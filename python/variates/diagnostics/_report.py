@@ -76,7 +76,8 @@ class Report:
 
     def __repr__(self) -> str:
         rows = [
-            f"{result.name:<20}{result.statistic:>12.6g}{result.pvalue:>12.3g}  {'pass' if result.passed else 'FAIL'}"
+            f"{result.name:<20}{result.statistic:>12.6g}{result.pvalue:>12.3g}  "
+            + ("pass" if result.passed else "FAIL")
             for result in self
         ]
         verdict = "passed" if self.passed else f"FAILED: {', '.join(self.failed)}"

@@ -93,7 +93,7 @@ def in_blocks(
     out: Out,
     bounds: Bounds = UNBOUNDED,
 ) -> Any:
-    """Return a draw, given what yields the values for a shape, a row for each, a block at a time."""
+    """Return a draw, given what yields a shape's values in blocks, with a row for each."""
     check_out(out)
     with rng._drawer.transaction():
         if size is None and out is not None:

@@ -76,7 +76,8 @@ class Callback:
             # A single point squeezed to a scalar, or a function that only seemed constant.
             return values.reshape(1) if len(x) == 1 else self._one_by_one(x, args)
         raise ValueError(
-            f"{self.name} must return one number for each of {len(x)} points, got shape {values.shape}"
+            f"{self.name} must return one number for each of "
+            f"{len(x)} points, got shape {values.shape}"
         )
 
     def _one_by_one(self, x: Array, args: tuple[Array, ...]) -> Reals:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from variates._core import evaluate
 from variates._types import Reals
 from variates.samplers._callback import Callback
 from variates.samplers._distribution import method
@@ -149,7 +150,7 @@ def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Re
 
 def _span_of_mass(survey: Survey, domain: Domain, u_error: float) -> Reals:
     """Return the surveyed points, without the tails that hold next to nothing."""
-    x, density = survey.x, np.exp(survey.log - survey.peak)
+    x, density = survey.x, evaluate("exp", survey.log - survey.peak)
     width = np.diff(x)
     most, total = (
         width * np.maximum(density[:-1], density[1:]),
@@ -165,7 +166,8 @@ def _span_of_mass(survey: Survey, domain: Domain, u_error: float) -> Reals:
         )
         if not 16 * beyond * density[last] <= u_error * total:
             raise ValueError(
-                f"pdf is improper, or holds more than u_error of its mass between x = {x[last]} and {end}, "
+                "pdf is improper, or holds more than u_error of its mass "
+                f"between x = {x[last]} and {end}, "
                 "where it cannot be integrated; give cdf instead, or shift a pole to 0"
             )
     negligible = u_error * 1e-3 * total

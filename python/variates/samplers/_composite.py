@@ -55,7 +55,8 @@ class _Composite(Sampler):
 def _check_alike(values: Array, first: Array, i: int) -> None:
     if values.shape[1:] != first.shape[1:]:
         raise ValueError(
-            f"components[{i}] draws values of shape {values.shape[1:]}, and components[0] of shape {first.shape[1:]}"
+            f"components[{i}] draws values of shape {values.shape[1:]}, and "
+            f"components[0] of shape {first.shape[1:]}"
         )
 
 
@@ -85,7 +86,8 @@ class Mixture(_Composite):
         count = len(reals("weights", weights, 1))
         if count != len(self._parts):
             raise ValueError(
-                f"weights must have one entry for each of {len(self._parts)} components, got {count}"
+                "weights must have one entry for each of "
+                f"{len(self._parts)} components, got {count}"
             )
         self._picker = Cutpoint(weights)
 
@@ -219,7 +221,8 @@ class OrderStatistic(Sampler):
     def __init__(self, sampler: Any, k: int, n: int) -> None:
         if method(sampler, "ppf") is None:
             raise TypeError(
-                f"sampler must have a quantile function, as Inversion, Cutpoint and Empirical do; got {sampler!r}"
+                "sampler must have a quantile function, as Inversion, "
+                f"Cutpoint and Empirical do; got {sampler!r}"
             )
         self._n = n = integer("n", n, 1, 10**300)
         self._k = k = integer("k", k, 1, n)
@@ -237,8 +240,10 @@ class OrderStatistic(Sampler):
         spread = math.sqrt(k * (n + 1 - k) / (n + 2)) / (n + 1)
         if error > _LARGEST_SHIFT * spread:
             raise ValueError(
-                f"rank {k} of {n} lies beyond the quantile's accuracy: it varies by about {spread:.2g} in "
-                f"probability, and the quantile is good to {error:.2g}; lower u_error, or use a SciPy distribution"
+                f"rank {k} of {n} lies beyond the quantile's accuracy: "
+                f"it varies by about {spread:.2g} in "
+                f"probability, and the quantile is good to {error:.2g}; lower "
+                "u_error, or use a SciPy distribution"
             )
 
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:

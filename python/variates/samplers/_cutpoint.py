@@ -79,7 +79,8 @@ class Cutpoint(Sampler):
         if self._values is not None:
             if self._values.shape[:1] != numbers.shape:
                 raise ValueError(
-                    f"values must have one entry for each of {len(numbers)} weights, got shape {self._values.shape}"
+                    f"values must have one entry for each of {len(numbers)} "
+                    f"weights, got shape {self._values.shape}"
                 )
             if _in_core(self._values):
                 kind = self._values.dtype.kind.replace("b", "u")
@@ -106,7 +107,8 @@ class Cutpoint(Sampler):
         """
         if not is_discrete(dist):
             raise TypeError(
-                f"dist must be a discrete SciPy distribution, got {dist!r}; Inversion takes a continuous one"
+                "dist must be a discrete SciPy distribution, got "
+                f"{dist!r}; Inversion takes a continuous one"
             )
         if not 0 < u_error < 1:
             raise ValueError(f"u_error must be between 0 and 1, got {u_error!r}")
@@ -218,7 +220,8 @@ class Empirical(Sampler):
             if wrong.any():
                 at = wrong.argmax()
                 raise ValueError(
-                    f"{element('data', observed, at)} must be {'finite' if interpolate else 'a number'}, got {observed.flat[at]}"
+                    f"{element('data', observed, at)} must be "
+                    f"{'finite' if interpolate else 'a number'}, got {observed.flat[at]}"
                 )
         self._ordered = observed.ndim == 1 and observed.dtype != object
         native = observed.astype(

@@ -28,7 +28,8 @@ def support(dist: Any) -> tuple[float, float]:
     low, high = dist.support() if hasattr(dist, "support") else (-np.inf, np.inf)
     if np.ndim(low) or not low <= high:
         raise ValueError(
-            f"dist must be one distribution with valid parameters, and has the support {(low, high)}"
+            "dist must be one distribution with valid parameters, "
+            f"and has the support {(low, high)}"
         )
     return float(low), float(high)
 

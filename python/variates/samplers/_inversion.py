@@ -141,7 +141,7 @@ class Inversion(Sampler):
             raise ValueError(f"ppf must not decrease, but goes from {x[at]} to {x[at + 1]}")
 
     def ppf(self, u: ArrayLike) -> Any:
-        """Return quantiles. A table's never decrease as `u` rises, so they suit quasi-random points.
+        """Return quantiles. A table's are monotone, so they suit quasi-random points.
 
         Parameters
         ----------

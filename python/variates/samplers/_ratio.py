@@ -18,10 +18,10 @@ _MARGIN = 1e-6
 
 
 def _reach(survey: Survey, side: int) -> float:
-    """Return the greatest distance from the mode on one side, times the root of the relative density."""
+    """Return the extreme, on one side, of (x - mode) times the root of the relative density."""
 
     def score(x: Reals, log: Reals) -> Reals:
-        return np.log(np.maximum(side * (x - survey.mode), 0)) + (log - survey.peak) / 2
+        return evaluate("ln", np.maximum(side * (x - survey.mode), 0)) + (log - survey.peak) / 2
 
     x, height = survey.summit(score)
     distance = side * (survey.x - survey.mode)
@@ -35,7 +35,7 @@ def _reach(survey: Survey, side: int) -> float:
             f"no rectangle holds the density: towards {side * math.inf} it falls more slowly than "
             "1 / x**2, or is improper; use variates.Inversion for a heavy tail"
         )
-    return side * math.exp(height + _MARGIN)
+    return side * float(evaluate("exp", np.array(height + _MARGIN)))
 
 
 class RatioOfUniforms(Rejecting):
@@ -90,11 +90,12 @@ class RatioOfUniforms(Rejecting):
             np.isfinite(sides).all() and sides[0] > 0 and sides[1] < sides[2]
         ):
             raise ValueError(
-                f"rectangle must be finite (u_max, v_min, v_max) with u_max > 0 and v_min < v_max, got {rectangle!r}"
+                "rectangle must be finite (u_max, v_min, v_max) with u_max > "
+                f"0 and v_min < v_max, got {rectangle!r}"
             )
         if not math.isfinite(center):
             raise ValueError(f"center must be finite, got {center}")
-        self._center, self._peak = float(center), 2 * math.log(sides[0])
+        self._center, self._peak = float(center), 2 * float(evaluate("ln", sides)[0])
         # The region reaches the origin, wherever the density lives.
         self._v_min, self._v_max = min(sides[1] / sides[0], 0.0), max(sides[2] / sides[0], 0.0)
 
@@ -106,7 +107,8 @@ class RatioOfUniforms(Rejecting):
             raise ValueError(f"the density is improper: it still rises at x = {survey.mode}")
         if survey.log[distance > 64 * step].max(initial=-np.inf) < survey.peak - 0.1:
             raise ValueError(
-                f"no rectangle holds the density, which is unbounded near x = {survey.mode}; use variates.Inversion"
+                "no rectangle holds the density, which is unbounded near x = "
+                f"{survey.mode}; use variates.Inversion"
             )
 
     def _propose(self, count: int, rng: Generator) -> tuple[Reals, Reals, Reals]:
@@ -132,4 +134,7 @@ class RatioOfUniforms(Rejecting):
         return x, keep
 
     def __repr__(self) -> str:
-        return f"RatioOfUniforms({name_of(self._logpdf.function)}, domain={self._bounds}, center={self._center:.6g})"
+        return (
+            f"RatioOfUniforms({name_of(self._logpdf.function)}, "
+            f"domain={self._bounds}, center={self._center:.6g})"
+        )

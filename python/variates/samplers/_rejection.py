@@ -135,7 +135,7 @@ class Rejection(Rejecting):
         self._log_squeeze = optional("log_squeeze", log_squeeze)
 
     def _propose(self, count: int, rng: Generator) -> tuple[Array, Reals, Reals]:
-        """Return proposals, the envelope at each, and a height under it; the last two as logarithms."""
+        """Return proposals, and the logarithms of the envelope and of a height under it."""
         x = drawing("proposal", self._proposal)(count, rng)
         envelope = self._proposal_logpdf.numbers(x) + self._log_bound
         return x, envelope, envelope - rng.standard_exponential(count)
@@ -162,7 +162,10 @@ class Rejection(Rejecting):
         return x, keep
 
     def __repr__(self) -> str:
-        return f"Rejection({name_of(self._logpdf.function)}, {name_of(self._proposal)}, log_bound={self._log_bound:.6g})"
+        return (
+            f"Rejection({name_of(self._logpdf.function)}, "
+            f"{name_of(self._proposal)}, log_bound={self._log_bound:.6g})"
+        )
 
 
 class _InSet(Rejecting):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from variates._core import evaluate
 from variates._types import Reals
 from variates.samplers._callback import Callback
 
@@ -33,7 +34,8 @@ class Survey:
         )
         if not (self.log > -np.inf).any():
             raise ValueError(
-                f"{callback.name} is {'-inf' if is_log else 0} at every point tried; give a domain close around the mass"
+                f"{callback.name} is {'-inf' if is_log else 0} at every point "
+                "tried; give a domain close around the mass"
             )
         self.mode = self.summit(lambda x, log: log)[0]
         self._spread_from(self.mode)
@@ -58,7 +60,7 @@ class Survey:
             raise ValueError(
                 f"{self._callback.name} returned {values[wrong][0]} at x = {x[wrong][0]}"
             )
-        log = values if self._is_log else np.log(values)
+        log = values if self._is_log else evaluate("ln", values)
         self.x, first = np.unique(np.concatenate([self.x, x]), return_index=True)
         self.log = np.concatenate([self.log, log])[first]
         return x, log
@@ -77,13 +79,15 @@ class Survey:
                     break
                 self._add(centre + side * ring(octave, octave + _OCTAVES_AT_ONCE), tentative=True)
                 distance = side * (self.x - centre)
-                weight = self.log + 2 * np.log(np.abs(distance) + 1)
+                weight = self.log + 2 * evaluate("ln", np.abs(distance) + 1)
                 outer = weight[distance >= 2.0 ** (octave + _OCTAVES_AT_ONCE - 1)]
-                peak = weight[np.abs(distance) <= 2.0 ** (octave + _OCTAVES_AT_ONCE)].max(initial=-np.inf)
+                peak = weight[np.abs(distance) <= 2.0 ** (octave + _OCTAVES_AT_ONCE)].max(
+                    initial=-np.inf
+                )
                 faded = bool(outer.max(initial=-np.inf) < peak - _FADED)
 
     def summit(self, score: Callable[[Reals, Reals], Reals]) -> tuple[float, float]:
-        """Return where ``score(x, log-density)`` is highest, and how high, closing in on its peaks."""
+        """Return where ``score(x, log-density)`` is highest, and how high, by zooming in."""
         for _ in range(24):
             height = np.concatenate([[-np.inf], score(self.x, self.log), [-np.inf]])
             left, own, right = height[:-2], height[1:-1], height[2:]

@@ -31,7 +31,7 @@ _MOST_INTERVALS = 200_000
 
 
 def _interpolate(t: Reals) -> Reals:
-    """Return the coefficients, of powers 1 to 5, of the polynomials that take rows of `t` to the nodes."""
+    """Return the coefficients, of powers 1 to 5, of polynomials that take `t` to the nodes."""
     differences = np.broadcast_to(_NODES[:, None], t.shape).copy()
     for order in range(1, _DEGREE + 1):
         differences[order:] = (differences[order:] - differences[order - 1 : -1]) / (
@@ -84,7 +84,7 @@ def _fit(cdf: Cdf, start: Reals, end: Reals, u_error: float) -> tuple[Reals, Rea
 
 
 def tabulate(cdf: Cdf, breakpoints: Reals, u_error: float) -> tuple[Reals, Reals, Reals]:
-    """Return the probabilities and the quantiles at the ends of the intervals, and their coefficients."""
+    """Return u and x at the ends of the intervals, and the coefficients in each."""
     start, end = breakpoints[:-1], breakpoints[1:]
     rows, count = [], 0
     while len(start):
@@ -94,7 +94,8 @@ def tabulate(cdf: Cdf, breakpoints: Reals, u_error: float) -> tuple[Reals, Reals
         start, end = start[~good], end[~good]
         if count + len(start) > _MOST_INTERVALS:
             raise ValueError(
-                f"u_error = {u_error} cannot be met near x = {start[0]}: the cdf is too rough or too noisy there"
+                f"u_error = {u_error} cannot be met near x = {start[0]}: the "
+                "cdf is too rough or too noisy there"
             )
         middle = start / 2 + end / 2
         start, end = np.concatenate([start, middle]), np.concatenate([middle, end])

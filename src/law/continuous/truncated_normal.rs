@@ -53,10 +53,10 @@ fn standardise(low: f64, high: f64, loc: f64, scale: f64) -> (f64, f64, bool) {
 
 fn middle(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
     reject(
-        [words[0]],
+        words,
         params,
         out,
-        |[normal], [low, high, loc, scale], out| {
+        |[normal, _], [low, high, loc, scale], out| {
             normals_into(normal, out);
             crate::update!(out, [low, high, loc, scale], |z| {
                 // Tested in standard units, where rounding cannot carry a value across a bound.

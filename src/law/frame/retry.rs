@@ -81,6 +81,8 @@ fn retry<T: Marked, const W: usize, const N: usize>(
     out: &mut [T],
     attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
 ) {
+    // With one word, the stream would be the very one that a ziggurat inside the attempt has used.
+    const { assert!(W > 1) };
     let mut streams = Buffer::filled(positions.len(), Private::salt(W));
     for plane in words {
         let word = Buffer::gathered(plane, &positions);
