@@ -31,6 +31,10 @@ def laplace(size, rng):
     return rng.laplace(size=size)
 
 
+def walk(previous, size, rng):
+    return rng.normal(previous.sum(axis=1))
+
+
 def minus_abs(x):
     return -np.abs(x)
 
@@ -79,9 +83,7 @@ CALLS = {
     "Convolution": lambda rng: va.Convolution([laplace, va.Cutpoint([1, 2])]).sample(
         100_000, rng=rng
     ),
-    "Sequential": lambda rng: va.Sequential(
-        [lambda previous, size, rng: rng.normal(previous.sum(axis=1))] * 2
-    ).sample(100_000, rng=rng),
+    "Sequential": lambda rng: va.Sequential([walk] * 2).sample(100_000, rng=rng),
     "R": lambda rng: va.classic.R(1).rnorm(5000),
 }
 

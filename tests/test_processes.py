@@ -113,6 +113,7 @@ before = peak()
 rng.gamma(np.ones((5000, 1)), np.ones(5000), out=out.T)
 rng.normal(out, out=out, method="polar")
 va.ARS(lambda x: -x * x).sample(rng=rng, out=out)
+rng.choice([1.0, 2.0], out=out)
 assert peak() - before < 16_000, peak() - before
 """,
     )

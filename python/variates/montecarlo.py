@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import integer, reals
+from variates._blocks import BLOCK
 from variates._generator import Generator, default_rng
 from variates._moments import Moments
 from variates._progress import progress
 from variates._types import Array, RandomSource, Reals
-from variates.samplers._base import BLOCK
 from variates.samplers._callback import Callback, Function, optional
 from variates.samplers._distribution import drawing
 

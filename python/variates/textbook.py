@@ -19,10 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import integer, reals
+from variates._blocks import block_sizes, in_blocks
 from variates._generator import Generator, default_rng
 from variates._types import Array, RandomSource, Size
 from variates.samplers import Cutpoint, RatioOfUniforms, Rejection
-from variates.samplers._base import block_sizes, in_blocks
 
 __all__ = [
     "beta_by_gammas",

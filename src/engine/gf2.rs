@@ -32,12 +32,16 @@ pub fn has_term(polynomial: &[u64], exponent: usize) -> bool {
     polynomial[exponent / 64] >> (exponent % 64) & 1 == 1
 }
 
-/// Adds `word` times x^shift.
+/// Adds the polynomial `words` times x^shift.
 #[inline(always)]
-fn add_shifted(polynomial: &mut [u64], word: u64, shift: usize) {
-    let wide = u128::from(word) << (shift % 64);
-    polynomial[shift / 64] ^= wide as u64;
-    polynomial[shift / 64 + 1] ^= (wide >> 64) as u64;
+fn add_shifted(polynomial: &mut [u64], words: &[u64], shift: usize) {
+    let (target, bits) = (&mut polynomial[shift / 64..][..=words.len()], shift % 64);
+    let mut carry = 0;
+    for (slot, &word) in target.iter_mut().zip(words) {
+        *slot ^= word << bits | carry;
+        carry = word >> 1 >> (63 - bits);
+    }
+    target[words.len()] ^= carry;
 }
 
 /// The square of a polynomial of 32 terms: its bits, spread to the even places.
@@ -47,11 +51,14 @@ fn spread(half: u32) -> u64 {
     })
 }
 
+/// The Mersenne Twister's polynomial has no term within 622 of its degree.
+const SPARSE_WORDS: usize = 9;
+
 /// The characteristic polynomial of a recurrence.
 pub struct Modulus {
     degree: usize,
     words: Vec<u64>,
-    /// The exponents below the degree, if they all lie a whole word below it.
+    /// The exponents below the degree, if they all lie `SPARSE_WORDS` below it.
     sparse: Option<Vec<usize>>,
 }
 
@@ -60,7 +67,10 @@ impl Modulus {
         let degree = polynomial.bits() as usize - 1;
         let words = polynomial.to_u64_digits();
         let lower: Vec<_> = (0..degree).filter(|&k| has_term(&words, k)).collect();
-        let sparse = lower.iter().all(|k| k + 64 <= degree).then_some(lower);
+        let sparse = lower
+            .iter()
+            .all(|k| k + 64 * SPARSE_WORDS <= degree)
+            .then_some(lower);
         Self {
             degree,
             words,
@@ -93,21 +103,31 @@ impl Modulus {
 
     /// Reduces a polynomial whose last word is zero.
     fn reduce(&self, polynomial: &mut [u64]) {
-        for index in (self.degree / 64..polynomial.len() - 1).rev() {
+        let mut end = polynomial.len() - 1;
+        if let Some(exponents) = &self.sparse {
+            // Several words at a time, as far as they go.
+            while 64 * end >= self.degree + 64 * SPARSE_WORDS {
+                end -= SPARSE_WORDS;
+                let top: [u64; SPARSE_WORDS] =
+                    std::array::from_fn(|i| std::mem::take(&mut polynomial[end + i]));
+                for exponent in exponents {
+                    add_shifted(polynomial, &top, 64 * end - self.degree + exponent);
+                }
+            }
+        }
+        for index in (self.degree / 64..end).rev() {
             let lowest = self.degree.max(64 * index);
-            let excess = |polynomial: &[u64]| polynomial[index] >> (lowest % 64);
-            while excess(polynomial) != 0 {
-                let top = excess(polynomial);
+            while let top @ 1.. = polynomial[index] >> (lowest % 64) {
                 if let Some(exponents) = &self.sparse {
-                    add_shifted(polynomial, top, lowest);
-                    for exponent in exponents {
-                        add_shifted(polynomial, top, lowest - self.degree + exponent);
+                    for exponent in exponents.iter().chain([&self.degree]) {
+                        add_shifted(polynomial, &[top], lowest - self.degree + exponent);
                     }
                 } else {
-                    let shift = lowest + top.ilog2() as usize - self.degree;
-                    for (i, &word) in self.words.iter().enumerate() {
-                        add_shifted(polynomial, word, shift + 64 * i);
-                    }
+                    add_shifted(
+                        polynomial,
+                        &self.words,
+                        lowest + top.ilog2() as usize - self.degree,
+                    );
                 }
             }
         }

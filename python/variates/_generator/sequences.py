@@ -4,7 +4,7 @@ import builtins
 import math
 import operator
 import warnings
-from collections.abc import MutableSequence, Sequence
+from collections.abc import Callable, MutableSequence, Sequence
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from variates import _core
 from variates._arguments import integer, reals, shape_of
+from variates._blocks import BLOCK, transformed
 from variates._core import LAWS, Kernel
 from variates._generator.base import Base
 from variates._generator.vectors import rounding_of
@@ -150,55 +151,50 @@ class Sequences(Base):
                 population = operator.index(items.item())
             except TypeError:
                 raise ValueError(f"a must be a sequence or an integer, got {a!r}") from None
-            around: tuple[int, int] = (0, 0)
+            axis = 0
         else:
             population = items.shape[axis]
             axis %= items.ndim
-            around = (axis, items.ndim - 1 - axis)
         if size is None and isinstance(out, np.ndarray):
-            size = out.shape[around[0] : out.ndim - around[1]]
+            size = out.shape[axis : out.ndim - len(items.shape[axis + 1 :])]
         shape = () if size is None else shape_of(size)
         count = math.prod(shape)
-        if population <= 0 and (count or (population < 0 and not replace)):
+        if population <= 0 and count:
             raise ValueError(f"a must not be empty unless no items are drawn, got {a!r}")
         if population >= 2**63:
             raise OverflowError(f"a must be below 2**63, got {population}")
         weights = None if p is None else _probabilities(p, population)
-        population = max(population, 0)
 
         with self._drawer.transaction():
-            if not replace:
-                if count > population:
-                    raise ValueError(
-                        f"cannot take {count} of {population} items without replacement"
-                    )
-                index = _core.subset(self._drawer, population, count, weights).reshape(shape)
+            if replace:
+                indices = self._index_law(population, weights, count)
+                if not items.ndim:
+                    return indices(size, dtype, out)
+                if axis == 0 and count > BLOCK:
+                    return transformed(indices, items.__getitem__, size, self, dtype, out)
+                index = indices(shape)
+            elif count > population:
+                raise ValueError(f"cannot take {count} of {population} items without replacement")
             else:
-                # Where the indices are the result, the core writes them straight to their place.
-                place = (dtype, out) if items.ndim == 0 else (None, None)
-                if weights is None:
-                    index = self._draw(
-                        LAWS["integers"], shape, *place, 0, max(population, 1), False
-                    )
-                else:
-                    table = Kernel.weighted(
-                        "p", weights, max(count, 1) if count < population else None, None
-                    )
-                    index = self._draw(table, shape, *place)
-                if items.ndim == 0:
-                    return index.item() if size is None else index
+                index = _core.subset(self._drawer, population, count, weights).reshape(shape)
+            if not items.ndim:
+                chosen = deliver(index, dtype, out)
+                return chosen.item() if size is None else chosen
+            around = items.shape[:axis], items.shape[axis + 1 :]
             chosen = deliver(
-                items.take(index.ravel(), axis).reshape(
-                    items.shape[:axis] + shape + items.shape[axis + 1 :]
-                )
-                if items.ndim
-                else index,
-                dtype,
-                out,
+                items.take(index.ravel(), axis).reshape(around[0] + shape + around[1]), dtype, out
             )
-            if size is not None:
-                return chosen
-            return chosen[()] if items.ndim else chosen.item()
+            return chosen[()] if size is None else chosen
+
+    def _index_law(self, population: int, weights: Array | None, count: int) -> Callable[..., Any]:
+        """Return what draws indices with replacement, of which `count` are wanted in all."""
+        if weights is None:
+            kernel, params = LAWS["integers"], [0, max(population, 1), False]
+        else:
+            # A short draw does not repay a full table.
+            cutpoints = max(count, 1) if count < population else None
+            kernel, params = Kernel.weighted("p", weights, cutpoints, None), []
+        return lambda size, dtype=None, out=None: self._draw(kernel, size, dtype, out, *params)
 
     def _order(self, length: int) -> Integers:
         order = np.arange(length, dtype=np.int64)
@@ -233,8 +229,13 @@ class Sequences(Base):
                 )
                 warnings.warn(message, UserWarning, stacklevel=2)
             with self._drawer.transaction():
-                for i, item in enumerate([x[j] for j in self._order(length).tolist()]):
-                    x[i] = item
+                items = [x[j] for j in self._order(length).tolist()]
+                if isinstance(x, list):
+                    # In one step, so that an interrupt cannot lose an item.
+                    x[:] = items
+                else:
+                    for i, item in enumerate(items):
+                        x[i] = item
             return
         axis = normalize_axis_index(axis, x.ndim)
         if not x.flags.writeable:

@@ -152,7 +152,7 @@ class R:
         Examples
         --------
         >>> va.classic.R(1).sample(10).tolist()
-        [9, 4, 7, 1, 2, 5, 6, 3, 10, 8]
+        [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]
         """
         items: Any = np.asarray(x)
         population = len(items) if items.ndim else integer("x", x, 1, 45 * 10**14)

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import integer, reals
+from variates._blocks import block_sizes, in_blocks, transformed
 from variates._generator import Generator
 from variates._types import Array, DType, Out, Size
-from variates.samplers._base import Sampler, block_sizes, in_blocks, name_of, transformed
+from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Function
 from variates.samplers._cutpoint import Cutpoint
 from variates.samplers._distribution import checked_draw, drawing, method

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import element, integer, reals
+from variates._blocks import transformed
 from variates._core import LAWS, Kernel
 from variates._generator import Generator
 from variates._types import Array, DType, Out, Size
-from variates.samplers._base import Sampler, probabilities, transformed
+from variates.samplers._base import Sampler, probabilities
 from variates.samplers._distribution import is_discrete, method, support
 
 _MOST_CATEGORIES = 1 << 25

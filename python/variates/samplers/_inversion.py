@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import interval, reals
+from variates._blocks import transformed
 from variates._core import LAWS, Kernel
 from variates._generator import Generator
 from variates._types import DType, Out, Reals, Size
 from variates.samplers import _cdf
-from variates.samplers._base import Sampler, name_of, probabilities, transformed
+from variates.samplers._base import Sampler, name_of, probabilities
 from variates.samplers._callback import Callback, Function
 from variates.samplers._distribution import is_discrete, support
 from variates.samplers._table import tabulate

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._arguments import reals
+from variates._blocks import BLOCK, in_blocks
 from variates._generator import Generator, default_rng
 from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, RandomSource, Reals, Size
-from variates.samplers._base import BLOCK, Sampler, in_blocks, name_of
+from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
 from variates.samplers._distribution import drawing, is_discrete
 
