@@ -87,6 +87,11 @@ def test_array_parameters(wrap, size):
         )
 
 
+def test_default_chunks_are_runs_of_the_stream():
+    assert va.dask.Generator(1).random((10**4, 10**6)).chunksize == (16, 10**6)
+    assert va.dask.Generator(1).sphere(4, (3, 10**8)).chunksize == (1, 2**22, 4)
+
+
 def test_the_last_chunk_of_a_vast_array_is_reached_by_a_jump():
     rng = va.default_rng(1)
     lazy = va.dask.Generator(rng).gamma(

@@ -77,6 +77,8 @@ SCALES[2500, 1] = -2
             ValueError,
             "logits[1] must be finite or -inf, got nan",
         ),
+        (lambda rng: rng.categorical(np.broadcast_to(1.0, 2**45)), MemoryError, "scratch space"),
+        (lambda rng: rng.integers(5, out=[1]), TypeError, "out must be a NumPy array"),
         (lambda rng: rng.categorical(), TypeError, "exactly one of weights and logits"),
         (lambda rng: rng.sphere(0), ValueError, "dim must be from 1"),
         (lambda rng: rng.sphere(2**45), MemoryError, "Unable to allocate"),

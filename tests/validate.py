@@ -17,6 +17,7 @@ import numpy as np
 import test_rare_branches
 import variates as va
 from checks import ALPHA, MAIN_ENGINES
+from references import tabulated
 from scipy import special, stats
 from table import SCALARS, Case, log_normal
 from variates.diagnostics._fit import Bins
@@ -63,7 +64,7 @@ def law_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
             )
     weights = np.arange(1, 10**4 + 1)
     for name, build, dist, count in [
-        ("Cutpoint", partial(va.Cutpoint, weights), stats.betabinom(10**4 - 1, 2, 1), many),
+        ("Cutpoint", partial(va.Cutpoint, weights), tabulated(weights), many),
         ("ARS, secants", partial(va.ARS, log_normal), stats.norm(), many),
         ("ARS, tangents", partial(va.ARS, log_normal, np.negative), stats.norm(), few),
         ("ARS, four nodes", partial(va.ARS, log_normal, max_nodes=4), stats.norm(), few),

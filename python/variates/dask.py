@@ -12,6 +12,7 @@ True
 
 import copy
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -91,6 +92,20 @@ def _stand_in(name: str, parameter: Any) -> Any:
     )
 
 
+def _chunks(chunks: Any, whole: tuple[int, ...], value_shape: tuple[int, ...]) -> Any:
+    """Return the lengths of the chunks along each axis of the values."""
+    value_bytes = 8 * max(math.prod(value_shape), 1)
+    if isinstance(chunks, tuple | list) and len(chunks) == len(whole) + len(value_shape):
+        chunks = tuple(chunks[: len(whole)])
+    elif isinstance(chunks, str) and chunks == "auto":
+        # Dask would choose squares. A chunk that is one run of the stream needs only one jump.
+        room = _dask.utils.parse_bytes(_dask.config.get("array.chunk-size")) // value_bytes
+        chunks = tuple(
+            max(room // max(math.prod(whole[axis + 1 :]), 1), 1) for axis in range(len(whole))
+        )
+    return _da.core.normalize_chunks(chunks, whole, dtype=np.dtype((np.void, value_bytes)))
+
+
 def _lazily(
     label: str,
     draw: Draw,
@@ -123,14 +138,7 @@ def _lazily(
         # An empty draw checks the parameters that are at hand, and shows what a value is like.
         empty = draw(rng, size=(0, *(() if lazy else joint)), **(stand_ins if lazy else varying))
         value_shape = empty.shape[1 + (0 if lazy else len(joint)) :]
-        if isinstance(chunks, tuple | list) and len(chunks) == len(shape) + len(value_shape):
-            chunks = tuple(chunks[: len(shape)])
-        value = (
-            np.dtype((np.void, 8 * max(int(np.prod(value_shape)), 1)))
-            if value_shape or empty.dtype.hasobject
-            else empty.dtype
-        )
-        chunks = _da.core.normalize_chunks(chunks if shape else -1, whole, dtype=value)
+        chunks = _chunks(chunks if shape else -1, whole, value_shape)
         start = copy.copy(rng.bit_generator)
         draw(
             _Block(rng.bit_generator, 1, whole, (0,) * len(whole)),

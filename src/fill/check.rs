@@ -3,11 +3,15 @@
 use smallvec::SmallVec;
 
 use super::columns::Columns;
+use super::job::widest;
 use super::shape::{joint_shape, show_index};
 use super::{Operand, Pulse};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, reserve};
 use crate::law::frame::{Kernel, Param};
 use crate::simd::{Buffer, TILE};
+
+/// About the most scratch that a kernel holds, in multiples of its tile.
+const SCRATCH_COLUMNS: usize = 8;
 
 fn check_domain(param: &Param, operand: &Operand, pulse: &mut Pulse) -> Result<()> {
     let domain = param.domain;
@@ -37,7 +41,7 @@ fn check_rules(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> 
         .iter()
         .fold(1, |total: usize, &len| total.saturating_mul(len));
     let columns = Columns::new(kernel.params(), operands, &shape);
-    let step = (TILE / columns.widest()).max(1);
+    let step = (TILE / widest(kernel)).max(1);
     for first in (0..total).step_by(step) {
         let count = step.min(total - first);
         if let Some(refusal) = columns.with_tile(first, count, |args| kernel.refusal(count, args)) {
@@ -45,13 +49,16 @@ fn check_rules(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> 
             let place = if index.is_empty() { "" } else { " at index " };
             return Err((refusal.error)(format!("{}{place}{index}", refusal.reason)));
         }
-        pulse.beat((count * columns.widest()) as f64)?;
+        pulse.beat((count * widest(kernel)) as f64)?;
     }
     Ok(())
 }
 
 /// Fails, naming the first offender, unless the kernel accepts all of these parameters.
 pub fn check(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> Result<()> {
+    if widest(kernel) > TILE {
+        reserve::<[u64; SCRATCH_COLUMNS]>(widest(kernel), "the scratch space of one value")?;
+    }
     let pairs = kernel.params().iter().zip(operands);
     let distinct: SmallVec<[Operand; 4]> = pairs
         .map(|(param, operand)| match operand {

@@ -38,10 +38,6 @@ impl<'a> Columns<'a> {
         }
     }
 
-    pub fn widest(&self) -> usize {
-        self.params.iter().map(Param::elements).fold(1, usize::max)
-    }
-
     /// One value's parameters in a row, if every value has the same.
     pub fn shared(&self) -> Option<SmallVec<[f64; 4]>> {
         let mut row = SmallVec::new();

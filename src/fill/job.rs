@@ -7,14 +7,21 @@ use super::store::Target;
 use super::stream::draw;
 use super::{Array, Dtype, Operand, Pulse, Stream, threads};
 use crate::engine::Engine;
-use crate::error::{Result, reserve};
-use crate::law::frame::{Feed, Kernel, Layout, Pair, Tile};
+use crate::error::Result;
+use crate::law::frame::{Feed, Kernel, Layout, Pair, Param, Tile};
 use crate::simd::{Arg, Buffer, TILE};
 
-/// No kernel holds more scratch than this many times its tile.
-const SCRATCH_COLUMNS: usize = 8;
-
 type Make<'a> = &'a dyn Fn(&mut [u64]) -> Result<()>;
+
+/// The longest row of parameters or of output that one value has.
+pub(super) fn widest(kernel: &dyn Kernel) -> usize {
+    kernel
+        .params()
+        .iter()
+        .map(Param::elements)
+        .fold(kernel.layout().elements(), usize::max)
+        .max(1)
+}
 
 pub struct Job<'a> {
     kernel: &'a dyn Kernel,
@@ -42,20 +49,14 @@ impl<'a> Job<'a> {
         let cached = (count > 1)
             .then(|| kernel.cached(&columns.shared()?, count))
             .flatten();
-        let widest = match &cached {
+        let row = match &cached {
             Some(cached) => {
                 layout = cached.layout();
                 1
             }
-            None => columns
-                .widest()
-                .max(layout.elements())
-                .max(layout.inputs / 8),
+            None => widest(kernel),
         };
-        if widest > TILE && count > 0 {
-            reserve::<[u64; SCRATCH_COLUMNS]>(widest, "the scratch space of one value")?;
-        }
-        let step = (TILE / widest).max(1).next_multiple_of(layout.batch);
+        let step = (TILE / row).max(1).next_multiple_of(layout.batch);
         Ok(Self {
             kernel,
             cached,

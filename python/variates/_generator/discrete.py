@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.integer_range import integer_range
+from variates._output import check_out
 from variates._types import DType, Out, Size
 
 _INTEGERS = LAWS["integers"]
@@ -53,11 +54,8 @@ class Discrete(Base):
             # The common case needs none of the checks below, which take longer than the draw.
             values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
             return np.int64(values) if size is None else values
-        kind = (
-            _INT64
-            if dtype is None and out is None
-            else np.dtype(getattr(out, "dtype", None) if dtype is None else dtype)
-        )
+        check_out(out)
+        kind = np.dtype(dtype) if dtype is not None else _INT64 if out is None else out.dtype
         kernel, bounds = integer_range(low, high, bool(endpoint), kind)
         values = self._draw(kernel, size, dtype, out, *bounds)
         return (

@@ -74,13 +74,11 @@ class ARS(Sampler):
     ) -> None:
         self._logpdf, self._dlogpdf = Callback("logpdf", logpdf), optional("dlogpdf", dlogpdf)
         self._discrete = bool(discrete)
-        low, high = _ends(domain)
+        low, high = _ends(reals("domain", domain, 1).tolist())
         first = [] if points is None else reals("points", points).ravel().tolist()
         most = integer("max_nodes", max_nodes, 3 if dlogpdf is None else 2, 100_000)
         with np.errstate(all="ignore"):
-            self._hull = _core.Hull(
-                self._callbacks(), (float(low), float(high)), first, most, self._discrete
-            )
+            self._hull = _core.Hull(self._callbacks(), (low, high), first, most, self._discrete)
 
     def _callbacks(self) -> tuple[Function, Function | None]:
         log, slope = self._logpdf, self._dlogpdf
