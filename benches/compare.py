@@ -1,10 +1,12 @@
 """Time variates beside its peers, and print the table: `python benches/compare.py`.
 
-The contenders of a row run in turn, several times over, and the best time of each counts.
+The contenders of a row run in turn, and the best time of each counts. All the rows are gone over
+several times, so that a busy spell on the machine does not decide any.
 """
 
 import argparse
 import json
+import math
 import os
 import re
 import statistics
@@ -20,7 +22,7 @@ import variates as va
 from peers import Call, Missing
 
 # Seconds for which a short call is repeated in one timing.
-SAMPLE = 0.004
+SAMPLE = 0.002
 GEOMETRIC_MEAN_TARGETS = {law_rows.SCALAR: 8, law_rows.ARRAY: 4}
 
 
@@ -31,6 +33,10 @@ class Result:
     ours: float
     peers: dict[str, float]
     targets: dict[str, float]
+
+    def best_with(self, other: "Result") -> "Result":
+        peers = {peer: min(time, other.peers[peer]) for peer, time in self.peers.items()}
+        return Result(self.name, min(self.ours, other.ours), peers, self.targets)
 
     def line(self) -> str:
         ratios = {peer: time / self.ours for peer, time in self.peers.items()}
@@ -57,24 +63,22 @@ def all_rows() -> list[rows.Row]:
     return [row for group in groups for row in group()]
 
 
-def measure(row: rows.Row, rounds: int, missing: set[str]) -> Result:
+def measure(row: rows.Row, missing: set[str]) -> Result:
     entries: list[tuple[str, Call]] = [("", call) for call in row.ours()]
     for peer, contender in row.peers.items():
         try:
             entries += [(peer, call) for call in contender()]
         except Missing as error:
             missing.add(str(error))
+    # A long call needs neither warming up nor repeating.
     numbers = [
-        max(
-            1,
-            round(
-                SAMPLE / min(timeit.repeat(call, number=1, repeat=1 + 2 * (row.count < rows.NEW)))
-            ),
-        )
+        1
+        if row.count >= rows.NEW
+        else math.ceil(SAMPLE / min(timeit.repeat(call, number=1, repeat=3)))
         for _, call in entries
     ]
     best: dict[str, float] = {}
-    for _ in range(rounds if row.count >= rows.NEW else 4 * rounds):
+    for _ in range(2 if row.count >= rows.NEW else 5):
         times = [
             timeit.timeit(call, number=number) / number
             for (_, call), number in zip(entries, numbers, strict=True)
@@ -85,14 +89,14 @@ def measure(row: rows.Row, rounds: int, missing: set[str]) -> Result:
     return Result(row.name, best.pop(""), best, row.targets)
 
 
-def measure_at_level(row: rows.Row, rounds: int) -> Result:
+def measure_at_level(row: rows.Row) -> Result:
     """Measure in a new process, because the CPU level is fixed at import."""
     command = [
         sys.executable,
         __file__,
         "--json",
-        "--rounds",
-        str(rounds),
+        "--passes",
+        "1",
         "-k",
         f"^{re.escape(row.name)}$",
     ]
@@ -103,9 +107,7 @@ def measure_at_level(row: rows.Row, rounds: int) -> Result:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-k", default="", metavar="REGEX", help="only the rows whose names match")
-    parser.add_argument(
-        "--rounds", type=int, default=5, help="timings of each long call (default 5)"
-    )
+    parser.add_argument("--passes", type=int, default=4, help="over all the rows (default 4)")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="also draw the main rows there")
     parser.add_argument("--json", action="store_true", help="print a JSON object for each row")
     options = parser.parse_args()
@@ -116,17 +118,18 @@ def main() -> None:
             "call; ratios above 1 are in our favour\n"
         )
         print("| case | variates | peers | target |\n|---|---|---|---|")
-    results, missing = [], set[str]()
-    for row in all_rows():
-        if not re.search(options.k, row.name):
-            continue
-        elsewhere = row.level == "avx2" and va.cpu_level() == "avx512"
-        results.append(
-            measure_at_level(row, options.rounds)
-            if elsewhere
-            else measure(row, options.rounds, missing)
-        )
-        print(json.dumps(asdict(results[-1])) if options.json else results[-1].line(), flush=True)
+    chosen, missing = [row for row in all_rows() if re.search(options.k, row.name)], set[str]()
+    results = []
+    for done in range(options.passes):
+        for i, row in enumerate(chosen):
+            elsewhere = row.level == "avx2" and va.cpu_level() == "avx512"
+            result = measure_at_level(row) if elsewhere else measure(row, missing)
+            results[i : i + 1] = [result.best_with(results[i]) if done else result]
+            if done == options.passes - 1:
+                print(
+                    json.dumps(asdict(results[i])) if options.json else results[i].line(),
+                    flush=True,
+                )
     if options.json:
         return
     for prefix, target in GEOMETRIC_MEAN_TARGETS.items():

@@ -284,21 +284,21 @@ class PerValue(partial):
 
 
 def call_rows() -> Iterator[Row]:
-    for law, parameters in (
-        ("random", ()),
-        ("normal", (1.0, 2.0)),
-        ("gamma", (2.5,)),
-        ("poisson", (4.0,)),
-        ("integers", (10,)),
-    ):
+    # Written out, because `partial` with keywords would add much to such a short call.
+    draws: dict[str, Callable[[Any, int | None], Call]] = {
+        "random": lambda rng, size: lambda: rng.random(size=size),
+        "normal": lambda rng, size: lambda: rng.normal(1.0, 2.0, size=size),
+        "gamma": lambda rng, size: lambda: rng.gamma(2.5, size=size),
+        "poisson": lambda rng, size: lambda: rng.poisson(4.0, size=size),
+        "integers": lambda rng, size: lambda: rng.integers(10, size=size),
+    }
+    for law, draw in draws.items():
         for name, size, target in (("one scalar draw", None, 1), ("size=100", 100, 2)):
-            calls = [
-                lambda rng=rng, law=law, parameters=parameters, size=size: [
-                    partial(getattr(rng, law), *parameters, size=size)
-                ]
+            ours, theirs = (
+                partial(list, [draw(rng, size)])
                 for rng in (va.default_rng(1), np.random.default_rng(1))
-            ]
-            yield Row(f"{name}: {law}", 1, calls[0], {"NumPy": calls[1]}, {"NumPy": target})
+            )
+            yield Row(f"{name}: {law}", 1, ours, {"NumPy": theirs}, {"NumPy": target})
 
 
 def thread_rows() -> Iterator[Row]:

@@ -70,12 +70,12 @@ def interrupts(buffer: np.ndarray) -> None:
 
 
 def far_chunks() -> None:
-    lazy = va.dask.Generator(1).normal(size=10**12, chunks=10**7)
+    lazy = va.dask.Generator(1).normal(size=10**12, chunks=10**8)
     first, last = (
-        best(partial(lazy.blocks[i].compute, scheduler="synchronous"), 10**7) * 10 for i in (0, -1)
+        best(partial(lazy.blocks[i].compute, scheduler="synchronous"), 10**8) * 100 for i in (0, -1)
     )
     print(
-        "Of 10^12 lazy values, the first chunk of 10^7 takes "
+        "Of 10^12 lazy values, the first chunk of 10^8 takes "
         f"{first:.0f} ms and the last {last:.0f} ms."
     )
 

@@ -74,23 +74,27 @@ impl Ran2 {
     fn block(&mut self, out: &mut [u64]) {
         let (last, Self { v, w, .. }) = (out.len() - 1, *self);
         let (first, second) = (&POWERS[0][..=last], &POWERS[1][..=last]);
-        map!(out, |first| multiply(first, v, M1));
-        let w = mapped!(|second| multiply(second, w, M2));
-        (self.v, self.w) = (out[last], w[last]);
-        // Each output waits for the one before. Its slot is the top bits of a difference modulo
-        // 2^31, unless that is very near the edge of a slot; a predictable branch catches those.
-        const MARGIN: u64 = 256;
-        let mut slot = slot_of(self.y);
+        // Both are kept at the top of their words, where a difference wraps modulo 2^31 and one
+        // shift gives its leading bits.
+        const UP: u32 = 33;
+        map!(out, |first| multiply(first, v, M1) << UP);
+        let w = mapped!(|second| multiply(second, w, M2) << UP);
+        (self.v, self.w) = (out[last] >> UP, w[last] >> UP);
+        // Each output waits for the one before. Its slot is the leading bits of that difference,
+        // unless that is very near the edge of a slot; a predictable branch catches those.
+        const MARGIN: u64 = 256 << UP;
+        let (mut slots, mut slot) = (self.slots.map(|held| held << UP), slot_of(self.y));
         for (held, &w) in out.iter_mut().zip(w.iter()) {
-            std::mem::swap(held, &mut self.slots[slot % SLOTS]);
+            std::mem::swap(held, &mut slots[slot]);
             let rough = held.wrapping_sub(w);
-            slot = ((rough as u32) << 1 >> 27) as usize;
-            if rough.wrapping_add(MARGIN) % (1 << 26) < 2 * MARGIN {
+            slot = (rough >> 59) as usize;
+            if rough.wrapping_add(MARGIN) % (1 << 59) < 2 * MARGIN {
                 std::hint::cold_path();
-                slot = slot_of(difference(*held, w));
+                slot = slot_of(difference(*held >> UP, w >> UP));
             }
         }
-        crate::update!(out, |held, w| difference(held, w));
+        self.slots = slots.map(|held| held >> UP);
+        crate::update!(out, |held, w| difference(held >> UP, w >> UP));
         self.y = out[last];
     }
 }

@@ -59,6 +59,8 @@ class Bins:
             edges = _quantiles(dist, np.concatenate([tail, np.arange(1, cells) / cells]), tail)
             edges = np.unique(edges[np.isfinite(edges)])
             below, above = cdf(edges), sf(edges)
+            # Near 1 a cdf is often less exact than its complement.
+            below = np.where(above < 0.5, 1 - above, below)
             usable = np.isfinite(below + above)
             if not self._discrete:
                 # An edge is no use where rounding moves a noticeable share of values across it.
