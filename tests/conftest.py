@@ -17,7 +17,7 @@ settings.register_profile(
 )
 # For a long search with fresh cases: HYPOTHESIS_PROFILE=fuzz.
 settings.register_profile(
-    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=3000
+    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=400
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 

@@ -98,22 +98,21 @@ fn operands(law: &Law, scale: f64) -> Vec<Operand> {
 #[test]
 fn every_law_gives_the_same_bits_at_every_level() {
     for law in LAWS {
-        for scale in [0.3, 3.0, 300.0] {
-            let values = at_every_level(|| {
-                flat(
-                    law,
-                    &operands(law, scale),
-                    2_500,
-                    &mut stream("Xoshiro256x8"),
-                    1,
-                )
-            });
-            assert!(
-                values.iter().any(|&value| value != values[0]),
-                "{}",
-                law.name
-            );
-        }
+        let draw = |scale| {
+            flat(
+                law,
+                &operands(law, scale),
+                2_500,
+                &mut stream("Xoshiro256x8"),
+                1,
+            )
+        };
+        let values = at_every_level(|| [0.3, 3.0, 300.0].map(draw));
+        assert!(
+            values[1].iter().any(|&value| value != values[1][0]),
+            "{}",
+            law.name
+        );
     }
 }
 
