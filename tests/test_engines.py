@@ -297,3 +297,19 @@ def test_seeding_survives_a_sequence_of_zeros(kind):
             return np.zeros(n_words, dtype)
 
     assert len(set(kind(Zeros()).advance(10**6).random_raw(100))) > 90
+
+
+ON_UNIFORMS = {
+    "uniform_in": lambda rng: va.uniform_in(lambda x: x > -1, 0, 1, rng=rng),
+    "integrate": lambda rng: va.montecarlo.integrate(np.sin, 0, 1, 2, rng=rng),
+    "Mixture": lambda rng: va.Mixture([lambda size, rng: np.zeros(size)], [1]).sample(rng=rng),
+    "permutation_by_sorting": lambda rng: va.textbook.permutation_by_sorting(1, rng=rng),
+}
+
+
+@pytest.mark.parametrize(("name", "uniforms"), [*zip(ON_UNIFORMS, [10, 2, 1, 1], strict=True)])
+def test_what_the_docs_say_takes_uniforms_does(name, uniforms):
+    # A word of this engine takes three outputs, and a uniform one.
+    rng = va.Generator(va.MRG32k3a(1))
+    ON_UNIFORMS[name](rng)
+    assert rng.bit_generator.random_raw() == va.MRG32k3a(1).advance(uniforms).random_raw()

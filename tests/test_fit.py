@@ -89,3 +89,24 @@ def test_the_stages_of_a_compound_law_never_tie(rng):
 
 def test_uniforms_use_all_53_bits(rng):
     assert_rate(np.ldexp(rng.random(N), 53) % 2 == 1, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("dist", "dtype"),
+    [
+        (stats.uniform(100, 1), np.float32),
+        (stats.norm(1e5, 1), np.float32),
+        (stats.norm(3, 1), np.float16),
+        (stats.norm(1e13, 1), np.float64),
+    ],
+)
+def test_a_coarse_dtype_excuses_its_rounding_and_no_more(dist, dtype, rng):
+    x, centre = dist.rvs(10**6, random_state=rng), dist.median()
+    assert_fits(x.astype(dtype), dist)
+    for wrong in (np.full(len(x), centre), centre + 0.9 * (x - centre)):
+        assert not va.diagnostics.fit(wrong.astype(dtype), dist).passed
+
+
+def test_a_sample_that_could_not_fail_is_refused():
+    with pytest.raises(ValueError, match="float32 is too coarse"):
+        va.diagnostics.fit(np.full(999, 100, np.float32), stats.norm(100, 1e-7))

@@ -135,7 +135,6 @@ def test_newer_scipy_distributions(rng):
         ({"pdf": lambda x: 1 / (1 + abs(x))}, ValueError, "improper"),
         ({"pdf": lambda x: 1.0}, ValueError, "improper"),
         ({"pdf": lambda x: 1 / x, "domain": (0, 1)}, ValueError, "improper"),
-        ({"pdf": stats.arcsine.pdf, "domain": (0, 1)}, ValueError, "give cdf instead"),
         ({"pdf": np.sin, "domain": (0, 5)}, ValueError, "pdf returned -"),
         ({"pdf": np.sqrt}, ValueError, "pdf returned nan at x = "),
         ({"pdf": lambda x: 0 * x}, ValueError, "0 at every point tried"),

@@ -141,3 +141,35 @@ def test_bad_input(call, message, rng):
     with pytest.raises(ValueError, match=message):
         call(rng)
     assert state_of(rng) == before
+
+
+@pytest.mark.parametrize("value", [0.0, 0.1, -3e200])
+def test_equal_draws_do_not_claim_an_error_of_zero(value, rng):
+    with pytest.warns(RuntimeWarning, match="all 5000 draws gave") as warned:
+        result = expectation(lambda x: np.full(len(x), value), normals(), 5000, rng=rng)
+    assert warned[0].filename == __file__
+    size = abs(value) or 1
+    assert result.standard_error == pytest.approx(size / 5000)
+    # The rule of three.
+    assert np.ptp(result.confidence_interval) == pytest.approx(6 * size / 5000, rel=0.01)
+
+
+def test_rtol_does_not_stop_while_all_draws_are_equal(rng):
+    result = expectation(lambda x: 1 + 1e4 * (x > 4), normals(), rtol=0.02, rng=rng)
+    assert abs(result.estimate - 1 - 1e4 * stats.norm.sf(4)) < SIGMAS * result.standard_error
+    with pytest.warns(RuntimeWarning, match="so the error is a guess"):
+        level = integrate(np.ones_like, 0, 3, rtol=1e-3, rng=rng)
+    assert level.estimate == 3
+    assert level.n >= 10**6
+
+
+@pytest.mark.parametrize(
+    ("side", "height", "integral"), [(0.1, 1e300, 1e-100), (10, 1e-300, 1e100)]
+)
+def test_a_volume_beyond_the_range_of_a_double(side, height, integral, rng):
+    result = integrate(lambda p: 2 * height * p[:, 0] / side, [0] * 400, side, 5000, rng=rng)
+    assert abs(result.estimate - integral) < SIGMAS * result.standard_error < 0.1 * integral
+    before = state_of(rng)
+    with pytest.raises(ValueError, match=r"the integral is about 1e-?\d+, beyond the range"):
+        integrate(lambda p: p[:, 0], [0] * 400, side, 5000, rng=rng)
+    assert state_of(rng) == before

@@ -243,7 +243,7 @@ def test_order_statistics_at_the_top(rng):
         ),
         (lambda: va.RatioOfUniforms(stats.t(0.8).logpdf), ValueError, "more slowly than"),
         (
-            lambda: va.RatioOfUniforms(stats.gamma(0.5).logpdf, domain=(0, INF)),
+            lambda: va.RatioOfUniforms(stats.dgamma(0.5, 3).logpdf),
             ValueError,
             "unbounded",
         ),

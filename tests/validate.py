@@ -2,7 +2,8 @@
 
 It tests every row of the table on 10**8 values and the main ones on 10**9, in fine bins with the
 tails apart; the values that took a retry, alone; and independence across the stream and between
-streams. Each check has the false-alarm chance of the test suite's.
+streams. Each check has the false-alarm chance of the test suite's. Last, it measures the error of
+`Inversion` on each of SciPy's continuous distributions.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+import sweep
 import test_rare_branches
 import variates as va
 from checks import ALPHA, MAIN_ENGINES
@@ -297,9 +299,13 @@ def main() -> int:
                     f"{name:<70}{pvalues[-1]:10.3g}  {'pass' if pvalues[-1] >= ALPHA else 'FAIL'}",
                     flush=True,
                 )
-    failed = sum(not pvalue >= ALPHA for pvalue in pvalues)
-    print(f"{len(pvalues) - failed} passed, {failed} failed")
-    return int(failed > 0)
+    outcomes = [pvalue >= ALPHA for pvalue in pvalues]
+    for name, measure in sweep.cases():
+        if re.search(options.k, name):
+            outcomes.append((error := measure()) <= 1e-10)
+            print(f"{name:<70}{error:10.3g}  {'pass' if outcomes[-1] else 'FAIL'}", flush=True)
+    print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
+    return int(not all(outcomes))
 
 
 if __name__ == "__main__":

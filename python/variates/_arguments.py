@@ -1,6 +1,7 @@
 """Checks of the arguments that never reach the core's own."""
 
 import operator
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -24,8 +25,35 @@ def integer(name: str, value: Any, low: int | None = 0, high: int | None = None)
     return number
 
 
+def has_masked(values: Any) -> bool:
+    """Whether `values` is a masked array that hides something, or a list that holds one."""
+    # There can be no masked array before NumPy has loaded this.
+    ma = sys.modules.get("numpy.ma")
+    if ma is None or type(values) is np.ndarray:
+        return False
+    if isinstance(values, list | tuple):
+        nests = (ma.MaskedArray, list, tuple)
+        return any(issubclass(kind, nests) for kind in set(map(type, values))) and any(
+            map(has_masked, values)
+        )
+    return isinstance(values, ma.MaskedArray) and bool(
+        ma.flatten_mask(values.mask).any() if values.dtype.names else values.mask.any()
+    )
+
+
+def unmasked(name: str, values: T) -> T:
+    """Return `values`, unless NumPy would read some of them through a mask."""
+    if has_masked(values):
+        raise ValueError(
+            f"{name} must not have masked entries; leave them out with compressed(), "
+            "or give them a value with filled()"
+        )
+    return values
+
+
 def reals(name: str, values: ArrayLike, ndim: int | None = None) -> Reals:
     """Return `values` as a clean float64 array."""
+    unmasked(name, values)
     try:
         array = np.asarray(values)
         if values is None or array.dtype.kind in "cmM":

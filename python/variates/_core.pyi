@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "LAWS",
+    "MOST_NOISE",
     "Drawer",
     "Hull",
     "Kernel",
@@ -17,6 +18,7 @@ __all__ = [
     "cpu_level",
     "draw_each",
     "evaluate",
+    "measure_noise",
     "shuffle",
     "subset",
 ]
@@ -31,6 +33,7 @@ _SavedHull: TypeAlias = tuple[
 
 __version__: str
 LAWS: dict[str, Kernel]
+MOST_NOISE: float
 
 @final
 class Stream:
@@ -111,7 +114,8 @@ class Hull:
         discrete: bool,
     ) -> Self: ...
     @staticmethod
-    def restore(saved: _SavedHull) -> Hull: ...
+    def restore(saved: _SavedHull, noise: tuple[float, float]) -> Hull: ...
+    def noise(self) -> tuple[float, float]: ...
     def save(self) -> _SavedHull: ...
     def bound(self, x: _Reals, upper: bool) -> _Reals: ...
     def draw(
@@ -133,5 +137,8 @@ def draw_each(
     shape: Sequence[int],
 ) -> _Reals: ...
 def evaluate(name: str, x: _Reals) -> _Reals: ...
+def measure_noise(
+    function: Callable[[_Reals], _Reals], x: float, scale: float, limits: tuple[float, float]
+) -> float: ...
 def shuffle(drawer: Drawer, array: NDArray[Any]) -> None: ...
 def subset(drawer: Drawer, population: int, count: int, weights: _Reals | None) -> _Integers: ...

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import variates
-from variates._arguments import integer, shape_of
+from variates._arguments import integer, shape_of, unmasked
 from variates._extras import require
 from variates._generator import LAW_NAMES
 from variates._types import Array, DType, RandomSource, Shape
@@ -118,7 +118,9 @@ def _lazily(
     """Return the Dask array of ``draw(rng, size=size, **varying)``, and move `rng` past it."""
     lazy = any(isinstance(value, _da.Array) for value in varying.values())
     arrays = {
-        name: value if isinstance(value, _da.Array) else np.asarray(value)
+        name: value
+        if isinstance(value, _da.Array)
+        else np.asarray(unmasked(name, value) if name in _ROWS else value)
         for name, value in varying.items()
     }
     if any(np.isnan(array.shape).any() for array in arrays.values()):

@@ -22,7 +22,7 @@ from variates._moments import Moments
 from variates._progress import progress
 from variates._types import Array, RandomSource, Reals
 from variates.samplers._callback import Callback, Function, optional
-from variates.samplers._distribution import drawing
+from variates.samplers._distribution import Draw, drawing
 
 __all__ = ["Estimate", "expectation", "integrate"]
 
@@ -30,6 +30,8 @@ _DEFAULT_DRAWS = 10**6
 # The most draws that `rtol` alone may take, and the fewest, which must show the variance.
 _MOST_DRAWS = 10**10
 _FIRST_BATCH = 4096
+# The most that it may take while all of them are equal.
+_MOST_LEVEL_DRAWS = 10**8
 _BATCH_BYTES = 1 << 23
 
 
@@ -42,9 +44,11 @@ class Estimate:
     estimate : float
         The value.
     standard_error : float
-        Its estimated standard deviation.
+        Its estimated standard deviation. If all the draws were equal, so that none was seen, it is
+        what one draw more would make it, if that differed by the estimate's size (or by 1, from 0).
     confidence_interval : (float, float)
         From Student's t law. It assumes a finite variance, and enough draws to have seen it.
+        If all were equal, it allows for as many such other draws as could have been missed.
     confidence : float
         The chance that such an interval holds the truth.
     n : int
@@ -54,8 +58,9 @@ class Estimate:
 
     Examples
     --------
-    >>> va.montecarlo.expectation(lambda x: x, va.Cutpoint([0, 1]), 100).confidence_interval
-    (1.0, 1.0)
+    >>> coin = va.montecarlo.expectation(lambda x: x, va.Cutpoint([1, 1]), 10**4, rng=rng)
+    >>> round(coin.standard_error, 3)
+    0.005
     """
 
     estimate: float
@@ -96,7 +101,94 @@ def _warn_of_collapse(moments: Moments) -> None:
             "estimate and its error are unreliable; use a proposal "
             "that is closer, or has heavier tails"
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+
+def _is_level(estimate: float, error: float, n: int) -> bool:
+    """Whether all the draws were equal, but for the rounding of their mean."""
+    return error * math.sqrt(n) <= 8 * math.ulp(estimate) * bool(estimate)
+
+
+def _has_reached(rtol: float, moments: Moments, unlimited: bool) -> tuple[bool, float]:
+    """Return whether to stop, and about how many draws are needed in all."""
+    (estimate, error), n = moments.result(), moments.n
+    if _is_level(estimate, error, n):
+        # The chance of a value that has not been seen is about 3 / n at most.
+        needed = min(max(_DEFAULT_DRAWS, 3 / rtol if estimate else math.inf), _MOST_LEVEL_DRAWS)
+        reached, hopeless = bool(estimate) and n >= needed, n >= needed
+    else:
+        needed = n * min(error / rtol / (abs(estimate) + 4 * error), 1e99) ** 2
+        reached = error <= rtol * abs(estimate)
+        hopeless = n >= _DEFAULT_DRAWS and needed > _MOST_DRAWS
+    if unlimited and hopeless and not reached:
+        raise RuntimeError(
+            f"rtol = {rtol} is out of reach: after {n} draws the estimate is "
+            f"{estimate:.3g} +/- {error or 1 / n:.2g}; give n"
+        )
+    return reached, needed
+
+
+def _result(moments: Moments, confidence: float) -> Estimate:
+    from scipy.special import stdtrit
+
+    (estimate, error), n = moments.result(), moments.n
+    if not (math.isfinite(estimate) and math.isfinite(error)):
+        raise ValueError(
+            "the estimate is not finite: the weights are all zero, "
+            "or overflow; consider self_normalize"
+        )
+    reach = error * float(stdtrit(n - 1, (1 + confidence) / 2))
+    if _is_level(estimate, error, n):
+        warnings.warn(
+            f"all {n} draws gave {estimate:.7g}, so the error is a guess: values too rare to have "
+            "been drawn could make it far larger",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+        error = (abs(estimate) or 1.0) / n
+        reach = error * -math.log1p(-confidence)
+    effective = moments.effective_size(Moments.WEIGHTS)
+    return Estimate(estimate, error, (estimate - reach, estimate + reach), confidence, n, effective)
+
+
+def _estimate(
+    functions: tuple[Callback, Callback | None],
+    source: Draw,
+    moments: Moments,
+    n: int | None,
+    rtol: float | None,
+    confidence: float,
+    rng: Generator,
+) -> Estimate:
+    if rtol is not None and not 0 < rtol < math.inf:
+        raise ValueError(f"rtol must be positive, got {rtol!r}")
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must be between 0 and 1, got {confidence!r}")
+    if isinstance(n, float) and n.is_integer():
+        n = int(n)
+    most = integer("n", n, 2) if n is not None else _MOST_DRAWS if rtol else _DEFAULT_DRAWS
+    (function, weigh), batch, needed, reached = functions, _FIRST_BATCH, float(most), False
+
+    with rng._drawer.transaction(), progress() as show:
+        while moments.n < most and not reached:
+            x = source(min(batch, most - moments.n), rng)
+            moments.add(
+                _finite(function, x, -np.finfo(float).max),
+                _finite(weigh, x, -np.inf) if weigh else None,
+            )
+            batch = max(1, min(2 * batch, BLOCK, _BATCH_BYTES * len(x) // max(x.nbytes, 1)))
+            if rtol:
+                reached, needed = _has_reached(rtol, moments, n is None)
+            show(
+                moments.n / max(min(needed, most), 1), "{:.6g} +/- {:.2g}".format(*moments.result())
+            )
+        if rtol and not reached:
+            message = f"rtol = {rtol} was not reached in {most} draws"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        result = _result(moments, confidence)
+        if weigh:
+            _warn_of_collapse(moments)
+    return result
 
 
 def expectation(
@@ -109,6 +201,7 @@ def expectation(
     self_normalize: bool = False,
     confidence: float = 0.95,
     rng: RandomSource = None,
+    vectorized: bool | None = None,
 ) -> Estimate:
     """Estimate the mean of ``f(X)``, a batch of draws at a time.
 
@@ -122,7 +215,8 @@ def expectation(
         The number of draws; with `rtol`, the most. With neither, it is a million.
     rtol : float, optional
         Stop once the standard error is this share of the estimate. Without `n`, `RuntimeError` is
-        raised as soon as it is plain that 10**10 draws would not do, as for a mean of zero.
+        raised as soon as it is plain that 10**10 draws would not do, as for a mean of zero. While
+        all draws are equal it takes at least a million, and it warns if they stay so.
     log_weight : callable, optional
         For importance sampling: the logarithm of the target's density over that of `draw`. A
         `RuntimeWarning` says if a few weights dominate.
@@ -132,6 +226,8 @@ def expectation(
         The level of the interval.
     rng : Generator, numpy.random.Generator, engine or seed, optional
         The source of randomness.
+    vectorized : bool, optional
+        Whether `f` and `log_weight` take an array of draws, or one at a time. See `variates.ARS`.
 
     Returns
     -------
@@ -151,67 +247,30 @@ def expectation(
     >>> print(f"{tail.estimate:.1e}")
     9.9e-10
     """
-    from scipy.special import stdtrit
-
-    if rtol is not None and not 0 < rtol < math.inf:
-        raise ValueError(f"rtol must be positive, got {rtol!r}")
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must be between 0 and 1, got {confidence!r}")
     if self_normalize and log_weight is None:
         raise ValueError("self_normalize needs log_weight")
-    if isinstance(n, float) and n.is_integer():
-        n = int(n)
-    most = integer("n", n, 2) if n is not None else _MOST_DRAWS if rtol else _DEFAULT_DRAWS
-    function, weigh, source = (
-        Callback("f", f),
-        optional("log_weight", log_weight),
-        drawing("draw", draw),
-    )
-    generator, moments = default_rng(rng), Moments(self_normalize)
-    batch, needed = _FIRST_BATCH, float(most)
+    functions = Callback("f", f, vectorized), optional("log_weight", log_weight, vectorized)
+    source, moments = drawing("draw", draw), Moments(self_normalize)
+    return _estimate(functions, source, moments, n, rtol, confidence, default_rng(rng))
 
-    with generator._drawer.transaction(), progress() as show:
-        while moments.n < most:
-            x = source(min(batch, most - moments.n), generator)
-            moments.add(
-                _finite(function, x, -np.finfo(float).max),
-                _finite(weigh, x, -np.inf) if weigh else None,
-            )
-            batch = max(1, min(2 * batch, BLOCK, _BATCH_BYTES * len(x) // max(x.nbytes, 1)))
-            estimate, error = moments.result()
-            # An event that has not yet been seen has an estimate and an error of zero.
-            if rtol and estimate and error <= rtol * abs(estimate):
-                break
-            if rtol and error:
-                needed = moments.n * (error / rtol / (abs(estimate) + 4 * error)) ** 2
-            if (
-                rtol
-                and n is None
-                and moments.n >= _DEFAULT_DRAWS
-                and (needed > most if error else moments.n >= most / 100)
-            ):
-                raise RuntimeError(
-                    f"rtol = {rtol} is out of reach: after {moments.n} draws the estimate is "
-                    f"{estimate:.3g} +/- {error:.2g}; give n"
-                )
-            show(moments.n / max(min(needed, most), 1), f"{estimate:.6g} +/- {error:.2g}")
-        else:
-            if rtol:
-                warnings.warn(
-                    f"rtol = {rtol} was not reached in {most} draws", RuntimeWarning, stacklevel=2
-                )
-        if not (math.isfinite(estimate) and math.isfinite(error)):
-            raise ValueError(
-                "the estimate is not finite: the weights are all zero, "
-                "or overflow; consider self_normalize"
-            )
-        if weigh:
-            _warn_of_collapse(moments)
-    reach = error * float(stdtrit(moments.n - 1, (1 + confidence) / 2))
-    effective = moments.effective_size(Moments.WEIGHTS)
-    return Estimate(
-        estimate, error, (estimate - reach, estimate + reach), confidence, moments.n, effective
-    )
+
+def _times_volume(numbers: tuple[float, ...], sides: list[float]) -> list[float]:
+    """Return the `numbers` times the product of `sides`, which alone may not fit a double."""
+    fraction, power = 1.0, 0
+    for own, exponent in map(math.frexp, sides):
+        fraction, shift = math.frexp(fraction * own)
+        power += exponent + shift
+    fractions, powers = np.frexp(numbers)
+    with np.errstate(all="ignore"):
+        products = np.ldexp(fraction * fractions, powers + power)
+    size = np.abs(products[:2]).max()
+    if fraction and not np.finfo(float).tiny <= size < np.inf:
+        digits = math.log10(fraction * max(map(abs, numbers[:2]))) + power * math.log10(2)
+        raise ValueError(
+            f"the integral is about 1e{digits:.0f}, beyond the range of a double; "
+            "rescale f or the box"
+        )
+    return products.tolist()  # type: ignore[no-any-return]
 
 
 def integrate(
@@ -223,6 +282,7 @@ def integrate(
     rtol: float | None = None,
     confidence: float = 0.95,
     rng: RandomSource = None,
+    vectorized: bool | None = None,
 ) -> Estimate:
     """Estimate the integral of `f` over a box.
 
@@ -232,7 +292,7 @@ def integrate(
         Given an array with a point in each row, it returns a number for each.
     low, high : array_like, shape (dim,)
         Opposite corners of the box. Numbers give an interval, and `f` a flat array.
-    n, rtol, confidence, rng
+    n, rtol, confidence, rng, vectorized
         See `expectation`.
 
     Returns
@@ -246,8 +306,9 @@ def integrate(
     3.1
     """
     start, end = np.broadcast_arrays(reals("low", low), reals("high", high))
-    volume = math.prod((end - start).ravel().tolist())
-    if start.ndim > 1 or not (start.size and (start <= end).all() and math.isfinite(volume)):
+    with np.errstate(all="ignore"):
+        sides = end - start
+    if start.ndim > 1 or not (start.size and ((sides >= 0) & (sides < np.inf)).all()):
         raise ValueError(
             "low and high must be the corners of a finite box, with "
             f"low <= high, got {low!r} and {high!r}"
@@ -256,11 +317,11 @@ def integrate(
     def draw(size: int, rng: Generator) -> Array:
         return rng.uniform(start, end, (size, *start.shape))
 
-    mean = expectation(f, draw, n, rtol=rtol, confidence=confidence, rng=rng)
-    lower, upper = mean.confidence_interval
+    functions, generator = (Callback("f", f, vectorized), None), default_rng(rng)
+    with generator._drawer.transaction():
+        mean = _estimate(functions, draw, Moments(False), n, rtol, confidence, generator)
+        numbers = mean.estimate, mean.standard_error, *mean.confidence_interval
+        estimate, error, lower, upper = _times_volume(numbers, sides.ravel().tolist())
     return replace(
-        mean,
-        estimate=volume * mean.estimate,
-        standard_error=volume * mean.standard_error,
-        confidence_interval=(volume * lower, volume * upper),
+        mean, estimate=estimate, standard_error=error, confidence_interval=(lower, upper)
     )

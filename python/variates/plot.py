@@ -20,6 +20,7 @@ from variates.classic import LCG
 from variates.samplers import ARS, RatioOfUniforms, Rejection
 from variates.samplers._callback import Callback
 from variates.samplers._distribution import is_discrete
+from variates.samplers._scipy import adapted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,8 +39,22 @@ def _axes(ax: "Axes | None", **keywords: Any) -> "Axes":
     return new
 
 
+def _height_of(density: Any, width: float) -> Any:
+    """Return the density or mass function; from a cdf alone, its slope over a bar's `width`."""
+    if is_discrete(density):
+        return density.pmf
+    if hasattr(density, "cdf") and not hasattr(density, "pdf"):
+        return lambda x: (density.cdf(x + width / 2) - density.cdf(x - width / 2)) / width
+    return getattr(density, "pdf", density)
+
+
 def histogram(
-    sample: ArrayLike, density: Any = None, *, bins: int = 80, ax: "Axes | None" = None
+    sample: ArrayLike,
+    density: Any = None,
+    *,
+    bins: int = 80,
+    ax: "Axes | None" = None,
+    vectorized: bool | None = None,
 ) -> "Axes":
     """Draw a sample's histogram against the density that it should have.
 
@@ -53,6 +68,8 @@ def histogram(
         The most bars. Integers get whole bars.
     ax : matplotlib.axes.Axes, optional
         Where to draw.
+    vectorized : bool, optional
+        Whether `density` takes an array of points. See `variates.ARS`.
 
     Examples
     --------
@@ -82,10 +99,10 @@ def histogram(
     heights = np.histogram(finite, edges)[0] / len(values) / np.diff(edges)
     ax.stairs(heights, edges, fill=True, alpha=0.5, label="sample")
     if density is not None:
-        function = density.pmf if is_discrete(density) else getattr(density, "pdf", density)
+        function = _height_of(adapted(density), edges[1] - edges[0])
         ax.plot(
             x,
-            Callback("density", function)(x.copy()),
+            Callback("density", function, vectorized)(x.copy()),
             "o" if whole else "-",
             color="C3",
             markersize=4,
@@ -244,9 +261,9 @@ def rejection(
     elif x.ndim > 1 and x[0].size > 1:
         across, up, labels = x.reshape(n, -1)[:, 0], x.reshape(n, -1)[:, 1], ("x[0]", "x[1]")
     else:
-        _, envelope, height = proposal
+        _, envelope, depth = proposal
         shift = envelope.max() if abs(envelope.max()) > 30 else 0.0
-        across, up, labels = x.ravel(), np.exp(height - shift), ("x", "density")
+        across, up, labels = x.ravel(), np.exp(envelope - depth - shift), ("x", "density")
         order = np.argsort(across)
         ax.plot(
             across[order],

@@ -443,7 +443,8 @@ def discrete_by_linear_search(
 def permutation_by_sorting(n: int, size: Size = None, *, rng: RandomSource = None) -> Any:
     """Draw an order of ``range(n)`` by sorting `n` random keys.
 
-    Ties, which would bias it, have a chance below n**2 / 2**54.
+    Ties, which would bias it, have a chance below n**2 / 2**54 with 53-bit uniforms, and about
+    n**2 / 2**32 on an engine whose uniforms have 31 bits.
 
     Parameters
     ----------

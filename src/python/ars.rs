@@ -11,7 +11,8 @@ use super::functions::elementwise;
 use super::request::Wish;
 use crate::error::{Result, require};
 use crate::fill::{fill_adaptively, show_index};
-use crate::sampler::ars::{self, Ars, Density, Node, Tally};
+use crate::sampler::ars::{self, Ars, Density, Node, Noise, Tally};
+use crate::sampler::noise;
 
 /// `logpdf` and `dlogpdf`. Each takes an array of points, and the indices of their densities if
 /// there are many, and returns an array of doubles.
@@ -89,7 +90,12 @@ impl Hull {
     }
 
     #[staticmethod]
-    fn restore(saved: Saved) -> PyResult<Self> {
+    fn restore(saved: Saved, noise: (f64, f64)) -> PyResult<Self> {
+        let (absolute, relative) = noise;
+        require!(
+            absolute >= 0.0 && relative >= 0.0 && (absolute + relative).is_finite(),
+            "the stored hull's noise is corrupt"
+        );
         let ((low, high), discrete, nodes, max_nodes, (evaluations, accepted, rejected)) = saved;
         let nodes: Vec<Node> = nodes
             .into_iter()
@@ -100,15 +106,15 @@ impl Hull {
             accepted,
             rejected,
         };
-        Ok(Self(
-            Ars::restore(
-                ars::Hull::new(low, high, discrete)?,
-                &nodes,
-                max_nodes,
-                tally,
-            )?
-            .into(),
-        ))
+        let mut hull = ars::Hull::new(low, high, discrete)?;
+        hull.noise = Noise { absolute, relative };
+        Ok(Self(Ars::restore(hull, &nodes, max_nodes, tally)?.into()))
+    }
+
+    /// The absolute and the relative noise by which the hull is widened.
+    fn noise(&self) -> (f64, f64) {
+        let Noise { absolute, relative } = self.sampler().hull().noise;
+        (absolute, relative)
     }
 
     fn save(&self) -> Saved {
@@ -200,4 +206,16 @@ pub fn draw_each<'py>(
         interrupt,
     )?;
     Ok(PyArray1::from_vec(py, values))
+}
+
+/// A bound on the noise of `function` near `x`, which lies within `limits`.
+#[pyfunction]
+pub fn measure_noise(
+    function: &Bound<PyAny>,
+    x: f64,
+    scale: f64,
+    limits: (f64, f64),
+) -> PyResult<f64> {
+    let function = &mut |points: &[f64]| Ok(call(function, points, &[])?);
+    Ok(noise::measure(function, x, scale, limits, false)?)
 }

@@ -13,6 +13,7 @@ use crate::fill::{Pulse, show_index};
 use crate::law::LAWS;
 use crate::law::frame::{self, Domain, Output};
 use crate::law::vector::*;
+use crate::math::Drift;
 use crate::sampler::{Inversion, Weighted};
 
 type Reals<'py> = PyReadonlyArrayDyn<'py, f64>;
@@ -135,11 +136,7 @@ impl Kernel {
             let mut interrupt = check_signals;
             let mut pulse = Pulse::new(&mut interrupt);
             let interrupt = &mut || pulse.beat((dim * dim) as f64);
-            let factor = Factor::new(&cov, dim, interrupt)?;
-            let valid = tolerance.map_or(Ok(true), |tolerance| {
-                factor.reproduces(&cov, tolerance, interrupt)
-            })?;
-            Ok((factor, valid))
+            Factor::new(&cov, dim, tolerance, interrupt)
         })?;
         Ok((Self::plain(MultivariateNormal { mean, factor }), valid))
     }
@@ -195,7 +192,15 @@ impl Kernel {
         let numbers = to_vec(&numbers)?;
         let mut table = py.detach(|| match form {
             "cdf" => Weighted::from_cdf(numbers, cutpoints),
-            _ => Weighted::new(form, numbers, form == "log_weights", cutpoints),
+            // `choice` picks what NumPy's does.
+            "p" => Weighted::new(form, numbers, false, Drift::Any, cutpoints),
+            _ => Weighted::new(
+                form,
+                numbers,
+                form == "log_weights",
+                Drift::Random,
+                cutpoints,
+            ),
         })?;
         if let Some((values, kind)) = values {
             let output = match kind {

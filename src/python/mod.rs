@@ -84,6 +84,7 @@ fn apply_level_cap() -> PyResult<()> {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     apply_level_cap()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("MOST_NOISE", crate::sampler::noise::MOST_NOISE)?;
     module.add("LAWS", kernels::laws(module.py())?)?;
     module.add_class::<ars::Hull>()?;
     module.add_class::<drawer::Drawer>()?;
@@ -92,6 +93,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<kernels::Kernel>()?;
     module.add_class::<native::Native>()?;
     module.add_function(wrap_pyfunction!(ars::draw_each, module)?)?;
+    module.add_function(wrap_pyfunction!(ars::measure_noise, module)?)?;
     module.add_function(wrap_pyfunction!(available_cores, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;

@@ -2,6 +2,7 @@
 
 pub mod ars;
 mod inversion;
+pub mod noise;
 pub mod subset;
 mod weighted;
 

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, require};
 use crate::law::frame::{Domain, Feed, Kernel, Layout, Output, Tile};
 use crate::math::cutpoint::Cutpoints;
-use crate::math::{at_least, exp, two_to};
+use crate::math::{Drift, accumulate, at_least, exp, two_to};
 
 pub struct Weighted {
     pub cutpoints: Cutpoints,
@@ -35,6 +35,7 @@ impl Weighted {
         name: &str,
         mut weights: Vec<f64>,
         logarithms: bool,
+        drift: Drift,
         cells: Option<usize>,
     ) -> Result<Self> {
         let largest = check_weights(name, &weights, logarithms)?;
@@ -44,12 +45,8 @@ impl Weighted {
             // A power of two changes no ratio, and keeps the sum finite.
             crate::update!(weights, |weight| weight * two_to(-64));
         }
-        // A plain running sum over its total, as in NumPy's `choice`, so that both pick alike.
-        let mut total = 0.0;
-        for weight in &mut weights {
-            total += *weight;
-            *weight = total;
-        }
+        accumulate(&mut weights, drift);
+        let total = weights[weights.len() - 1];
         crate::update!(weights, |sum| sum / total);
         Self::from_cdf(weights, cells)
     }

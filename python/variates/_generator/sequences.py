@@ -12,7 +12,7 @@ from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, NDArray
 
 from variates import _core
-from variates._arguments import integer, reals, shape_of
+from variates._arguments import integer, reals, shape_of, unmasked
 from variates._blocks import BLOCK, transformed
 from variates._core import LAWS, Kernel
 from variates._generator.base import Base
@@ -145,7 +145,7 @@ class Sequences(Base):
         >>> len(set(rng.choice(10**18, 5, replace=False)))
         5
         """
-        items = np.asarray(a)
+        items = np.asarray(unmasked("a", a))
         if items.ndim == 0:
             try:
                 population = operator.index(items.item())
@@ -280,7 +280,7 @@ class Sequences(Base):
         """
         if isinstance(x, int | np.integer):
             return self._order(int(x))
-        copy = np.array(x, order="C")
+        copy = np.array(unmasked("x", x), order="C")
         self.shuffle(copy, normalize_axis_index(axis, copy.ndim))
         return copy
 
@@ -307,7 +307,7 @@ class Sequences(Base):
         >>> rng.permuted([[1, 2, 3], [4, 5, 6]], axis=1).sum(axis=1).tolist()
         [6, 15]
         """
-        source = np.asarray(x)
+        source = np.asarray(unmasked("x", x))
         if axis is not None:
             axis = normalize_axis_index(axis, source.ndim)
         if out is None:

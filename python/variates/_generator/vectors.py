@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, option, reals
+from variates._arguments import integer, option, reals, unmasked
 from variates._core import Kernel
 from variates._generator.base import Base
 from variates._types import Array, DType, Out, Size
@@ -15,7 +15,7 @@ from variates._types import Array, DType, Out, Size
 def _rows(name: str, values: ArrayLike) -> Array:
     """Return a parameter whose last axis is the categories. An array of floats is not copied."""
     rows = (
-        values
+        unmasked(name, values)
         if isinstance(values, np.ndarray) and values.dtype.char in "fd"
         else reals(name, values)
     )
@@ -53,7 +53,8 @@ class Vectors(Base):
         cov : array_like, shape (n, n)
             The covariance: symmetric and positive semi-definite, so it may be singular.
         check_valid : {"warn", "raise", "ignore"}
-            What to do if it is not.
+            What to do if it is not. Unless that raises, the nearest valid covariance is used, or
+            one about as near.
         tol : float
             How far it may be from that, both absolutely and relative to the variances.
         method : {"svd", "eigh", "cholesky"}
@@ -166,7 +167,7 @@ class Vectors(Base):
         [2, 0, 3]
         """
         option("method", method, {"marginals": None, "count": None})
-        counts = np.asarray(colors)
+        counts = np.asarray(unmasked("colors", colors))
         if counts.ndim != 1 or (
             counts.size and (counts.dtype.kind not in "iu" or counts.max() >= 2**63)
         ):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates import _core
-from variates._arguments import integer, option, reals
+from variates._arguments import integer, option, reals, unmasked
 from variates._engine import Engine
 from variates._generator import Generator
 from variates._types import Array, Reals
@@ -154,7 +154,7 @@ class R:
         >>> va.classic.R(1).sample(10).tolist()
         [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]
         """
-        items: Any = np.asarray(x)
+        items: Any = np.asarray(unmasked("x", x))
         population = len(items) if items.ndim else integer("x", x, 1, 45 * 10**14)
         count = population if size is None else integer("size", size)
         if count > population and not (replace and population):

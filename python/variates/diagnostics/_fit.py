@@ -11,6 +11,8 @@ from variates._types import Array, Integers
 from variates.diagnostics._report import Report, Result
 from variates.samplers._base import name_of
 from variates.samplers._distribution import is_discrete, method, support
+from variates.samplers._inversion import with_quantiles
+from variates.samplers._scipy import adapted
 
 # Cells that expect fewer are merged, so that the chi-square law holds far into its own tail.
 _LEAST_EXPECTED = 50
@@ -19,7 +21,8 @@ _LEAST_EXPECTED = 50
 def _quantiles(dist: Any, below: Array, above: Array) -> Array:
     """Return points with about these probabilities below them, and these above."""
     if not is_discrete(dist):
-        return np.concatenate([method(dist, "ppf")(below), method(dist, "isf")(above)])
+        ppf, isf = method(dist, "ppf"), method(dist, "isf")
+        return np.concatenate([ppf(below), isf(above) if isf else ppf(1 - above)])
     from scipy.stats import rv_discrete
 
     # SciPy's own search can fail far out, or run for ever where its cdf is a sum of masses.
@@ -44,11 +47,13 @@ def _quantiles(dist: Any, below: Array, above: Array) -> Array:
 class Bins:
     """Cells for `count` values: of equal probability in the middle, and halving in each tail.
 
-    Quantiles only place the edges. The probabilities come from the cdf and its complement.
+    Quantiles only place the edges. The probabilities come from the cdf and its complement. Where
+    rounding to `dtype` moves a noticeable share of values across an edge, that share is excused.
     """
 
     def __init__(self, dist: Any, count: int, dtype: Any = np.float64) -> None:
-        if method(dist, "ppf") is None or not hasattr(dist, "cdf"):
+        dist, placer = adapted(dist), with_quantiles(dist)
+        if method(placer, "ppf") is None or not hasattr(dist, "cdf"):
             raise TypeError(f"dist must be a SciPy distribution, got {dist!r}")
         self._dist, self._support, self._discrete = dist, support(dist), is_discrete(dist)
         cells = max(2, min(round(2 * count**0.4), count // (2 * _LEAST_EXPECTED)))
@@ -56,24 +61,31 @@ class Bins:
         tail = tail[tail < 1 / cells]
         cdf, sf = dist.cdf, method(dist, "sf")
         with np.errstate(all="ignore"):
-            edges = _quantiles(dist, np.concatenate([tail, np.arange(1, cells) / cells]), tail)
+            edges = _quantiles(placer, np.concatenate([tail, np.arange(1, cells) / cells]), tail)
             edges = np.unique(edges[np.isfinite(edges)])
             below, above = cdf(edges), sf(edges)
             # Near 1 a cdf is often less exact than its complement.
             below = np.where(above < 0.5, 1 - above, below)
             usable = np.isfinite(below + above)
+            blur = np.zeros(len(edges))
             if not self._discrete:
-                # An edge is no use where rounding moves a noticeable share of values across it.
                 step = np.spacing(np.abs(edges).astype(dtype)).astype(np.float64)
                 blur = np.where(
                     below < 0.5,
                     cdf(edges + step) - cdf(edges - step),
                     sf(edges - step) - sf(edges + step),
                 )
-                usable &= blur < 0.1 * np.sqrt(
-                    np.minimum(np.minimum(below, above), 1 / cells) / count
-                )
+                noise = np.sqrt(np.minimum(np.minimum(below, above), 1 / cells) / count)
+                usable &= np.isfinite(blur)
+                blur = np.where(blur < 0.1 * noise, 0, blur)
+        if not usable.any():
+            raise ValueError(f"the cdf or the quantiles of {name_of(dist)} are not finite")
         self._edges, self._below, self._above = edges[usable], below[usable], above[usable]
+        self._blur = blur[usable]
+
+    def is_blind(self) -> bool:
+        """Whether rounding excuses so much that a constant sample would pass."""
+        return bool((self._blur >= np.minimum(self._below, self._above)).all() and self._blur.any())
 
     def count(self, sample: Array) -> Integers:
         """Return the number of values up to each edge, in all, and that are impossible.
@@ -101,29 +113,32 @@ class Bins:
             return 0.0, 1.0
         expected = total * np.diff(self._below[kept], prepend=0, append=1)
         observed = np.diff(at_most[kept], prepend=0, append=total)
-        statistic = ((observed - expected) ** 2 / expected).sum()
+        blur = total * np.pad(self._blur[kept], 1)
+        misfit = np.maximum(np.abs(observed - expected) - blur[:-1] - blur[1:], 0)
+        statistic = (misfit**2 / expected).sum()
         return statistic, stats.chi2.sf(statistic, len(kept))
 
-    @staticmethod
-    def _tail(beyond: Integers, chance: Array, total: int) -> tuple[float, float]:
+    def _tail(self, beyond: Integers, chance: Array, total: int) -> tuple[float, float]:
         """Test the count beyond each edge. The statistic is the worst one over its mean."""
         from scipy import stats
 
-        beyond, chance = beyond[chance <= 0.5], np.maximum(chance[chance <= 0.5], 1e-100)
+        own = chance <= 0.5
+        beyond, chance, blur = beyond[own], np.maximum(chance[own], 1e-100), self._blur[own]
         # One edge for each halving, so that many close ones do not dilute the test.
         _, first = np.unique(np.floor(np.log2(chance)), return_index=True)
-        beyond, chance = beyond[first], chance[first]
+        beyond, chance, blur = beyond[first], chance[first], blur[first]
         if not len(chance):
             return 1.0, 1.0
         pvalues = 2 * np.minimum(
-            stats.binom.cdf(beyond, total, chance), stats.binom.sf(beyond - 1, total, chance)
+            stats.binom.cdf(beyond, total, np.maximum(chance - blur, 0)),
+            stats.binom.sf(beyond - 1, total, np.minimum(chance + blur, 1)),
         )
         worst = pvalues.argmin()
         return beyond[worst] / (total * chance[worst]), len(chance) * pvalues[worst]
 
     def report(self, counts: Integers, alpha: float) -> Report:
         at_most, total, impossible = counts[:-2], int(counts[-2]), int(counts[-1])
-        distance = np.abs(at_most / total - self._below).max(initial=0)
+        distance = (np.abs(at_most / total - self._below) - self._blur).max(initial=0)
         outcomes = {
             "support": (impossible, float(not impossible)),
             "chi-square": self._chi_square(at_most, total),
@@ -156,7 +171,8 @@ def fit(sample: ArrayLike, dist: Any, *, alpha: float = 1e-4) -> Report:
     sample : array_like
         The values.
     dist : SciPy distribution
-        Continuous or discrete, with parameters that were not estimated from the sample.
+        Continuous or discrete, with parameters that were not estimated from the sample. A
+        ``gaussian_kde`` serves too, or a sampler of ``scipy.stats.sampling`` that has ``ppf``.
     alpha : float
         The chance, at most, that a good sample fails.
 
@@ -175,6 +191,11 @@ def fit(sample: ArrayLike, dist: Any, *, alpha: float = 1e-4) -> Report:
         raise ValueError("sample must not be empty")
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must be between 0 and 1, got {alpha!r}")
-    single = getattr(sample, "dtype", None) == np.float32
-    bins = Bins(dist, values.size, np.float32 if single else np.float64)
+    dtype = np.asarray(sample).dtype
+    bins = Bins(dist, values.size, dtype if dtype in (np.float16, np.float32) else np.float64)
+    if bins.is_blind():
+        raise ValueError(
+            f"{dtype} is too coarse to test against {name_of(adapted(dist))}, "
+            "which lies within a few of its steps"
+        )
     return bins.report(bins.count(values), alpha)

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates import _core
-from variates._arguments import integer, reals
+from variates._arguments import integer, reals, unmasked
 from variates._generator import Generator, default_rng
+from variates._output import Bounds
 from variates._types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
@@ -34,14 +35,15 @@ class ARS(Sampler):
     below it leave a draw in doubt, and each evaluation tightens both. While they still adapt, the
     values depend on what was drawn before; `frozen` gives a sampler whose values do not.
 
-    An evaluation that contradicts log-concavity, or the derivative, raises `ValueError`. What is
+    An evaluation that contradicts log-concavity, or the derivative, by more than the function's own
+    rounding noise raises `ValueError`, and so does noise that hides the density's shape. What is
     never evaluated, such as a second mode far away, cannot be noticed.
 
     Parameters
     ----------
     logpdf : callable
-        The log-density, up to a constant, and -inf outside the support. It is given arrays, or
-        floats if it cannot take them. A `scipy.LowLevelCallable` or Numba ``cfunc`` also works.
+        The log-density, up to a constant, and -inf outside the support.
+        A `scipy.LowLevelCallable` or Numba ``cfunc`` also works.
     dlogpdf : callable, optional
         Its derivative. With it the hull is made of tangents, and without it of secants.
     domain : (float, float)
@@ -52,6 +54,9 @@ class ARS(Sampler):
         The hull stops growing at this many nodes.
     discrete : bool
         Whether `logpdf` is a log-concave mass function on the integers in `domain`, ends included.
+    vectorized : bool, optional
+        Whether the functions take an array of points, or one point at a time. By default an array
+        is tried, and its result is confirmed by calls on single points.
 
     Examples
     --------
@@ -71,8 +76,10 @@ class ARS(Sampler):
         points: ArrayLike | None = None,
         max_nodes: int = 256,
         discrete: bool = False,
+        vectorized: bool | None = None,
     ) -> None:
-        self._logpdf, self._dlogpdf = Callback("logpdf", logpdf), optional("dlogpdf", dlogpdf)
+        self._logpdf = Callback("logpdf", logpdf, vectorized)
+        self._dlogpdf = optional("dlogpdf", dlogpdf, vectorized)
         self._discrete = bool(discrete)
         low, high = _ends(reals("domain", domain, 1).tolist())
         first = [] if points is None else reals("points", points).ravel().tolist()
@@ -90,6 +97,12 @@ class ARS(Sampler):
         with np.errstate(all="ignore"):
             return self._hull.draw(rng._drawer, self._callbacks(), size, dtype, out)
 
+    def _extent(self) -> Bounds:
+        return self._hull.save()[0]
+
+    def _has_atoms(self) -> bool:
+        return self._discrete
+
     @property
     def nodes(self) -> Reals:
         """The points at which the hull touches the density, in order."""
@@ -98,7 +111,7 @@ class ARS(Sampler):
     @property
     def evaluations(self) -> int:
         """The number of points at which the density has been evaluated."""
-        return self._hull.save()[4][0]
+        return self._hull.save()[4][0] + self._logpdf.tests
 
     @property
     def acceptance_rate(self) -> float:
@@ -153,16 +166,24 @@ class ARS(Sampler):
         """
         domain, discrete, nodes, _, _ = self._hull.save()
         frozen = copy.copy(self)
-        frozen._hull = _core.Hull.restore((domain, discrete, nodes, 0, (0, 0, 0)))
+        frozen._hull = _core.Hull.restore(
+            (domain, discrete, nodes, 0, (0, 0, 0)), self._hull.noise()
+        )
         frozen._splits = True
         return frozen
 
     def _stored(self) -> dict[str, Any]:
-        return {"logpdf": self._logpdf, "dlogpdf": self._dlogpdf, "hull": self._hull.save()}
+        domain, discrete, nodes, max_nodes, (_, *draws) = self._hull.save()
+        return {
+            "logpdf": self._logpdf,
+            "dlogpdf": self._dlogpdf,
+            "hull": (domain, discrete, nodes, max_nodes, (self.evaluations, *draws)),
+            "noise": self._hull.noise(),
+        }
 
     def _restore(self, state: dict[str, Any]) -> None:
-        self._logpdf, self._dlogpdf = state["logpdf"], state["dlogpdf"]
-        self._hull = _core.Hull.restore(state["hull"])
+        self._logpdf, self._dlogpdf = copy.copy(state["logpdf"]), state["dlogpdf"]
+        self._hull = _core.Hull.restore(state["hull"], state.get("noise", (0.0, 0.0)))
         _, self._discrete, _, max_nodes, _ = state["hull"]
         self._splits = max_nodes == 0
 
@@ -179,6 +200,7 @@ def ars(
     args: Sequence[ArrayLike],
     domain: tuple[ArrayLike, ArrayLike] = (-math.inf, math.inf),
     rng: RandomSource = None,
+    vectorized: bool | None = None,
 ) -> Any:
     """Draw once from each of many log-concave densities, as a Gibbs sampler must.
 
@@ -197,6 +219,8 @@ def ars(
         Where each density lives. The ends broadcast with `args`.
     rng : Generator, numpy.random.Generator, engine or seed, optional
         The source of randomness.
+    vectorized : bool, optional
+        Whether the functions take arrays. See `ARS`.
 
     Returns
     -------
@@ -212,9 +236,9 @@ def ars(
         raise TypeError(
             f"args must be a tuple of arrays, such as (mean,), got {type(args).__name__}"
         )
-    log, slope = Callback("logpdf", logpdf), optional("dlogpdf", dlogpdf)
+    log, slope = Callback("logpdf", logpdf, vectorized), optional("dlogpdf", dlogpdf, vectorized)
     ends = [reals("domain", end) for end in _ends(domain)]
-    columns = np.broadcast_arrays(*ends, *map(np.asarray, args))
+    columns = np.broadcast_arrays(*ends, *map(np.asarray, unmasked("args", args)))
     values = np.empty(columns[0].shape)
     generator = default_rng(rng)
 

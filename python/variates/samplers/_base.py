@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from variates._arguments import element, reals
 from variates._engine import FORMAT_VERSION
 from variates._generator import Generator, default_rng
+from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, RandomSource, Reals, Shape, Size
 
 
@@ -59,6 +60,14 @@ class Sampler(abc.ABC):
 
     @abc.abstractmethod
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any: ...
+
+    def _extent(self) -> Bounds:
+        """Return what is known of the least and the greatest value."""
+        return UNBOUNDED
+
+    def _has_atoms(self) -> bool:
+        """Whether the values are a discrete set."""
+        return False
 
     def __getstate__(self) -> dict[str, Any]:
         return {"version": FORMAT_VERSION, **self._stored()}

@@ -1,5 +1,6 @@
 """The user's functions, called on arrays whether or not they were written for them."""
 
+import contextlib
 import ctypes
 from collections.abc import Callable
 from typing import Any, cast
@@ -7,10 +8,13 @@ from typing import Any, cast
 import numpy as np
 
 from variates import _core
+from variates._arguments import has_masked
 from variates._types import Array, Reals
 
 # What NumPy says when code for one point is given many.
 _NOT_FOR_ARRAYS = ("ambiguous", "broadcast", "sequence", "mismatch", "unpack", "not aligned")
+# The most points that are evaluated singly, to test an array of values that are all the same.
+_MOST_WITNESSES = 16
 
 
 def _compiled(function: Any) -> _core.Native | None:
@@ -25,33 +29,67 @@ def _compiled(function: Any) -> _core.Native | None:
     return None
 
 
-class Callback:
-    """Gives one float for each point. Points lie along the first axis of every argument."""
+def _returning_floats(function: Any) -> Any:
+    """Keep `numpy.vectorize` from casting all its results to the type of the first, such as 0."""
+    if type(function) is np.vectorize and not (function.otypes or function.signature):
+        return np.vectorize(function.pyfunc, otypes=[object], excluded=function.excluded)
+    return function
 
-    def __init__(self, name: str, function: Any) -> None:
+
+def _agree(together: Reals, apart: Reals, precision: float) -> bool:
+    """Whether values computed in two ways differ by no more than rounding to `precision` could."""
+    finite = together[np.isfinite(together)]
+    spread = np.abs(np.diff(finite)).max(initial=0)
+    allowed = precision * np.abs(together) + max(precision, 1e-9) * spread
+    near = np.isfinite(together) & (np.abs(together - apart) <= allowed)
+    return bool((near | (together == apart) | (np.isnan(together) & np.isnan(apart))).all())
+
+
+def _witnesses(values: Reals) -> tuple[list[int], bool]:
+    """Return the points on which to test a guess, and whether their values differ."""
+    finite = np.flatnonzero(np.isfinite(values))
+    own, last = values[finite], len(values) - 1
+    extremes = [int(finite[own.argmin()]), int(finite[own.argmax()])] if len(finite) else [0, 0]
+    if extremes[0] != extremes[1]:
+        return sorted({*extremes, last}), True
+    return sorted({extremes[0], *range(last, -1, -1 - last // _MOST_WITNESSES)}), False
+
+
+class Callback:
+    """Gives one float for each point. Points lie along the first axis of every argument.
+
+    Unless `vectorized` says, a function is tried on a whole array. Its answer is believed once it
+    has agreed with calls on single points, at points where the function takes different values.
+    """
+
+    def __init__(self, name: str, function: Any, vectorized: bool | None = None) -> None:
+        if not (vectorized is None or isinstance(vectorized, bool | np.bool_)):
+            raise TypeError(f"vectorized must be None, True or False, got {vectorized!r}")
         self.name = name
         self.function = function
         self._native = _compiled(function)
         if self._native is None and not callable(function):
             raise TypeError(f"{name} must be a function, got {function!r}")
-        # Unknown until the first call.
-        self.takes_arrays: bool | None = None
-        self._constant: float | None = None
+        self._call = _returning_floats(function)
+        self._vectorized = self._takes_arrays = vectorized
+        # The evaluations that were spent on testing the guess.
+        self.tests = 0
 
     def __reduce__(self) -> Any:
-        return Callback, (self.name, self.function)
+        told = () if self._vectorized is None else (self._vectorized,)
+        return Callback, (self.name, self.function, *told)
 
     def __call__(self, x: Array, *args: Array) -> Reals:
         """Evaluate at points that the function is free to overwrite."""
-        if self.takes_arrays:
-            return self._checked(self.function(x, *args), x, args)
+        if not len(x):
+            return np.empty(0)
         if self._native is not None:
             return self._native(
                 np.column_stack([x, *args]).astype(np.float64, order="C", copy=False)
             )
-        if not len(x):
-            return np.empty(0)
-        return self._first_call(x, args) if self.takes_arrays is None else self._one_by_one(x, args)
+        if self._takes_arrays:
+            return self._together(x, *args)
+        return self._guess(x, *args) if self._takes_arrays is None else self._one_by_one(x, *args)
 
     def numbers(self, x: Array) -> Reals:
         """Evaluate at points that must be kept, and refuse NaN."""
@@ -64,58 +102,120 @@ class Callback:
         values = np.asarray(result, order="C")
         if values.dtype.kind not in "fiub" and not (values.dtype == object and None not in values):
             raise TypeError(f"{self.name} must return real numbers, got {result!r}")
-        return values.astype(np.float64, copy=False)
+        floats = values.astype(np.float64, copy=False)
+        # A masked value is no number, whatever lies under the mask.
+        return (
+            np.where(np.ma.getmaskarray(np.ma.asarray(result)), np.nan, floats)
+            if has_masked(result)
+            else floats
+        )
 
-    def _checked(self, result: Any, x: Array, args: tuple[Array, ...]) -> Reals:
-        values = self._floats(result)
+    def _together(self, x: Array, *args: Array) -> Reals:
+        values = self._floats(self._call(x, *args))
         if values.shape == x.shape[:1]:
             return values
-        if values.ndim == 0 and values == self._constant:
-            return np.full(len(x), self._constant)
-        if values.ndim == 0:
-            # A single point squeezed to a scalar, or a function that only seemed constant.
-            return values.reshape(1) if len(x) == 1 else self._one_by_one(x, args)
+        if values.size == len(x) == 1:
+            return values.reshape(1)
+        if values.ndim == 0 and not self._vectorized:
+            return self._one_by_one(x, *args)
         raise ValueError(
             f"{self.name} must return one number for each of "
             f"{len(x)} points, got shape {values.shape}"
         )
 
-    def _one_by_one(self, x: Array, args: tuple[Array, ...]) -> Reals:
-        columns = [column.tolist() if column.ndim == 1 else column for column in (x, *args)]
-        values = self._floats(list(map(self.function, *columns)))
-        if values.size != len(x):
+    def _one_by_one(self, *columns: Array) -> Reals:
+        points = [column.tolist() if column.ndim == 1 else column for column in columns]
+        values = self._floats(list(map(self._call, *points)))
+        if values.size != len(columns[0]):
             raise ValueError(
                 f"{self.name} must return one number for a point, got shape {values.shape[1:]}"
             )
         return values.reshape(-1)
 
-    def _first_call(self, x: Array, args: tuple[Array, ...]) -> Reals:
+    def _guess(self, x: Array, *args: Array) -> Reals:
         count = len(x)
         if count == 1 or count in x.shape[1:]:
             # Code for one point could mistake such an array for one.
             index = np.arange(2 + max(x.shape)) % count
-            return self._first_call(x[index], tuple(arg[index] for arg in args))[:count]
+            self.tests += len(index) - count
+            return self._guess(*(column[index] for column in (x, *args)))[:count]
         try:
-            result = self.function(x.copy(), *args)
-        except TypeError:
-            result = None
-        except ValueError as error:
-            if not any(word in str(error) for word in _NOT_FOR_ARRAYS):
-                raise
-            result = None
-        if result is not None and np.shape(result) == (count,):
-            self.takes_arrays = True
-            return self._floats(result)
-        values = self._one_by_one(x, args)
-        self.takes_arrays = bool(
-            result is not None and np.ndim(result) == 0 and (values == result).all()
-        )
-        self._constant = float(values[0]) if self.takes_arrays else None
+            result = self._call(x.copy(), *args)
+        except Exception as error:
+            values = self._instead_of(error, x, *args)
+        else:
+            if np.shape(result) == (count,):
+                values = self._floats(result).copy()
+                if self._confirm(values, np.asarray(result).dtype, x, *args):
+                    return values
+            values = self._one_by_one(x, *args)
+        self._takes_arrays = False
         return values
 
+    def _instead_of(self, error: Exception, x: Array, *args: Array) -> Reals:
+        """Evaluate point by point, if the array is what made the function raise `error`."""
+        if isinstance(error, TypeError) or (
+            isinstance(error, ValueError) and any(word in str(error) for word in _NOT_FOR_ARRAYS)
+        ):
+            return self._one_by_one(x, *args)
+        try:
+            self._call(x.copy(), *args)
+        except Exception:
+            with contextlib.suppress(Exception):
+                return self._one_by_one(x, *args)
+        raise error
 
-def optional(name: str, function: Any) -> Callback | None:
-    return None if function is None else Callback(name, function)
+    def _confirm(self, values: Reals, dtype: np.dtype[Any], *columns: Array) -> bool:
+        """Return whether `values`, from one call on all the points, are those of each point."""
+        chosen, telling = _witnesses(values)
+        together = values[chosen]
+
+        def apart(evaluate: Callable[..., Reals]) -> Reals | None:
+            try:
+                found = [evaluate(*(column[[i]] for column in columns))[0] for i in chosen]
+            except Exception:
+                return None
+            self.tests += len(chosen)
+            return np.array(found)
+
+        # Rows of one come first, since a function for arrays need not take anything else.
+        rows = apart(self._together)
+        if rows is None or rows.tolist() != together.tolist():
+            with np.errstate(all="ignore"):
+                if not self._is_harmless(together, rows, dtype, apart):
+                    return False
+        # Integers may be floats that were cast, as the first of them happened to be whole.
+        if telling and dtype.kind not in "iu":
+            self._takes_arrays = True
+        return True
+
+    def _is_harmless(
+        self, together: Reals, rows: Reals | None, dtype: np.dtype[Any], apart: Callable[..., Any]
+    ) -> bool:
+        """Judge a difference between points evaluated `together` and in `rows` of one."""
+        precision = 2.0**-16 if dtype == np.float32 else 2.0**-44
+        if rows is not None:
+            again = apart(self._together)
+            is_random = again is not None and not _agree(rows, again, 0)
+            if is_random or _agree(together, rows, precision):
+                return True
+        points = apart(self._one_by_one)
+        if points is not None and _agree(together, points, precision):
+            return True
+        # What is scaled by its own sum or maximum is the same at every single point.
+        if points is not None and not (np.ptp(points) == 0 and np.ptp(together) != 0):
+            return False
+        if rows is None or _agree(together, rows, 2.0**-12):
+            return True
+        raise ValueError(
+            f"{self.name} must give each point a value that depends on that point alone, but gave "
+            f"{together.tolist()} to some points of an array and {rows.tolist()} to each by "
+            "itself; if it takes one point at a time, say vectorized=False"
+        )
+
+
+def optional(name: str, function: Any, vectorized: bool | None) -> Callback | None:
+    return None if function is None else Callback(name, function, vectorized)
 
 
 Function = Callable[..., Any]

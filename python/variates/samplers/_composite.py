@@ -4,7 +4,10 @@ A component is a sampler, a SciPy distribution, or a function ``draw(size, rng)`
 """
 
 import abc
+import functools
+import itertools
 import math
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,14 +17,32 @@ from numpy.typing import ArrayLike
 from variates._arguments import integer, reals
 from variates._blocks import block_sizes, in_blocks, transformed
 from variates._generator import Generator
+from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Function
 from variates.samplers._cutpoint import Cutpoint
-from variates.samplers._distribution import checked_draw, drawing, method
+from variates.samplers._distribution import (
+    bounds_of,
+    checked_draw,
+    drawing,
+    drawn,
+    has_atoms,
+    method,
+    quantile_error,
+)
+from variates.samplers._inversion import with_quantiles
+from variates.samplers._tails import needs_solving, solved
 
 # An order statistic is refused if the quantile's error could shift its cdf by more than this.
 _LARGEST_SHIFT = 1e-3
+
+
+def _confining(sampler: Sampler, dtype: DType, out: Out) -> Bounds:
+    """Return the bounds within which values must stay if they are rounded."""
+    return (
+        UNBOUNDED if (dtype is None and out is None) or sampler._has_atoms() else sampler._extent()
+    )
 
 
 class _Composite(Sampler):
@@ -46,7 +67,11 @@ class _Composite(Sampler):
             rng,
             dtype,
             out,
+            _confining(self, dtype, out),
         )
+
+    def _has_atoms(self) -> bool:
+        return all(map(has_atoms, self._parts))
 
     def __repr__(self) -> str:
         names = [name_of(part) for part in self._parts[:6]] + ["..."] * (len(self._parts) > 6)
@@ -92,6 +117,11 @@ class Mixture(_Composite):
             )
         self._picker = Cutpoint(weights)
 
+    def _extent(self) -> Bounds:
+        drawable = np.diff(self._picker._kernel.cdf(), prepend=0) > 0
+        lows, highs = zip(*map(bounds_of, itertools.compress(self._parts, drawable)), strict=True)
+        return functools.reduce(np.minimum, lows), functools.reduce(np.maximum, highs)
+
     def _block(self, count: int, rng: Generator) -> Array:
         # A narrow dtype makes the stable sort a radix sort.
         picks = self._picker.sample(count, rng=rng, dtype=np.min_scalar_type(len(self._parts)))
@@ -125,6 +155,10 @@ class Convolution(_Composite):
     def __init__(self, components: Iterable[Any]) -> None:
         super().__init__(components)
 
+    def _extent(self) -> Bounds:
+        lows, highs = zip(*map(bounds_of, self._parts), strict=True)
+        return functools.reduce(np.add, lows), functools.reduce(np.add, highs)
+
     def _block(self, count: int, rng: Generator) -> Array:
         terms = (draw(count, rng) for draw in self._draws())
         total = next(terms)
@@ -137,6 +171,13 @@ class Convolution(_Composite):
             else:
                 total = total + term
         return total  # type: ignore[no-any-return]
+
+
+def _step(step: Function, previous: Array, size: int, rng: Generator) -> Any:
+    if size != len(previous):
+        previous = np.ones((size, previous.shape[1]), previous.dtype)
+    previous.flags.writeable = False
+    return step(previous, size, rng)
 
 
 class Sequential(_Composite):
@@ -179,9 +220,8 @@ class Sequential(_Composite):
     def _block(self, count: int, rng: Generator) -> Array:
         vectors = np.empty((count, 0))
         for i, step in enumerate(self._parts):
-            previous = vectors[:, :i]
-            previous.flags.writeable = False
-            column = checked_draw(f"steps[{i}]", step(previous, count, rng), count)
+            draw = functools.partial(_step, step, vectors[:, :i])
+            column = checked_draw(f"steps[{i}]", drawn(draw, count, rng), count)
             if column.shape not in ((count,), (count, 1)):
                 raise ValueError(
                     f"steps[{i}] must return one number for each vector, got shape {column.shape}"
@@ -203,7 +243,8 @@ class OrderStatistic(Sampler):
     Parameters
     ----------
     sampler : Inversion, Cutpoint, Empirical or SciPy distribution
-        Anything with a quantile function.
+        Anything with a quantile function. A distribution's is checked against its tail, which is
+        solved instead if it fails. A ``gaussian_kde`` serves too.
     k : int
         The rank: 1 is the minimum, and `n` the maximum.
     n : int
@@ -218,8 +259,11 @@ class OrderStatistic(Sampler):
     """
 
     _splits = True
+    # Whether the quantiles come from solving the tail.
+    _solves = False
 
     def __init__(self, sampler: Any, k: int, n: int) -> None:
+        sampler = with_quantiles(sampler)
         if method(sampler, "ppf") is None:
             raise TypeError(
                 "sampler must have a quantile function, as Inversion, "
@@ -233,11 +277,7 @@ class OrderStatistic(Sampler):
         # Doubles are dense near 0, so a high rank is counted from the top if that is possible.
         self._from_top = 2 * k > n + 1 and method(sampler, "isf") is not None
         rank = n + 1 - k if self._from_top else k
-        error = (
-            getattr(sampler, "u_error", 0.0)
-            + getattr(sampler, "dropped_mass", 0.0)
-            + math.ulp(rank / (n + 1))
-        )
+        error = quantile_error(sampler) + math.ulp(rank / (n + 1))
         spread = math.sqrt(k * (n + 1 - k) / (n + 2)) / (n + 1)
         if error > _LARGEST_SHIFT * spread:
             raise ValueError(
@@ -246,19 +286,36 @@ class OrderStatistic(Sampler):
                 f"probability, and the quantile is good to {error:.2g}; lower "
                 "u_error, or use a SciPy distribution"
             )
+        if not (isinstance(sampler, Sampler) or quantile_error(sampler)):
+            mean = rank / (n + 1)
+            q = np.clip(mean + spread * np.array([-3, -0.9, -0.3, 0.4, 1.3, 4]), mean / 99, 0.999)
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                self._solves = needs_solving(sampler, self._from_top, q, _LARGEST_SHIFT * spread)
+
+    def _extent(self) -> Bounds:
+        return bounds_of(self._sampler)
+
+    def _has_atoms(self) -> bool:
+        return has_atoms(self._sampler)
 
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
         below, above = float(self._k), float(self._n + 1 - self._k)
         shapes = (above, below) if self._from_top else (below, above)
-        quantile = method(self._sampler, "isf" if self._from_top else "ppf")
+        quantile = (
+            solved(self._sampler, self._from_top)
+            if self._solves
+            else method(self._sampler, "isf" if self._from_top else "ppf")
+        )
 
         def quantiles(u: Array) -> Array:
-            return checked_draw(
-                "the quantile function", quantile(np.minimum(u, 1 - 2.0**-53)), len(u)
-            )
+            # An empty draw still needs its dtype.
+            asked = np.minimum(u, 1 - 2.0**-53) if len(u) else np.array([0.5])
+            return checked_draw("the quantile function", quantile(asked), len(asked))[: len(u)]
 
+        bounds = _confining(self, dtype, out)
         return transformed(
-            lambda part: rng.beta(*shapes, size=part), quantiles, size, rng, dtype, out
+            lambda part: rng.beta(*shapes, size=part), quantiles, size, rng, dtype, out, bounds
         )
 
     def __repr__(self) -> str:

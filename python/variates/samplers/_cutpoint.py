@@ -5,20 +5,27 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import element, integer, reals
+from variates._arguments import element, integer, reals, unmasked
 from variates._blocks import transformed
 from variates._core import LAWS, Kernel
 from variates._generator import Generator
+from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, Size
 from variates.samplers._base import Sampler, probabilities
-from variates.samplers._distribution import is_discrete, method, support
-
-_MOST_CATEGORIES = 1 << 25
+from variates.samplers._distribution import is_discrete
+from variates.samplers._masses import masses_of
+from variates.samplers._scipy import adapted
 
 
 def _in_core(values: Array) -> bool:
     """Whether the core can store these values, which it holds in 64 bits."""
     return values.ndim == 1 and values.dtype.char in "?bBhHiIlLqQfd" and values.dtype.isnative
+
+
+def _extent(values: Array | None) -> Bounds:
+    if values is None or values.dtype.kind not in "fiub":
+        return UNBOUNDED
+    return values.min(axis=0).astype(np.float64), values.max(axis=0).astype(np.float64)
 
 
 class Cutpoint(Sampler):
@@ -75,7 +82,7 @@ class Cutpoint(Sampler):
     ) -> None:
         numbers = reals(form, numbers, 1)
         self._categories = len(numbers)
-        self._values = None if values is None else np.array(values)
+        self._values = None if values is None else np.array(unmasked("values", values))
         stored = None
         if self._values is not None:
             if self._values.shape[:1] != numbers.shape:
@@ -96,7 +103,7 @@ class Cutpoint(Sampler):
         Parameters
         ----------
         dist : discrete SciPy distribution
-            With its parameters set.
+            With its parameters set, or a ``DiscreteGuideTable``. Its masses must sum to 1.
         u_error : float
             The most probability that may be dropped. `dropped_mass` says how much was.
 
@@ -106,6 +113,7 @@ class Cutpoint(Sampler):
         >>> va.Cutpoint.from_distribution(stats.poisson(4)).dropped_mass <= 1e-10
         True
         """
+        dist = adapted(dist)
         if not is_discrete(dist):
             raise TypeError(
                 "dist must be a discrete SciPy distribution, got "
@@ -113,23 +121,7 @@ class Cutpoint(Sampler):
             )
         if not 0 < u_error < 1:
             raise ValueError(f"u_error must be between 0 and 1, got {u_error!r}")
-        low, high = support(dist)
-        listed = getattr(dist, "dist", dist)
-        if hasattr(listed, "xk"):
-            points, masses, dropped = listed.xk + (low - listed.xk[0]), listed.pk, 0.0
-        else:
-            centre, reach, dropped = float(method(dist, "ppf")(0.5)), 16, 1.0
-            while not dropped <= u_error:
-                reach *= 2
-                first, last = max(low, centre - reach), min(high, centre + reach)
-                if not (last - first <= _MOST_CATEGORIES and abs(centre) < 2**52):
-                    raise ValueError(
-                        f"dist is too wide for a table: {_MOST_CATEGORIES} categories leave out "
-                        f"a probability of {dropped:.3g}, above u_error = {u_error}"
-                    )
-                dropped = float(dist.cdf(first - 1) + max(method(dist, "sf")(last), 0))
-            points = first + np.arange(round(last - first) + 1)
-            masses = dist.pmf(points)
+        points, masses, dropped = masses_of(dist, u_error)
         sampler = cls(masses, values=points.astype(np.int64) if (points % 1 == 0).all() else points)
         sampler.dropped_mass = dropped
         return sampler
@@ -154,6 +146,12 @@ class Cutpoint(Sampler):
         """
         index = self._kernel.categories(reals("u", u))
         return index[()] if self._values is None else self._values[index]
+
+    def _extent(self) -> Bounds:
+        return (0.0, self._categories - 1.0) if self._values is None else _extent(self._values)
+
+    def _has_atoms(self) -> bool:
+        return True
 
     def _is_ordered(self) -> bool:
         values = self._values
@@ -213,7 +211,7 @@ class Empirical(Sampler):
     _splits = True
 
     def __init__(self, data: ArrayLike, *, interpolate: bool = False) -> None:
-        observed = reals("data", data, 1) if interpolate else np.asarray(data)
+        observed = reals("data", data, 1) if interpolate else np.asarray(unmasked("data", data))
         if observed.ndim == 0 or not len(observed):
             raise ValueError(f"data must hold at least one observation, got shape {observed.shape}")
         if observed.dtype.kind == "f":
@@ -274,6 +272,12 @@ class Empirical(Sampler):
         return transformed(
             lambda part: rng.integers(len(data), size=part), data.__getitem__, size, rng, dtype, out
         )
+
+    def _extent(self) -> Bounds:
+        return _extent(self._data)
+
+    def _has_atoms(self) -> bool:
+        return not self._interpolate
 
     def __repr__(self) -> str:
         return f"Empirical(observations={len(self._data)}, interpolate={self._interpolate})"

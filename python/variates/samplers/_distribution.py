@@ -1,12 +1,18 @@
 """One way to use SciPy's classic frozen distributions, its newer ones, and our own samplers."""
 
+import contextlib
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from variates._generator import Generator
+from variates._arguments import unmasked
+from variates._generator import Generator, default_rng
+from variates._output import UNBOUNDED, Bounds
 from variates._types import Array
+from variates.samplers._base import Sampler
+from variates.samplers._scipy import SciPyInversion, adapted
 
 Draw = Callable[[int, Generator], Array]
 
@@ -24,6 +30,28 @@ def is_discrete(dist: Any) -> bool:
     return newer or (hasattr(dist, "pmf") and not hasattr(dist, "pdf"))
 
 
+def is_derived(dist: Any, name: str) -> bool:
+    """Whether a classic distribution leaves this method to SciPy, which derives it numerically."""
+    family = type(getattr(dist, "dist", dist))
+    if not hasattr(family, "_argcheck"):
+        return False
+    owners = {
+        next(kind.__name__ for kind in family.__mro__ if own in vars(kind))
+        for own in (name, f"_{name}", *["_logpdf"] * (name == "pdf"))
+    }
+    return owners <= {"rv_generic", "rv_continuous", "rv_discrete"}
+
+
+def standard_form(dist: Any) -> tuple[Any, float, float]:
+    """Return a classic frozen distribution without its loc and scale, and those."""
+    if not (hasattr(dist, "kwds") and hasattr(getattr(dist, "dist", None), "numargs")):
+        return dist, 0.0, 1.0
+    count = dist.dist.numargs
+    given = dict(zip(("loc", "scale"), dist.args[count:], strict=False)) | dist.kwds
+    loc, scale = float(given.pop("loc", 0)), float(given.pop("scale", 1))
+    return dist.dist(*dist.args[:count], **given) if (loc, scale) != (0, 1) else dist, loc, scale
+
+
 def support(dist: Any) -> tuple[float, float]:
     low, high = dist.support() if hasattr(dist, "support") else (-np.inf, np.inf)
     if np.ndim(low) or not low <= high:
@@ -34,8 +62,44 @@ def support(dist: Any) -> tuple[float, float]:
     return float(low), float(high)
 
 
+def turn_of(dist: Any, domain: tuple[float, float]) -> tuple[float, float] | None:
+    """Return the turn about its mode, for SciPy's law on the circle, unless `domain` is finite.
+
+    That law repeats along the whole line, and its cdf grows by 1 at each turn.
+    """
+    if getattr(getattr(dist, "dist", None), "name", "") != "vonmises" or np.isfinite(domain).all():
+        return None
+    support(dist)
+    _, loc, scale = standard_form(dist)
+    return loc - math.pi * scale, loc + math.pi * scale
+
+
+def quantile_error(dist: Any) -> float:
+    """Return the error in probability that a table, ours or SciPy's, is known to have."""
+    if isinstance(dist, Sampler | SciPyInversion):
+        return float(getattr(dist, "u_error", 0.0) + getattr(dist, "dropped_mass", 0.0))
+    return 0.0
+
+
+def bounds_of(source: Any) -> Bounds:
+    """Return what is known of the least and the greatest value that a component draws."""
+    if isinstance(source, Sampler):
+        return source._extent()
+    source = adapted(source)
+    if hasattr(source, "support"):
+        with contextlib.suppress(TypeError, ValueError):
+            return support(source)
+    return UNBOUNDED
+
+
+def has_atoms(source: Any) -> bool:
+    """Whether a component's values are a discrete set, each of which is best rounded to nearest."""
+    return source._has_atoms() if isinstance(source, Sampler) else is_discrete(adapted(source))
+
+
 def drawing(name: str, source: Any) -> Draw:
     """Return ``draw(size, rng)`` for a sampler, a SciPy distribution or such a function."""
+    source = adapted(source)
     if not (callable(source) or hasattr(source, "rvs") or hasattr(source, "sample")):
         raise TypeError(
             f"{name} must be a sampler, a SciPy distribution or draw(size, rng), got {source!r}"
@@ -48,14 +112,24 @@ def drawing(name: str, source: Any) -> Draw:
         elif hasattr(source, "sample"):
             values = source.sample(size, rng=rng)
         else:
-            values = source(size, rng)
+            values = drawn(source, size, rng)
         return checked_draw(name, values, size)
 
     return draw
 
 
+def drawn(function: Callable[[int, Generator], Any], size: int, rng: Generator) -> Any:
+    """Return ``function(size, rng)``. One that cannot draw nothing shows its dtype on one value."""
+    try:
+        return function(size, rng)
+    except Exception:
+        if size:
+            raise
+    return np.asarray(function(1, default_rng(0)))[:0]
+
+
 def checked_draw(name: str, result: Any, size: int) -> Array:
-    values = np.asarray(result)
+    values = np.asarray(unmasked(f"the values of {name}", result))
     if values.shape[:1] != (size,):
         raise ValueError(
             f"{name} must return {size} values along its first axis, got shape {values.shape}"

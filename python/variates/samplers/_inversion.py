@@ -1,6 +1,7 @@
 """Sampling by a quantile function, given or tabulated."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,41 +11,48 @@ from variates._arguments import interval, reals
 from variates._blocks import transformed
 from variates._core import LAWS, Kernel
 from variates._generator import Generator
+from variates._output import Bounds
+from variates._progress import stages
 from variates._types import DType, Out, Reals, Size
-from variates.samplers import _cdf
 from variates.samplers._base import Sampler, name_of, probabilities
+from variates.samplers._bisection import least_double
 from variates.samplers._callback import Callback, Function
-from variates.samplers._distribution import is_discrete, support
-from variates.samplers._table import tabulate
+from variates.samplers._density.formula import Formula
+from variates.samplers._distribution import (
+    is_discrete,
+    method,
+    quantile_error,
+    support,
+    turn_of,
+)
+from variates.samplers._scipy import adapted
+from variates.samplers._tables import build
+from variates.samplers._tables.distribution import from_distribution
+from variates.samplers._tables.polynomials import Table
 
 
 def _probability_below(ppf: Callback, x: float) -> float:
-    """Return the least u at which `ppf` reaches `x`, by bisection over the bits of a double."""
+    """Return the least u at which `ppf` reaches `x`."""
     if math.isinf(x):
         return float(x > 0)
-    low, high = 0, int(np.float64(1).view(np.int64))
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (
-            (low, middle)
-            if ppf.numbers(np.array([middle]).view(np.float64))[0] >= x
-            else (middle, high)
-        )
-    return float(np.int64(high).view(np.float64))
+    return float(least_double(lambda u: ppf.numbers(u) >= x, np.zeros(1), np.ones(1))[0])
 
 
 class Inversion(Sampler):
     """Draws by inversion, from a continuous law of any shape.
 
     A quantile function is used as it is. From anything else a table of polynomials is built, which
-    the core evaluates; that is an approximation, with ``abs(cdf(ppf(u)) - u) <= u_error`` up to
-    the rounding of x to a double. Tails that hold less than that are cut off. From a density, a
-    narrow mode far from the others can be missed: give a tight `domain`, or the cdf.
+    the core evaluates; that is an approximation, with ``abs(cdf(ppf(u)) - u) <= u_error`` beyond
+    what the rounding of x to a double forces. Tails that hold less than that are cut off. Each
+    table is verified, and refined or refused. A density may have steps and integrable poles, and
+    may fail at stray points or where it has no mass; but a narrow mode far from the others can be
+    missed, so give a tight `domain`, or the cdf.
 
     Parameters
     ----------
     dist : continuous SciPy distribution, optional
-        With its parameters set.
+        With its parameters set. Its density checks its cdf, and replaces one that is noisy. A
+        ``gaussian_kde`` serves too, or a sampler of ``scipy.stats.sampling`` that has ``ppf``.
     ppf : callable, optional
         A quantile function, in place of `dist`.
     cdf : callable, optional
@@ -56,6 +64,8 @@ class Inversion(Sampler):
         The law is truncated to it.
     u_error : float
         The largest error of a table, in probability: from 1e-13 to 1e-3.
+    vectorized : bool, optional
+        Whether the function takes an array of points. See `ARS`.
 
     Attributes
     ----------
@@ -70,6 +80,7 @@ class Inversion(Sampler):
     """
 
     _splits = True
+    _ends: Bounds | None = None
 
     def __init__(
         self,
@@ -80,6 +91,7 @@ class Inversion(Sampler):
         pdf: Function | None = None,
         domain: tuple[float, float] = (-math.inf, math.inf),
         u_error: float = 1e-10,
+        vectorized: bool | None = None,
     ) -> None:
         functions = [function for function in (ppf, cdf, pdf) if function is not None]
         if (dist is None) == (not functions):
@@ -89,34 +101,35 @@ class Inversion(Sampler):
         self._domain = interval(domain)
         self._name = name_of(functions[0] if functions else dist)
         self._ppf: Callback | None = None
-        self._table: tuple[Reals, Reals, Reals] | None = None
-        with np.errstate(all="ignore"):
+        self._table: Table | None = None
+        dist = adapted(dist)
+        with np.errstate(all="ignore"), stages() as stage:
             if ppf is not None:
-                self._use(Callback("ppf", ppf), u_error)
+                self._use(Callback("ppf", ppf, vectorized), u_error)
                 return
             if cdf is not None:
-                function, breakpoints = _cdf.from_function(
-                    Callback("cdf", cdf), self._domain, u_error
-                )
+                function = Callback("cdf", cdf, vectorized)
+                self._table = build.from_cdf(function, self._domain, u_error, stage)
             elif pdf is not None:
-                function, breakpoints = _cdf.from_density(
-                    Callback("pdf", pdf), self._domain, u_error
-                )
+                function = Callback("pdf", pdf, vectorized)
+                self._table = build.from_density(function, self._domain, u_error, stage)
             else:
-                function, breakpoints = _cdf.from_distribution(
-                    dist, self._within_support(dist), u_error
-                )
-            self._table = tabulate(function, breakpoints, u_error)
+                domain = self._within_support(dist)
+                with warnings.catch_warnings():
+                    # SciPy warns of the far points that are probed, and the table is verified.
+                    warnings.simplefilter("ignore")
+                    self._table = from_distribution(dist, domain, u_error, vectorized, stage)
+                u_error += quantile_error(dist)
         self._kernel = Kernel.inversion(*self._table)
         self.u_error = float(u_error)
 
     def _within_support(self, dist: Any) -> tuple[float, float]:
-        if not hasattr(dist, "cdf") or is_discrete(dist):
+        if not (hasattr(dist, "cdf") or hasattr(dist, "pdf")) or is_discrete(dist):
             raise TypeError(
                 f"dist must be a continuous SciPy distribution, got {dist!r}; give a function as "
                 "ppf=, cdf= or pdf=, and a discrete distribution to Cutpoint.from_distribution"
             )
-        ends = support(dist)
+        ends = turn_of(dist, self._domain) or support(dist)
         low, high = max(ends[0], self._domain[0]), min(ends[1], self._domain[1])
         if not low < high:
             raise ValueError(f"the domain {self._domain} lies outside the support of dist, {ends}")
@@ -180,11 +193,24 @@ class Inversion(Sampler):
             rng,
             dtype,
             out,
-            self._domain,
+            self._extent(),
         )
 
+    def _extent(self) -> Bounds:
+        if self._ppf is None:
+            return tuple(self.ppf([0, 1]).tolist())
+        if self._ends is None:
+            # A quantile function need not work at 0 and 1, and is never asked to otherwise.
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                low, high = Formula(self._ppf, is_log=False).probe(np.array([0.0, 1.0]))
+            self._ends = np.fmax(low, self._domain[0]), np.fmin(high, self._domain[1])
+        return self._ends
+
     def _stored(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_kernel"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_kernel", "_ends")
+        }
 
     def _restore(self, state: dict[str, Any]) -> None:
         super()._restore(state)
@@ -198,3 +224,10 @@ class Inversion(Sampler):
             else f", intervals={len(self._table[2])}, u_error={self.u_error}"
         )
         return f"Inversion({self._name}, domain={self._domain}{table})"
+
+
+def with_quantiles(source: Any) -> Any:
+    """Return a distribution with ``ppf``: a table, for a continuous one that has only a cdf."""
+    dist = adapted(source)
+    lacks = method(dist, "ppf") is None and hasattr(dist, "cdf") and not is_discrete(dist)
+    return Inversion(dist) if lacks else dist

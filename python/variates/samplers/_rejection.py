@@ -16,7 +16,10 @@ from variates._output import UNBOUNDED, Bounds
 from variates._types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
-from variates.samplers._distribution import drawing, is_discrete
+from variates.samplers._density.formula import Formula
+from variates.samplers._distribution import bounds_of, drawing, is_discrete
+from variates.samplers._envelope import check_below, check_resolved, log_ratio_at_pole
+from variates.samplers._scipy import adapted
 
 # A call is judged after this many proposals. It is given up if it accepts fewer than one in a
 # million, or if it accepts fewer than one in a thousand and would need more than the last number.
@@ -64,20 +67,34 @@ class Rejecting(Sampler):
             if accepted >= wanted:
                 return
 
+    def _extent(self) -> Bounds:
+        return self._bounds
+
+    def _allows(self, x: Reals) -> Array:
+        """Return whether the law has mass at these points, which are rounded values of it."""
+        return np.ones(len(x), bool)
+
+    def _rounded(self, blocks: Iterator[Array], dtype: np.dtype[Any]) -> Iterator[Array]:
+        """Step inward those of each block's scalars that `dtype` would round out of the support."""
+        for block in blocks:
+            if block.ndim == 1 and len(block) and block.dtype.kind == "f":
+                ends = np.array([block.min(), block.max()], np.float64)
+                with np.errstate(all="ignore"):
+                    rounded = ends.astype(dtype)
+                    inward = np.nextafter(rounded, np.array([np.inf, -np.inf], dtype))
+                    strays = ((rounded - ends) * [-1, 1] > 0) & ~self._allows(rounded.astype(float))
+                block = np.clip(block, *np.where(strays & (inward[0] <= inward[1]), inward, ends))
+            yield block
+
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
-        return in_blocks(
-            lambda shape: self._blocks(math.prod(shape), rng), size, rng, dtype, out, self._bounds
-        )
+        wanted = np.dtype(getattr(out, "dtype", np.float64) if dtype is None else dtype)
 
+        def blocks(shape: tuple[int, ...]) -> Iterator[Array]:
+            exact = self._blocks(math.prod(shape), rng)
+            narrow = wanted.kind == "f" and wanted.itemsize < 8
+            return self._rounded(exact, wanted) if narrow else exact
 
-def check_below(x: Array, lower: Reals, upper: Reals, complaint: str) -> None:
-    """Fail where `lower` exceeds `upper` by more than rounding. Both are logarithms."""
-    suspects = np.flatnonzero(lower > upper)
-    excess = lower[suspects] - upper[suspects]
-    broken = suspects[(excess > 1e-9 + 1e-13 * np.abs(lower[suspects])) | np.isinf(excess)]
-    if len(broken):
-        at = broken[np.argmax((lower - upper)[broken])]
-        raise ValueError(f"{complaint}: at x = {x[at]}, {lower[at]} exceeds {upper[at]}")
+        return in_blocks(blocks, size, rng, dtype, out, self._extent())
 
 
 class Rejection(Rejecting):
@@ -98,6 +115,8 @@ class Rejection(Rejecting):
         No less than ``logpdf(x) - proposal_logpdf(x)`` anywhere.
     log_squeeze : callable, optional
         A cheap function on or below `logpdf`, which saves evaluating that.
+    vectorized : bool, optional
+        Whether the log-densities and the squeeze take an array of points. See `ARS`.
 
     Examples
     --------
@@ -116,6 +135,7 @@ class Rejection(Rejecting):
         log_bound: float | None = None,
         *,
         log_squeeze: Function | None = None,
+        vectorized: bool | None = None,
     ) -> None:
         if log_bound is None and isinstance(proposal_logpdf, numbers.Real):
             proposal_logpdf, log_bound = None, float(proposal_logpdf)
@@ -125,41 +145,59 @@ class Rejection(Rejecting):
         if not math.isfinite(self._log_bound):
             raise ValueError(f"log_bound must be finite, got {log_bound}")
         drawing("proposal", proposal)
-        density = proposal if proposal_logpdf is None else proposal_logpdf
+        density = adapted(proposal if proposal_logpdf is None else proposal_logpdf)
+        told = vectorized
         if hasattr(density, "logpdf") or hasattr(density, "logpmf"):
-            density = density.logpmf if is_discrete(density) else density.logpdf
+            density, told = density.logpmf if is_discrete(density) else density.logpdf, None
         elif proposal_logpdf is None:
             raise TypeError("proposal_logpdf is required unless proposal is a SciPy distribution")
-        self._logpdf = Callback("logpdf", logpdf)
+        self._logpdf = Callback("logpdf", logpdf, vectorized)
         self._proposal = proposal
-        self._proposal_logpdf = Callback("proposal_logpdf", density)
-        self._log_squeeze = optional("log_squeeze", log_squeeze)
+        self._proposal_logpdf = Callback("proposal_logpdf", density, told)
+        self._log_squeeze = optional("log_squeeze", log_squeeze, vectorized)
+
+    def _extent(self) -> Bounds:
+        return bounds_of(self._proposal)
+
+    def _allows(self, x: Reals) -> Array:
+        return Formula(self._logpdf, is_log=True).probe(x) > -np.inf
 
     def _propose(self, count: int, rng: Generator) -> tuple[Array, Reals, Reals]:
-        """Return proposals, and the logarithms of the envelope and of a height under it."""
+        """Return proposals, the logarithm of the envelope, and a depth below that."""
         x = drawing("proposal", self._proposal)(count, rng)
         envelope = self._proposal_logpdf.numbers(x) + self._log_bound
-        return x, envelope, envelope - rng.standard_exponential(count)
+        return x, envelope, rng.standard_exponential(count)
 
     def _attempt(self, count: int, rng: Generator) -> tuple[Array, Array]:
-        x, envelope, height = self._propose(count, rng)
+        x, envelope, depth = self._propose(count, rng)
+        height = envelope - depth
         keep = np.zeros(count, bool)
-        doubtful: Any = slice(None)
+        doubtful = np.arange(count)
+        functions = [self._logpdf, self._proposal_logpdf]
         if self._log_squeeze is not None:
+            functions.append(self._log_squeeze)
             squeeze = self._log_squeeze.numbers(x)
-            check_below(x, squeeze, envelope, "log_squeeze lies above the envelope")
+            check_below(x, squeeze, envelope, functions, "log_squeeze lies above the envelope")
             keep = height < squeeze
-            doubtful = np.flatnonzero(~keep | (np.arange(count) < _AUDITED))
-        density = self._logpdf.numbers(x[doubtful])
-        check_below(
-            x[doubtful],
-            density,
-            envelope[doubtful],
-            "the envelope is violated, so log_bound is too small",
-        )
+            doubtful = np.flatnonzero(~keep | (doubtful < _AUDITED))
+            x_tested, envelope, height = x[doubtful], envelope[doubtful], height[doubtful]
+        else:
+            x_tested = x
+        density = self._logpdf.numbers(x_tested)
         if self._log_squeeze is not None:
-            check_below(x[doubtful], squeeze[doubtful], density, "log_squeeze lies above logpdf")
-        keep[doubtful] = height[doubtful] < density
+            check_below(
+                x_tested, squeeze[doubtful], density, functions, "log_squeeze lies above logpdf"
+            )
+        lost = np.flatnonzero(np.isinf(density) & (density == envelope))
+        if len(lost):
+            density, envelope = density.copy(), envelope.copy()
+            density[lost] = log_ratio_at_pole(x_tested[lost], density[lost], *functions[:2])
+            envelope[lost] = self._log_bound
+            height[lost] = self._log_bound - depth[doubtful[lost]]
+        complaint = "the envelope is violated, so log_bound is too small"
+        check_below(x_tested, density, envelope, functions, complaint)
+        keep[doubtful] = accepted = height < density
+        check_resolved(density, accepted)
         return x, keep
 
     def __repr__(self) -> str:
@@ -170,12 +208,17 @@ class Rejection(Rejecting):
 
 
 class _InSet(Rejecting):
-    def __init__(self, contains: Function, low: ArrayLike, high: ArrayLike) -> None:
-        self._contains = Callback("contains", contains)
+    def __init__(
+        self, contains: Function, low: ArrayLike, high: ArrayLike, vectorized: bool | None
+    ) -> None:
+        self._contains = Callback("contains", contains, vectorized)
         low, high = np.broadcast_arrays(reals("low", low), reals("high", high))
         if low.ndim > 1 or not low.size:
             raise ValueError(f"low and high must be numbers or vectors, got shape {low.shape}")
         self._bounds = low, high
+
+    def _allows(self, x: Reals) -> Array:
+        return np.abs(Formula(self._contains, is_log=False).probe(x)) > 0
 
     def _attempt(self, count: int, rng: Generator) -> tuple[Array, Array]:
         low, high = self._bounds
@@ -192,6 +235,7 @@ def uniform_in(
     rng: RandomSource = None,
     dtype: DType = None,
     out: Out = None,
+    vectorized: bool | None = None,
 ) -> Any:
     """Draw uniform points in a set, by rejection from a box around it.
 
@@ -205,10 +249,12 @@ def uniform_in(
         Opposite corners of the box. Numbers give scalar points.
     size, rng, dtype, out
         See `Sampler.sample`.
+    vectorized : bool, optional
+        Whether `contains` takes an array of points, or one point at a time. See `ARS`.
 
     Examples
     --------
     >>> va.uniform_in(lambda p: (p**2).sum(axis=1) < 1, [-1, -1], [1, 1], 5, rng=rng).shape
     (5, 2)
     """
-    return _InSet(contains, low, high)._sample(size, default_rng(rng), dtype, out)
+    return _InSet(contains, low, high, vectorized)._sample(size, default_rng(rng), dtype, out)

@@ -3,7 +3,7 @@
 use super::{across_rows, largest, rows};
 use crate::error::{Error, Result};
 use crate::law::frame::{Domain, Kernel, Layout, Output, Param, Refusal, Tile};
-use crate::math::{exp, unit};
+use crate::math::{Drift, accumulate, exp, unit};
 use crate::simd::{Arg, Buffer};
 
 pub struct Categorical {
@@ -37,11 +37,7 @@ impl Categorical {
             crate::update!(sums, |peak, weights| weights / peak);
         }
         for row in sums.chunks_exact_mut(self.width()) {
-            let mut sum = 0.0;
-            for weight in row {
-                sum += *weight;
-                *weight = sum;
-            }
+            accumulate(row, Drift::Any);
         }
         sums
     }

@@ -5,6 +5,7 @@ mod counts;
 mod dirichlet;
 mod factor;
 mod multivariate_normal;
+mod nearest;
 mod points;
 
 pub use categorical::Categorical;

@@ -1,7 +1,7 @@
 //! What is known of a log-density: its values at some nodes, and the bounds that concavity implies.
 
 use super::not_log_concave;
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 
 /// Whole numbers beyond this are not all doubles.
 pub const LARGEST_INTEGER: f64 = (1u64 << 53) as f64;
@@ -22,9 +22,17 @@ pub fn rounding(size: f64) -> f64 {
     4.0 * f64::EPSILON * size.abs()
 }
 
-/// How far a bound may be broken before the fault is the density's and not its arithmetic's.
-fn tolerance(a: f64, b: f64) -> f64 {
-    1e-6 + 1e-12 * a.abs().max(b.abs())
+/// A bound on the error of the user's function beyond that, such as single precision leaves.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Noise {
+    pub absolute: f64,
+    pub relative: f64,
+}
+
+impl Noise {
+    pub fn at(self, size: f64) -> f64 {
+        self.absolute + self.relative * size.abs()
+    }
 }
 
 /// A line through a node.
@@ -62,6 +70,8 @@ pub struct Hull {
     pub low: f64,
     pub high: f64,
     pub discrete: bool,
+    /// Every line is raised by it.
+    pub noise: Noise,
     /// Points of zero density that were seen before any node was.
     outside: Vec<f64>,
 }
@@ -83,6 +93,7 @@ impl Hull {
             low: first,
             high: last,
             discrete,
+            noise: Noise::default(),
             outside: Vec::new(),
         })
     }
@@ -142,9 +153,11 @@ impl Hull {
         let Node { x, log, slope } = *self.nodes.get(node?)?;
         let secant = || {
             let other = self.nodes.get(neighbour?)?;
-            Some((log - other.log + rounding(log) + rounding(other.log)) / (x - other.x))
+            let noise = self.noise.at(log) + self.noise.at(other.log);
+            Some((log - other.log + rounding(log) + rounding(other.log) + noise) / (x - other.x))
         };
         let slope = slope.filter(|slope| slope.is_finite()).or_else(secant)?;
+        let log = log + self.noise.at(log);
         Some(Line { x, log, slope }).filter(|_| slope.is_finite())
     }
 
@@ -178,47 +191,9 @@ impl Hull {
         }
     }
 
-    /// Fails if a new evaluation contradicts log-concavity, or the derivative.
-    pub fn check(&self, new: Node) -> Result<()> {
-        let Node { x, log, slope } = new;
-        require!(
-            log < f64::INFINITY,
-            "logpdf returned {} at x = {x:?}",
-            if log.is_nan() { "nan" } else { "inf" }
-        );
-        require!(
-            !slope.is_some_and(f64::is_nan),
-            "dlogpdf returned nan at x = {x:?}"
-        );
-        if self.node_at(x).is_some() {
-            return Ok(());
-        }
-        let gap = self.gap_of(x);
-        let mut near =
-            smallvec::SmallVec::<[Node; 5]>::from(&self.nodes[gap.saturating_sub(2)..gap]);
-        let own = near.len();
-        near.push(new);
-        near.extend(self.nodes[gap..].iter().take(2).copied());
-        for &[a, b, c] in near.array_windows() {
-            let bounded = a.log.is_finite() && c.log.is_finite();
-            if bounded && b.log < chord(a, c, b.x) - tolerance(chord(a, c, b.x), 0.0) {
-                return Err(not_log_concave(format!(
-                    "at x = {:?}, {:?} and {:?}, logpdf is {:?}, {:?} and {:?}, so the middle point lies below the chord",
-                    a.x, b.x, c.x, a.log, b.log, c.log
-                )));
-            }
-        }
-        for &neighbour in near[own.saturating_sub(1)..].iter().take(2 + own.min(1)) {
-            check_slope(new, neighbour)?;
-            check_slope(neighbour, new)?;
-        }
-        Ok(())
-    }
-
-    /// Checks an evaluation and learns from it. It becomes a node only if there is `room`. Says
-    /// whether anything changed.
+    /// Learns from an evaluation that has been checked. It becomes a node only if there is `room`.
+    /// Says whether anything changed.
     pub fn absorb(&mut self, new: Node, room: bool) -> Result<bool> {
-        self.check(new)?;
         if new.log == f64::NEG_INFINITY {
             return Ok(self.exclude(new.x));
         }
@@ -270,24 +245,17 @@ impl Hull {
             .last()
             .map_or(0.0, |last| last.x - self.nodes[0].x)
     }
-}
 
-/// Fails if the tangent at `node` passes below `other`.
-fn check_slope(node: Node, other: Node) -> Result<()> {
-    let Some(slope) = node.slope.filter(|slope| slope.is_finite()) else {
-        return Ok(());
-    };
-    let tangent = Line {
-        x: node.x,
-        log: node.log,
-        slope,
-    };
-    if other.log > tangent.above(other.x) + tolerance(node.log, other.log) {
-        return Err(Error::Value(format!(
-            "dlogpdf disagrees with logpdf, or the density is not log-concave: at x = {:?} logpdf is {:?} and dlogpdf is {slope:?}, \
-             yet at x = {:?} logpdf is {:?}, above that tangent. Mend or leave out dlogpdf; for a density that is not log-concave use variates.Inversion",
-            node.x, node.log, other.x, other.log
-        )));
+    /// The node of greatest density. There is one.
+    pub fn highest(&self) -> Node {
+        let highest = self.nodes.iter().max_by(|a, b| a.log.total_cmp(&b.log));
+        *highest.unwrap_or(&self.nodes[0])
     }
-    Ok(())
+
+    /// About the distance from the highest node over which the log-density falls by 1.
+    pub fn scale(&self) -> f64 {
+        let top = self.highest();
+        let reach = |node: &Node| (node.x - top.x).abs() / (top.log - node.log).max(1.0);
+        self.nodes.iter().map(reach).fold(0.0, f64::max)
+    }
 }

@@ -1,13 +1,15 @@
 //! One draw from each of many densities, whose hulls advance together so that each round costs one
 //! call of the user's function.
 
+use super::check::Checker;
 use super::envelope::Outcome;
-use super::hull::Hull;
+use super::hull::{Hull, Node};
 use super::sampler::TIGHT;
 use super::search::{Next, next};
 use super::{Density, evaluate};
 use crate::error::{Error, Interrupt, Result};
 use crate::law::frame::Private;
+use crate::sampler::noise::Function;
 
 /// A hull this tight has then rejected a proposal with a chance below 10^-96.
 const MOST_REJECTIONS: usize = 1000;
@@ -15,6 +17,7 @@ const MOST_REJECTIONS: usize = 1000;
 struct Draw {
     index: usize,
     hull: Hull,
+    checker: Checker,
     stream: Private,
     /// The level that the pending proposal must reach, if there is one.
     level: Option<f64>,
@@ -25,25 +28,33 @@ struct Draw {
 }
 
 impl Draw {
+    fn absorb(&mut self, node: Node, log: Function) -> Result<()> {
+        self.checker.check(&self.hull, node, log)?;
+        self.hull.noise = self.checker.margin;
+        self.hull.absorb(node, true).map(drop)
+    }
+
     /// The value if the squeeze accepts one; otherwise it adds to `points`.
-    fn advance(&mut self, points: &mut Vec<f64>) -> Result<Option<f64>> {
+    fn advance(&mut self, points: &mut Vec<f64>, log: Function) -> Result<Option<f64>> {
         if self.rejections > MOST_REJECTIONS {
             return Err(Error::Value(
                 "logpdf gives different values for the same x, or cannot be resolved".into(),
             ));
         }
         self.level = None;
-        match next(&self.hull, TIGHT, self.rounds, points)? {
-            Next::Evaluate => self.rounds += 1,
-            Next::Draw(envelope) => match envelope.attempt(&self.hull, &mut self.stream) {
-                Outcome::Accepted(x) => return Ok(Some(x)),
-                Outcome::Doubtful(doubt) => {
-                    points.push(doubt.x);
-                    self.level = Some(doubt.level);
-                }
-            },
+        let Next::Draw(envelope) = next(&self.hull, TIGHT, self.rounds, points)? else {
+            self.rounds += 1;
+            return Ok(None);
+        };
+        self.checker.check_resolution(&self.hull, log)?;
+        match envelope.attempt(&self.hull, &mut self.stream) {
+            Outcome::Accepted(x) => Ok(Some(x)),
+            Outcome::Doubtful(doubt) => {
+                points.push(doubt.x);
+                self.level = Some(doubt.level);
+                Ok(None)
+            }
         }
-        Ok(None)
     }
 }
 
@@ -69,6 +80,7 @@ pub fn draw_each(
         open.push(Draw {
             index,
             hull,
+            checker: Checker::default(),
             stream: Private::new(words),
             level: None,
             rounds: 0,
@@ -82,9 +94,10 @@ pub fn draw_each(
         let mut kept = 0;
         for i in 0..open.len() {
             let draw = &mut open[i];
-            let mut value = None;
+            let (index, mut value) = (draw.index, None);
+            let log = &mut |x: &[f64]| density.log(x, &vec![index; x.len()]);
             for node in answers.by_ref().take(draw.asked) {
-                draw.hull.absorb(node, true).map_err(located(draw.index))?;
+                draw.absorb(node, log).map_err(located(index))?;
                 value = draw
                     .level
                     .filter(|&level| level <= node.log)
@@ -92,7 +105,7 @@ pub fn draw_each(
             }
             if value.is_none() {
                 draw.rejections += usize::from(draw.level.is_some());
-                value = draw.advance(&mut points).map_err(located(draw.index))?;
+                value = draw.advance(&mut points, log).map_err(located(index))?;
             }
             if let Some(x) = value {
                 values[draw.index] = x;

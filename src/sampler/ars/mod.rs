@@ -2,6 +2,7 @@
 //! sampling for Gibbs sampling", 1992; without a derivative, Gilks, 1992). All is in log space.
 
 mod batch;
+mod check;
 mod envelope;
 mod hull;
 mod many;
@@ -11,7 +12,7 @@ mod search;
 mod stairs;
 
 pub use batch::Batch;
-pub use hull::{Hull, Node};
+pub use hull::{Hull, Node, Noise};
 pub use many::draw_each;
 pub use sampler::{Ars, Tally};
 

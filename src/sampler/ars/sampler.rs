@@ -3,11 +3,13 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::{Batch, Table, Waiting};
+use super::check::{Checker, contradiction, tolerance};
 use super::envelope::{Envelope, Outcome};
 use super::hull::{Hull, Node};
 use super::search::{Next, check_integer, next};
 use super::{Density, evaluate};
 use crate::error::{Error, Result, require};
+use crate::sampler::noise::Function;
 
 /// The least acceptance rate of a hull that the sampler chose, and of one that the user did.
 pub(super) const TIGHT: f64 = 0.2;
@@ -32,39 +34,93 @@ pub struct Ars {
     /// Zero once the sampler is frozen.
     pub max_nodes: usize,
     pub tally: Tally,
+    checker: Checker,
 }
 
-/// Evaluates the density wherever the hull needs it, until it is this tight.
-fn tighten(
-    hull: &mut Hull,
-    tightness: f64,
-    density: &mut dyn Density,
-    tally: &mut Tally,
-) -> Result<Envelope> {
-    let mut round = 0;
-    loop {
+/// The user's density, with a count of its evaluations and a check on each.
+struct Evaluator<'a> {
+    density: &'a mut dyn Density,
+    checker: &'a mut Checker,
+    evaluations: &'a mut u64,
+}
+
+impl Evaluator<'_> {
+    fn evaluate(&mut self, points: &[f64], slopes: bool) -> Result<Vec<Node>> {
+        if points.is_empty() {
+            return Ok(Vec::new());
+        }
+        *self.evaluations += points.len() as u64;
+        evaluate(self.density, points, &[], slopes)
+    }
+
+    fn with_checker(
+        &mut self,
+        work: impl FnOnce(&mut Checker, Function) -> Result<()>,
+    ) -> Result<()> {
+        work(self.checker, &mut |x| {
+            *self.evaluations += x.len() as u64;
+            self.density.log(x, &[])
+        })
+    }
+
+    fn check(&mut self, hull: &Hull, node: Node) -> Result<()> {
+        self.with_checker(|checker, log| checker.check(hull, node, log))
+    }
+
+    fn check_resolution(&mut self, hull: &Hull) -> Result<()> {
+        self.with_checker(|checker, log| checker.check_resolution(hull, log))
+    }
+
+    /// Says whether the hull changed.
+    fn absorb(&mut self, hull: &mut Hull, node: Node, room: bool) -> Result<bool> {
+        self.check(hull, node)?;
+        let before = std::mem::replace(&mut hull.noise, self.checker.margin);
+        Ok(hull.absorb(node, room)? || before != hull.noise)
+    }
+
+    fn learn(&mut self, hull: &mut Hull, points: &[f64]) -> Result<()> {
+        for node in self.evaluate(points, true)? {
+            self.absorb(hull, node, true)?;
+        }
+        Ok(())
+    }
+
+    /// Evaluates the density wherever the hull needs it, until it is this tight.
+    fn tighten(&mut self, hull: &mut Hull, tightness: f64) -> Result<Envelope> {
+        let mut round = 0;
+        loop {
+            let mut points = Vec::new();
+            if let Next::Draw(envelope) = next(hull, tightness, round, &mut points)? {
+                self.check_resolution(hull)?;
+                return Ok(envelope);
+            }
+            self.learn(hull, &points)?;
+            round += 1;
+        }
+    }
+
+    /// Tests each tangent against points close by, where even a slightly wrong slope shows; and
+    /// against farther ones if noise would hide it there.
+    fn check_slopes(&mut self, hull: &Hull) -> Result<()> {
+        let noisy = self.checker.allowance(hull.highest().log) > 10.0 * tolerance(0.0);
+        let shares: &[f64] = if noisy {
+            &[0.01, 0.05, 0.2, 0.5]
+        } else {
+            &[0.01]
+        };
         let mut points = Vec::new();
-        if let Next::Draw(envelope) = next(hull, tightness, round, &mut points)? {
-            return Ok(envelope);
+        for (gap, node) in hull.nodes.iter().enumerate() {
+            let (start, end) = (hull.ends(gap).0, hull.ends(gap + 1).1);
+            let room = (node.x - start).min(end - node.x).min(hull.span());
+            let around = shares
+                .iter()
+                .flat_map(|share| [node.x - share * room, node.x + share * room]);
+            points.extend(around.filter(|&x| node.slope.is_some() && hull.admits(x)));
         }
-        learn(hull, &points, density, tally)?;
-        round += 1;
+        self.evaluate(&points, false)?
+            .into_iter()
+            .try_for_each(|node| self.check(hull, node))
     }
-}
-
-fn learn(
-    hull: &mut Hull,
-    points: &[f64],
-    density: &mut dyn Density,
-    tally: &mut Tally,
-) -> Result<()> {
-    if !points.is_empty() {
-        tally.evaluations += points.len() as u64;
-        for node in evaluate(density, points, &[], true)? {
-            hull.absorb(node, true)?;
-        }
-    }
-    Ok(())
 }
 
 /// Drops the nodes that do least for the hull until no more than `max_nodes` are left.
@@ -87,32 +143,6 @@ fn prune(hull: &mut Hull, mut envelope: Envelope, max_nodes: usize) -> Result<En
         envelope = smaller;
     }
     Ok(envelope)
-}
-
-/// Tests each tangent against points close by, where even a slightly wrong slope shows.
-fn check_slopes(hull: &Hull, density: &mut dyn Density, tally: &mut Tally) -> Result<()> {
-    let mut points = Vec::new();
-    for (gap, node) in hull
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| node.slope.is_some())
-    {
-        let (start, end) = (hull.ends(gap).0, hull.ends(gap + 1).1);
-        let step = 0.01 * (node.x - start).min(end - node.x).min(hull.span());
-        points.extend(
-            [node.x - step, node.x + step]
-                .into_iter()
-                .filter(|&x| hull.admits(x)),
-        );
-    }
-    if points.is_empty() {
-        return Ok(());
-    }
-    tally.evaluations += points.len() as u64;
-    evaluate(density, &points, &[], false)?
-        .into_iter()
-        .try_for_each(|node| hull.check(node))
 }
 
 impl Ars {
@@ -141,20 +171,26 @@ impl Ars {
                 hull.high
             );
         }
-        let mut tally = Tally::default();
-        learn(&mut hull, points, density, &mut tally)?;
+        let (mut tally, mut checker) = (Tally::default(), Checker::default());
+        let mut evaluator = Evaluator {
+            density,
+            checker: &mut checker,
+            evaluations: &mut tally.evaluations,
+        };
+        evaluator.learn(&mut hull, points)?;
         let tightness = if points.is_empty() { TIGHT } else { TOLERABLE };
-        let envelope = tighten(&mut hull, tightness, density, &mut tally)?;
-        check_slopes(&hull, density, &mut tally)?;
+        let envelope = evaluator.tighten(&mut hull, tightness)?;
+        evaluator.check_slopes(&hull)?;
         let envelope = prune(&mut hull, envelope, max_nodes)?;
         Ok(Self {
+            checker,
             table: Table::new(hull, envelope),
             max_nodes,
             tally,
         })
     }
 
-    /// The sampler that had these nodes, in an empty `hull` with its bounds.
+    /// The sampler that had these nodes, in an empty `hull` with its bounds and noise.
     pub fn restore(mut hull: Hull, nodes: &[Node], max_nodes: usize, tally: Tally) -> Result<Self> {
         for &node in nodes {
             let in_order = hull
@@ -169,12 +205,17 @@ impl Ars {
                 "the stored hull is corrupt at x = {:?}",
                 node.x
             );
-            hull.check(node)?;
+            if let Some(found) =
+                contradiction(&hull, node, hull.noise)?.filter(|found| !found.is_slight())
+            {
+                return Err(found.error);
+            }
             hull.nodes.push(node);
         }
         let envelope =
             Envelope::new(&hull).map_err(|_| Error::Value("the stored hull is improper".into()))?;
         Ok(Self {
+            checker: Checker::new(hull.noise),
             table: Table::new(hull, envelope),
             max_nodes,
             tally,
@@ -212,20 +253,29 @@ impl Ars {
         })
     }
 
-    /// Checks new evaluations, and unless the sampler is frozen tightens the hull with them.
-    fn adapt(&mut self, nodes: &[Node]) -> Result<()> {
-        nodes.iter().try_for_each(|&node| self.hull().check(node))?;
-        if self.max_nodes > 0 {
-            let (mut hull, mut changed) = (self.hull().clone(), false);
-            for &node in nodes {
-                changed |= hull.absorb(node, hull.nodes.len() < self.max_nodes)?;
-            }
-            // The old table stays if rounding has made the new hull unusable.
-            if changed && let Ok(envelope) = Envelope::new(&hull) {
-                self.table = Table::new(hull, envelope);
-            }
+    /// Evaluates the density, and unless the sampler is frozen tightens the hull with what it finds.
+    fn adapt(&mut self, points: &[f64], density: &mut dyn Density) -> Result<Vec<Node>> {
+        let (slopes, old) = (self.has_room(), &self.table.hull);
+        let mut evaluator = Evaluator {
+            density,
+            checker: &mut self.checker,
+            evaluations: &mut self.tally.evaluations,
+        };
+        let nodes = evaluator.evaluate(points, slopes)?;
+        nodes
+            .iter()
+            .try_for_each(|&node| evaluator.check(old, node))?;
+        let (mut hull, mut changed) = (old.clone(), false);
+        for &node in nodes.iter().filter(|_| self.max_nodes > 0) {
+            let room = hull.nodes.len() < self.max_nodes;
+            changed |= evaluator.absorb(&mut hull, node, room)?;
         }
-        Ok(())
+        evaluator.check_resolution(&hull)?;
+        // The old table stays if rounding has made the new hull unusable.
+        if changed && let Ok(envelope) = Envelope::new(&hull) {
+            self.table = Table::new(hull, envelope);
+        }
+        Ok(nodes)
     }
 
     /// Finishes the draws of a batch that were left waiting, and hands each to `store`.
@@ -244,9 +294,7 @@ impl Ars {
             points
                 .iter()
                 .try_for_each(|&x| check_integer(self.hull(), x))?;
-            self.tally.evaluations += points.len() as u64;
-            let nodes = evaluate(density, &points, &[], self.has_room())?;
-            self.adapt(&nodes)?;
+            let nodes = self.adapt(&points, density)?;
             let table = &self.table;
             for (mut draw, node) in std::mem::take(&mut waiting).into_iter().zip(nodes) {
                 let outcome = if draw.doubt.level <= node.log {

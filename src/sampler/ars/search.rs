@@ -129,11 +129,7 @@ pub fn next(hull: &Hull, tightness: f64, round: usize, points: &mut Vec<f64>) ->
     if hull.nodes.is_empty() || points.len() > before && round < MOST_ROUNDS {
         return Ok(Next::Evaluate);
     }
-    let best = hull
-        .nodes
-        .iter()
-        .max_by(|a, b| a.log.total_cmp(&b.log))
-        .unwrap_or(&hull.nodes[0]);
+    let best = hull.highest();
     Err(Error::Value(match endless {
         Some(end) => format!(
             "the density is improper: logpdf has not begun to fall towards {end} by x = {:?}",

@@ -6,11 +6,15 @@ only element-wise arithmetic, so the table is as portable as the cdf.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from variates._types import Array, Reals
-from variates.samplers._cdf import Cdf
+
+Cdf = Callable[[Reals], Reals]
+# u and x at the ends of the intervals, and the coefficients in each.
+Table = tuple[Reals, Reals, Reals]
 
 # The extrema of the fifth Chebyshev polynomial, on [0, 1].
 _NODES = np.array(
@@ -27,12 +31,15 @@ _DEGREE = len(_NODES) - 1
 # The core's guarantee of monotonicity needs both of these limits.
 _MOST_MASS = 2.0**-7
 _LEAST_SLOPE = 0.25
-_MOST_INTERVALS = 200_000
+# Kinks need many intervals in all, and noise ever more at once.
+MOST_INTERVALS, _MOST_AT_ONCE = 1_000_000, 200_000
+# The limit for a table that another route could make smaller.
+FEW_INTERVALS = 200_000
 
 
-def _interpolate(t: Reals) -> Reals:
-    """Return the coefficients, of powers 1 to 5, of polynomials that take `t` to the nodes."""
-    differences = np.broadcast_to(_NODES[:, None], t.shape).copy()
+def _interpolate(t: Reals, nodes: Reals) -> Reals:
+    """Return the coefficients, of powers 1 to 5, of polynomials that take `t` to the `nodes`."""
+    differences = np.broadcast_to(nodes, t.shape).copy()
     for order in range(1, _DEGREE + 1):
         differences[order:] = (differences[order:] - differences[order - 1 : -1]) / (
             t[order:] - t[:-order]
@@ -43,22 +50,35 @@ def _interpolate(t: Reals) -> Reals:
     return powers[1:]
 
 
-def _fit(cdf: Cdf, start: Reals, end: Reals, u_error: float) -> tuple[Reals, Reals, Array]:
-    """Return the cdf at each start, the coefficients, and whether each interval is good enough."""
-    width = end - start
-    x = np.minimum(start + width * _NODES[:, None], end)
-    x[-1] = end
-    u = cdf(x.ravel()).reshape(x.shape)
+def _check_rises(x: Reals, u: Reals, u_error: float) -> None:
     fault = (np.diff(u, axis=0) < -u_error / 4) | (np.abs(u[1:] - 0.5) > 0.5 + u_error)
     if fault.any():
         node, at = np.argwhere(fault)[0]
         raise ValueError(
             f"the cdf must rise from 0 to 1, but goes from {u[node, at]} at x = {x[node, at]} "
-            f"to {u[node + 1, at]} at x = {x[node + 1, at]}"
+            f"to {u[node + 1, at]} at x = {x[node + 1, at]}; if that is noise, raise u_error or "
+            "give the density"
         )
+
+
+def _fit(
+    cdf: Cdf, start: Reals, end: Reals, u_error: float, grain: float | None
+) -> tuple[Reals, Reals, Array]:
+    """Return the cdf at each start, the coefficients, and whether each interval is good enough."""
+    width = end - start
+    x = np.minimum(start + width * _NODES[:, None], end)
+    x[-1] = end
+    u = cdf(x.ravel()).reshape(x.shape)
+    # No table can do better than to round x to a double.
+    spacing = np.spacing(np.maximum(np.abs(start), np.abs(end)))
+    if grain is None:
+        _check_rises(x, u, u_error)
+        nodes, blur = _NODES[:, None], 2 * (spacing / width)
+    else:
+        nodes, blur = (x - start) / width, 0.6 * np.maximum(spacing, grain) / width
     mass = u[-1] - u[0]
     t = (u - u[0]) / mass
-    powers = _interpolate(t)
+    powers = _interpolate(t, nodes)
     bend = sum(k * np.abs(powers[k - 1]) for k in range(2, _DEGREE + 1))
     good = (powers[0] - bend >= _LEAST_SLOPE) & (mass <= _MOST_MASS)
 
@@ -72,30 +92,32 @@ def _fit(cdf: Cdf, start: Reals, end: Reals, u_error: float) -> tuple[Reals, Rea
         offsets = (offsets + row) * places
     points = np.clip(start[trial] + width[trial] * offsets, start[trial], end[trial])
     error = np.abs(cdf(points.ravel()).reshape(points.shape) - (u[0, trial] + mass[trial] * places))
-    # No table can do better than to round x to a double.
-    spacing = np.spacing(np.maximum(np.abs(start), np.abs(end)))
-    good[trial] = (
-        error.max(axis=0, initial=0) <= (u_error / 2 + 2 * mass * (spacing / width))[trial]
-    )
+    good[trial] = error.max(axis=0, initial=0) <= (u_error / 2 + mass * blur)[trial]
 
     straight = ~good & ((mass <= u_error / 2) | (width <= spacing))
     powers[:, straight] = np.eye(_DEGREE, 1)
     return u[0], (powers * width).T, good | straight
 
 
-def tabulate(cdf: Cdf, breakpoints: Reals, u_error: float) -> tuple[Reals, Reals, Reals]:
-    """Return u and x at the ends of the intervals, and the coefficients in each."""
+def tabulate(
+    cdf: Cdf, breakpoints: Reals, u_error: float, most: int, grain: float | None = None
+) -> Table:
+    """Return the table for a cdf, in about `most` intervals or fewer.
+
+    A `grain` says that the cdf is our own integral, which resolves no distance below that. It needs
+    no checking, and is fitted at the nodes as they are rounded, which keeps x within one double.
+    """
     start, end = breakpoints[:-1], breakpoints[1:]
     rows, count = [], 0
     while len(start):
-        below, coefficients, good = _fit(cdf, start, end, u_error)
+        below, coefficients, good = _fit(cdf, start, end, u_error, grain)
         rows.append((start[good], below[good], coefficients[good]))
         count += good.sum()
         start, end = start[~good], end[~good]
-        if count + len(start) > _MOST_INTERVALS:
+        if (count > most and len(start)) or len(start) > _MOST_AT_ONCE:
             raise ValueError(
-                f"u_error = {u_error} cannot be met near x = {start[0]}: the "
-                "cdf is too rough or too noisy there"
+                f"u_error = {u_error} cannot be met near x = {np.median(start[:999])}: the "
+                "law is too rough or too noisy there"
             )
         middle = start / 2 + end / 2
         start, end = np.concatenate([start, middle]), np.concatenate([middle, end])

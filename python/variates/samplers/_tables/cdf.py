@@ -1,7 +1,9 @@
-"""Distribution functions that rise from 0 to 1 over a domain, from whatever the user has."""
+"""Distribution functions that rise from 0 to 1 over a domain, by the most direct route.
+
+Released values depend on every step of this, so a fault in it is mended by another route.
+"""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,10 @@ import numpy as np
 from variates._core import evaluate
 from variates._types import Reals
 from variates.samplers._callback import Callback
-from variates.samplers._distribution import method
-from variates.samplers._survey import Survey
+from variates.samplers._density.survey import Survey
+from variates.samplers._distribution import method, support
+from variates.samplers._tables.polynomials import Cdf
 
-Cdf = Callable[[Reals], Reals]
 Domain = tuple[float, float]
 
 # The five-point Gauss-Lobatto rule on [0, 1]. It includes the ends, so no jump can hide near one.
@@ -38,6 +40,11 @@ def _breakpoints(cdf: Cdf, domain: Domain, tail: float) -> Reals:
                 break
         if not abs(cdf(np.array(points[-1:]))[0] - limit) <= tail or math.isinf(points[-1]):
             raise ValueError(f"the cdf does not come within u_error of {limit} by x = {points[-1]}")
+        if abs(points[-1]) > 1e300 and abs(cdf(np.array(points[-1:]) / 2)[0] - limit) > 0.5:
+            raise ValueError(
+                f"the cdf leaps to {limit} only at x = {points[-1]}, where its arithmetic "
+                "overflows; give a domain close around the mass"
+            )
     return np.unique(points)
 
 
@@ -61,7 +68,7 @@ def _rescaled(
     return cdf, _breakpoints(cdf, domain, u_error / 16)
 
 
-def end_values(cdf: Callback, domain: Domain) -> tuple[float, float]:
+def _end_values(cdf: Callback, domain: Domain) -> tuple[float, float]:
     """Return the user's cdf just inside each end of the domain."""
     start, end = (
         float(cdf.numbers(np.array([edge]))[0]) if math.isfinite(edge) else limit
@@ -72,16 +79,39 @@ def end_values(cdf: Callback, domain: Domain) -> tuple[float, float]:
 
 def from_function(function: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Reals]:
     """Return the cdf truncated to `domain`, and points that span its mass."""
-    return _rescaled(function.numbers, domain, *end_values(function, domain), u_error)
+    return _rescaled(function.numbers, domain, *_end_values(function, domain), u_error)
 
 
-def from_distribution(dist: Any, domain: Domain, u_error: float) -> tuple[Cdf, Reals]:
+def at_ends(dist: Any, domain: Domain) -> tuple[float, float]:
+    """Return a distribution's cdf at each end of `domain`; at those of its support, 0 and 1."""
+    start, end = (
+        limit if edge == own else float(dist.cdf(edge))
+        for edge, own, limit in zip(domain, support(dist), (0.0, 1.0), strict=True)
+    )
+    return start, end
+
+
+def log_mass(dist: Any, domain: Domain) -> float:
+    """Return the logarithm of the probability that a distribution's cdf gives to `domain`."""
+    start, end = at_ends(dist, domain)
+    if end - start > 0.1 or method(dist, "logsf") is None:
+        return float(np.log(end - start))
+    tail = method(dist, "logsf" if start > 0.5 else "logcdf")
+    farthest, nearest = sorted(float(tail(edge)) for edge in domain)
+    return nearest + float(np.log(-np.expm1(farthest - nearest)))
+
+
+def from_distribution(
+    dist: Any, domain: Domain, u_error: float, vectorized: bool | None
+) -> tuple[Cdf, Reals]:
     """The same for a SciPy distribution, whose logarithmic tails keep a far domain exact."""
     start, end = (float(dist.cdf(edge)) for edge in domain)
     if end - start > 0.1 or method(dist, "logsf") is None:
-        return _rescaled(Callback("dist.cdf", dist.cdf).numbers, domain, start, end, u_error)
+        cdf = Callback("dist.cdf", dist.cdf, vectorized)
+        return _rescaled(cdf.numbers, domain, start, end, u_error)
     upper = start > 0.5
-    log_tail = Callback("the tail of dist", method(dist, "logsf" if upper else "logcdf"))
+    name = "logsf" if upper else "logcdf"
+    log_tail = Callback(f"dist.{name}", method(dist, name), vectorized)
     nearest = float(log_tail.function(domain[0] if upper else domain[1]))
     farthest = float(log_tail.function(domain[1] if upper else domain[0]))
     if not nearest > farthest or math.ulp(nearest) > u_error / 4:
@@ -96,9 +126,9 @@ def from_distribution(dist: Any, domain: Domain, u_error: float) -> tuple[Cdf, R
     return _rescaled(lambda x: np.exp(log_tail.numbers(x) - nearest), domain, rest, 1.0, u_error)
 
 
-def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Reals]:
-    """The same for an unnormalised density, by adaptive quadrature."""
-    survey = Survey(pdf, domain, is_log=False)
+def from_density(survey: Survey, u_error: float) -> tuple[Cdf, Reals]:
+    """The same for an unnormalised density, by a quadrature that steps and poles can fool."""
+    pdf = survey.formula.callback
     # A power of two, so that the scaling rounds nothing.
     unit = math.ldexp(1.0, min(math.ceil(survey.peak / math.log(2)), 1023))
 
@@ -107,13 +137,12 @@ def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Re
             [np.minimum(start + (end - start) * place, end) for place, _ in _LOBATTO]
         )
         values = pdf.numbers(points)
-        wrong = (values < 0) | (values == np.inf)
-        if wrong.any():
-            raise ValueError(f"pdf returned {values[wrong][0]} at x = {points[wrong][0]}")
         rows = zip(values.reshape(len(_LOBATTO), -1), _LOBATTO, strict=True)
         return (end - start) * sum(weight * (row / unit) for row, (_, weight) in rows)
 
-    edges = _span_of_mass(survey, domain, u_error)
+    edges = _span_of_mass(survey, u_error)
+    if len(edges) < 2:
+        raise ValueError("pdf cannot be integrated")
     start, end = edges[:-1], edges[1:]
     mass = integral(start, end)
     settled: list[tuple[Reals, Reals]] = []
@@ -133,9 +162,7 @@ def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Re
         )
         mass = np.concatenate([left[~done], right[~done]])
         if len(start) > _MOST_PANELS or not np.isfinite(total):
-            raise ValueError(
-                f"pdf cannot be integrated to u_error = {u_error} near x = {start[0]}; is it noisy?"
-            )
+            raise ValueError("pdf cannot be integrated")
 
     starts, masses = (np.concatenate(column) for column in zip(*settled, strict=True))
     order = np.lexsort([masses, starts])
@@ -148,7 +175,7 @@ def from_density(pdf: Callback, domain: Domain, u_error: float) -> tuple[Cdf, Re
     return cdf, np.unique([edges[0], min(max(survey.mode, edges[0]), edges[-1]), edges[-1]])
 
 
-def _span_of_mass(survey: Survey, domain: Domain, u_error: float) -> Reals:
+def _span_of_mass(survey: Survey, u_error: float) -> Reals:
     """Return the surveyed points, without the tails that hold next to nothing."""
     x, density = survey.x, evaluate("exp", survey.log - survey.peak)
     width = np.diff(x)
@@ -156,20 +183,6 @@ def _span_of_mass(survey: Survey, domain: Domain, u_error: float) -> Reals:
         width * np.maximum(density[:-1], density[1:]),
         (width * np.minimum(density[:-1], density[1:])).sum(),
     )
-    positive = np.flatnonzero(survey.log > -np.inf)
-    for last, end in zip(positive[[0, -1]], domain, strict=True):
-        # What lies beyond the last point is taken to be in proportion to its distance.
-        beyond = (
-            0.0
-            if last not in (0, len(x) - 1) and abs(x[last]) < 1e100
-            else abs(x[last] - (end if math.isfinite(end) else survey.mode))
-        )
-        if not 16 * beyond * density[last] <= u_error * total:
-            raise ValueError(
-                "pdf is improper, or holds more than u_error of its mass "
-                f"between x = {x[last]} and {end}, "
-                "where it cannot be integrated; give cdf instead, or shift a pole to 0"
-            )
     negligible = u_error * 1e-3 * total
     first = np.searchsorted(np.cumsum(most), negligible)
     last = len(x) - np.searchsorted(np.cumsum(most[::-1]), negligible)

@@ -1,0 +1,1 @@
+"""The tables of `Inversion`: fitted to a cdf, verified, and refined."""
