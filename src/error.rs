@@ -8,6 +8,9 @@ pub enum Error {
     Overflow(String),
     #[error("{0}")]
     Memory(String),
+    /// A matrix is not what it must be.
+    #[error("{0}")]
+    Matrix(String),
     /// The work would never end.
     #[error("{0}")]
     Stuck(String),
@@ -18,8 +21,15 @@ pub enum Error {
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Called now and then during long work, which stops if it fails.
-pub type Interrupt<'a> = &'a mut dyn FnMut() -> Result<()>;
+/// Told now and then about how many nanoseconds of work were done. The work stops if it fails.
+pub type Interrupt<'a> = &'a dyn Fn(f64) -> Result<()>;
+
+pub const NEVER: Interrupt<'static> = &|_| Ok(());
+
+/// The result of short work, which only an interrupt could make fail.
+pub fn uninterrupted<T>(work: impl FnOnce(Interrupt) -> Result<T>) -> T {
+    work(NEVER).expect("nothing but an interrupt makes this work fail")
+}
 
 /// Returns an [`Error::Value`] with the formatted message unless the condition holds.
 macro_rules! require {

@@ -1,14 +1,14 @@
 """Write the overloads that type checkers see for the laws: `python tools/write_overloads.py`.
 
-They follow from each method's own signature, so a new law needs no typing by hand.
+They follow from each law's declaration and signature, so a new law needs no typing by hand.
 """
 
 import inspect
 from collections.abc import Iterator
 from pathlib import Path
 
-from variates._generator import LAW_NAMES, Generator
-from variates._generator.sequences import Sequences
+from variates._core import LAWS
+from variates._generator import Generator
 
 PATH = Path(__file__).parents[1] / "python/variates/_generator/typed.pyi"
 HEADER = """\
@@ -21,19 +21,21 @@ from typing import Any, Literal, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from variates._types import Shape, Size
+from variates._support.types import Shape, Size
 
 _T = TypeVar("_T", bound=np.generic)
 
 class Laws:
 """
-COUNTS = {"categorical", "multinomial", "multivariate_hypergeometric"}
 
 
 def overloads(name: str) -> Iterator[str]:
     method = getattr(Generator, name)
     signature = inspect.signature(method).replace(return_annotation=inspect.Signature.empty)
-    discrete = method.__module__.endswith("discrete") or name in COUNTS
+    law = LAWS[name]
+    discrete, of_scalars = law.is_discrete, not any(own.dims for own in law.parameters)
+    # Whether a vector of parameters is one or a stack does not show in its type.
+    may_be_scalar = not (of_scalars or law.dims)
     default = "NDArray[np.int64]" if discrete else "NDArray[np.float64]"
 
     def line(
@@ -57,17 +59,16 @@ def overloads(name: str) -> Iterator[str]:
             )
         return f"    @overload\n    def {name}({', '.join(parts)}) -> {result}:"
 
-    if name == "categorical":
-        # Whether its weights are one row or many does not show in their type.
+    if may_be_scalar:
         yield line("Any", size="None")
-    elif not method.__module__.endswith("vectors"):
+    elif of_scalars:
         yield line(
             "np.int64" if name == "integers" else "int" if discrete else "float",
             numbers="float",
             size="None",
         )
-    yield line(default, size="Shape" if name == "categorical" else "Size")
-    if not method.__module__.endswith("vectors"):
+    yield line(default, size="Shape" if may_be_scalar else "Size")
+    if of_scalars:
         yield line("Any", numbers="float", size="None", dtype="DTypeLike")
     yield line("NDArray[_T]", dtype="type[_T] | np.dtype[_T]")
     if not discrete:
@@ -78,11 +79,10 @@ def overloads(name: str) -> Iterator[str]:
 
 def text() -> str:
     lines = []
-    for name in LAW_NAMES:
-        if name not in vars(Sequences):
-            first, *others = overloads(name)
-            summary = getattr(Generator, name).__doc__.splitlines()[0]
-            lines += [f'{first}\n        """{summary}"""', *(f"{other} ..." for other in others)]
+    for name in sorted(LAWS):
+        first, *others = overloads(name)
+        summary = getattr(Generator, name).__doc__.splitlines()[0]
+        lines += [f'{first}\n        """{summary}"""', *(f"{other} ..." for other in others)]
     return HEADER + "\n".join(lines) + "\n"
 
 

@@ -67,8 +67,8 @@ jobs:
       - name: Test the wheel where Numba may have none
         if: matrix.os == 'windows-11-arm' || matrix.os == 'macos-15-intel'
         run: |
-          pip install "$(ls dist/*.whl)[plot,dask]" distributed hypothesis joblib mpmath mypy pandas pytest pytest-xdist
-          python -m pytest -q -n auto --ignore tests/test_numba.py
+          pip install "$(ls dist/*.whl)[plot,dask]" distributed hypothesis joblib mpmath mypy pandas pytest pytest-xdist threadpoolctl
+          python -m pytest -q -n auto --ignore tests/interop/test_numba.py
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.os }}

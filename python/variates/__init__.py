@@ -15,24 +15,27 @@ import importlib
 from typing import TYPE_CHECKING
 
 from variates._core import __version__, cpu_level
-from variates._engine import Engine
-from variates._generator import Generator, default_rng
-from variates.engines import KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
-from variates.samplers import (
-    ARS,
-    Convolution,
-    Cutpoint,
-    Empirical,
-    Inversion,
-    Mixture,
-    OrderStatistic,
-    RatioOfUniforms,
-    Rejection,
-    Sampler,
-    Sequential,
-    ars,
-    uniform_in,
-)
+from variates._support.float_mode import default_mode as _default_mode
+
+# Constants that decide values are worked out as these are compiled and loaded.
+with _default_mode():
+    from variates._generator import Generator, default_rng
+    from variates.engines import KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
+    from variates.samplers import (
+        ARS,
+        Convolution,
+        Cutpoint,
+        Empirical,
+        Inversion,
+        Mixture,
+        OrderStatistic,
+        RatioOfUniforms,
+        Rejection,
+        Sampler,
+        Sequential,
+        ars,
+        uniform_in,
+    )
 
 __all__ = [
     "ARS",
@@ -67,10 +70,11 @@ if TYPE_CHECKING:
     from variates import diagnostics as diagnostics
     from variates import montecarlo as montecarlo
     from variates import plot as plot
+    from variates import random as random
     from variates import textbook as textbook
 else:
 
     def __getattr__(name: str) -> object:
-        if name in {"classic", "dask", "diagnostics", "montecarlo", "plot", "textbook"}:
+        if name in {"classic", "dask", "diagnostics", "montecarlo", "plot", "random", "textbook"}:
             return importlib.import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

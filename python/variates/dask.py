@@ -14,191 +14,62 @@ import copy
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-import variates
-from variates._arguments import integer, shape_of, unmasked
-from variates._extras import require
-from variates._generator import LAW_NAMES
-from variates._types import Array, DType, RandomSource, Shape
+from variates._generator import LAW_NAMES, default_rng
+from variates._generator import Generator as EagerGenerator
+from variates._lazy.graph import Plan, empty_block, lazy_array
+from variates._lazy.parameters import Parameters
+from variates._support.arguments import integer, shape_of
+from variates._support.types import Array, DType, RandomSource, Shape
+from variates.samplers import ARS, Sampler
 
 __all__ = ["Generator", "sample"]
 
-_dask, _da = require("dask", "dask"), require("dask.array", "dask")
 
-# The parameters that can vary from one value to the next, each with a valid value. Where a value
-# starts in the stream does not depend on them, so these can stand in for those not yet computed.
-_STAND_INS: dict[str, Any] = {
-    **dict.fromkeys(["low", "left", "mode", "loc", "mu", "nonc"], 0),
-    **dict.fromkeys(["high", "right", "scale", "sigma", "mean", "kappa", "shape", "lam"], 1),
-    **dict.fromkeys(["df", "dfnum", "dfden", "alpha", "n", "ngood", "nbad", "nsample"], 1),
-    **{"a": 2, "b": 2, "p": 0.5},
-}
-_ROWS = {"pvals", "weights", "logits"}
-# The laws whose parameters describe one vector or population, and are the same for every value.
-_FIXED = {"choice", "dirichlet", "multivariate_hypergeometric", "multivariate_normal"}
+class _Checker(EagerGenerator):
+    """A generator that checks a call's arguments, and draws nothing."""
 
-# Dask's labels for the axes that a task takes whole; the result's are 0, 1, 2 and so on.
-_SPAN, _ROW = -1, -2
-
-Draw = Callable[..., Array]
+    def __init__(self, rng: EagerGenerator) -> None:
+        super().__init__(rng.bit_generator, 1)
+        self._draw = self._driver.check
 
 
-class _Block(variates.Generator):
-    """A generator whose every draw is one block of a larger array."""
-
-    def __init__(
-        self,
-        engine: np.random.BitGenerator,
-        threads: int,
-        whole: tuple[int, ...],
-        corner: tuple[int, ...],
-    ) -> None:
-        self._window = whole, corner
-        super().__init__(engine, threads)
-
-
-@dataclass(frozen=True)
-class _Plan:
-    """All that a task needs but its place and its share of the parameters."""
-
-    draw: Draw
-    engine: np.random.BitGenerator
-    threads: int
-    whole: tuple[int, ...]
-    names: tuple[str, ...]
-
-
-def _draw_chunk(plan: _Plan, *pieces: Array) -> Array:
-    spans, parameters = pieces[: len(plan.whole)], pieces[len(plan.whole) :]
-    corner, size = zip(*(span[0].tolist() for span in spans), strict=True)
-    rng = _Block(copy.copy(plan.engine), plan.threads, plan.whole, corner)
-    return plan.draw(rng, size=size, **dict(zip(plan.names, parameters, strict=True)))
-
-
-def _leading(name: str, parameter: Any) -> tuple[int, ...]:
-    return tuple(parameter.shape[: parameter.ndim - (name in _ROWS)])
-
-
-def _stand_in(name: str, parameter: Any) -> Any:
-    return (
-        np.full(parameter.shape[-1:], 1 / max(parameter.shape[-1], 1))
-        if name in _ROWS
-        else _STAND_INS[name]
-    )
-
-
-def _chunks(chunks: Any, whole: tuple[int, ...], value_shape: tuple[int, ...]) -> Any:
-    """Return the lengths of the chunks along each axis of the values."""
-    value_bytes = 8 * max(math.prod(value_shape), 1)
-    if isinstance(chunks, tuple | list) and len(chunks) == len(whole) + len(value_shape):
-        chunks = tuple(chunks[: len(whole)])
-    elif isinstance(chunks, str) and chunks == "auto":
-        # Dask would choose squares. A chunk that is one run of the stream needs only one jump.
-        room = _dask.utils.parse_bytes(_dask.config.get("array.chunk-size")) // value_bytes
-        chunks = tuple(
-            max(room // max(math.prod(whole[axis + 1 :]), 1), 1) for axis in range(len(whole))
+def _of_law(
+    name: str, given: dict[str, Any], chunks: Any, rng: EagerGenerator, threads: int
+) -> Any:
+    """Return the lazy draw of a law that the core declares, and move `rng` past it."""
+    size, method = given.pop("size", None), getattr(EagerGenerator, name)
+    parameters = Parameters(name, given)
+    shape = parameters.batch_shape(size)
+    if not parameters.is_lazy:
+        method(_Checker(rng), size=size, **given)
+    with rng._stream.transaction():
+        plan = Plan(
+            partial(method, **parameters.shared), copy.copy(rng.bit_generator), threads, shape
         )
-    return _da.core.normalize_chunks(chunks, whole, dtype=np.dtype((np.void, value_bytes)))
+        law, shapes = parameters.law, parameters.shapes
+        dtype = rng._driver.skip(law, shapes, math.prod(shape), given.get("dtype")).dtype
+        return lazy_array(
+            name, plan, parameters.varying, chunks, tuple(law.value_shape(shapes)), dtype
+        )
 
 
-def _lazily(
+def _of_population(
     label: str,
-    draw: Draw,
-    varying: dict[str, Any],
+    draw: Callable[..., Array],
     size: Shape | None,
     chunks: Any,
-    rng: variates.Generator,
+    rng: EagerGenerator,
     threads: int,
 ) -> Any:
-    """Return the Dask array of ``draw(rng, size=size, **varying)``, and move `rng` past it."""
-    lazy = any(isinstance(value, _da.Array) for value in varying.values())
-    arrays = {
-        name: value
-        if isinstance(value, _da.Array)
-        else np.asarray(unmasked(name, value) if name in _ROWS else value)
-        for name, value in varying.items()
-    }
-    if any(np.isnan(array.shape).any() for array in arrays.values()):
-        raise ValueError(
-            "a parameter has chunks of unknown size; call its compute_chunk_sizes() first"
-        )
-    joint = np.broadcast_shapes(*(_leading(name, array) for name, array in arrays.items()))
-    shape = joint if size is None else shape_of(size)
-    if len(joint) > len(shape) or any(
-        own not in (1, length) for own, length in zip(joint[::-1], shape[::-1], strict=False)
-    ):
-        raise ValueError(f"parameters of shape {joint} cannot be broadcast to size {shape}")
-    whole = shape or (1,)
-    stand_ins = {name: _stand_in(name, array) for name, array in arrays.items()}
-
-    with rng._drawer.transaction():
-        # An empty draw checks the parameters that are at hand, and shows what a value is like.
-        empty = draw(rng, size=(0, *(() if lazy else joint)), **(stand_ins if lazy else varying))
-        value_shape = empty.shape[1 + (0 if lazy else len(joint)) :]
-        chunks = _chunks(chunks if shape else -1, whole, value_shape)
-        start = copy.copy(rng.bit_generator)
-        draw(
-            _Block(rng.bit_generator, 1, whole, (0,) * len(whole)),
-            size=tuple(min(length, 1) for length in whole),
-            **stand_ins,
-        )
-
-        constants = {
-            name: varying[name]
-            for name, array in arrays.items()
-            if isinstance(array, np.ndarray) and not array.ndim
-        }
-        names = tuple(name for name in arrays if name not in constants)
-        plan = _Plan(partial(draw, **constants), start, threads, whole, names)
-        array = _graph(
-            label, plan, [arrays[name] for name in names], chunks, value_shape, empty.dtype
-        )
-    return array if shape else array[0]
-
-
-def _graph(
-    label: str,
-    plan: _Plan,
-    parameters: list[Any],
-    chunks: Any,
-    value_shape: tuple[int, ...],
-    dtype: Any,
-) -> Any:
-    rank = len(plan.whole)
-    inputs: list[Any] = [_dask.delayed(plan, traverse=False), None]
-    for axis, lengths in enumerate(chunks):
-        spans = np.column_stack([np.cumsum([0, *lengths[:-1]]), lengths])
-        inputs += [_da.from_array(spans, chunks=(1, 2)), (axis, _SPAN)]
-    for name, parameter in zip(plan.names, parameters, strict=True):
-        leading = _leading(name, parameter)
-        axes: tuple[Any, ...] = tuple(range(rank - len(leading), rank))
-        own = tuple(
-            -1 if length == 1 else chunks[axis] for axis, length in zip(axes, leading, strict=True)
-        )
-        if name in _ROWS:
-            axes, own = (*axes, _ROW), (*own, -1)
-        inputs += [
-            parameter.rechunk(own)
-            if isinstance(parameter, _da.Array)
-            else _da.from_array(parameter, chunks=own),
-            axes,
-        ]
-    return _da.blockwise(
-        _draw_chunk,
-        tuple(range(rank + len(value_shape))),
-        *inputs,
-        token=label,
-        adjust_chunks=dict(enumerate(chunks)),
-        new_axes=dict(enumerate(value_shape, rank)),
-        align_arrays=False,
-        concatenate=True,
-        meta=np.empty((0,) * (rank + len(value_shape)), dtype),
-    )
+    """The same for ``draw(rng, size=size)``, whose values are whatever the user's data hold."""
+    shape = () if size is None else shape_of(size)
+    with rng._stream.transaction():
+        plan = Plan(draw, copy.copy(rng.bit_generator), threads, shape)
+        nothing = empty_block(plan, rng.bit_generator)
+        return lazy_array(label, plan, [], chunks, nothing.shape[1:], nothing.dtype)
 
 
 class Generator:
@@ -236,8 +107,8 @@ class Generator:
         def __getattr__(self, law: str) -> Callable[..., Any]: ...
 
 
-def _jumping(source: RandomSource) -> variates.Generator:
-    rng = variates.default_rng(source)
+def _jumping(source: RandomSource) -> EagerGenerator:
+    rng = default_rng(source)
     if not rng._stream.can_jump:
         kind = type(rng.bit_generator)
         raise ValueError(
@@ -248,7 +119,7 @@ def _jumping(source: RandomSource) -> variates.Generator:
 
 
 def _lazy_law(name: str) -> Callable[..., Any]:
-    law = getattr(variates.Generator, name)
+    law = getattr(EagerGenerator, name)
     signature = inspect.signature(law)
 
     def method(self: Generator, *args: Any, chunks: Any = "auto", **kwargs: Any) -> Any:
@@ -256,27 +127,18 @@ def _lazy_law(name: str) -> Callable[..., Any]:
         del given["self"]
         if given.pop("out", None) is not None:
             raise TypeError("a lazy draw has no out; use dask.array.store")
-        if name == "choice" and (not given.get("replace", True) or given.get("axis", 0)):
+        if name == "integers" and given.get("high") is None:
+            given["low"], given["high"] = 0, given["low"]
+        if name != "choice":
+            return _of_law(name, given, chunks, self.rng, self.threads)
+        if not given.get("replace", True) or given.get("axis", 0):
             raise ValueError(
                 "a lazy choice must be with replacement and along axis 0; "
                 "otherwise use variates.Generator.choice"
             )
-        if name == "integers" and given.get("high") is None:
-            given["low"], given["high"] = 0, given["low"]
         size = given.pop("size", None)
-        can_vary = set() if name in _FIXED else _ROWS | _STAND_INS.keys()
-        varying = {
-            key: given.pop(key) for key in list(given) if key in can_vary and given[key] is not None
-        }
-        return _lazily(
-            name,
-            partial(law, **copy.deepcopy(given)),
-            varying,
-            size,
-            chunks,
-            self.rng,
-            self.threads,
-        )
+        draw = partial(law, **copy.deepcopy(given))
+        return _of_population(name, draw, size, chunks, self.rng, self.threads)
 
     method.__name__, method.__qualname__ = name, f"Generator.{name}"
     method.__doc__ = (
@@ -290,14 +152,12 @@ for _name in LAW_NAMES:
     setattr(Generator, _name, _lazy_law(_name))
 
 
-def _from_sampler(
-    sampler: variates.Sampler, dtype: DType, rng: variates.Generator, size: Shape
-) -> Array:
+def _from_sampler(sampler: Sampler, dtype: DType, rng: EagerGenerator, size: Shape) -> Array:
     return sampler.sample(size, rng=rng, dtype=dtype)
 
 
 def sample(
-    sampler: variates.Sampler,
+    sampler: Sampler,
     size: Shape,
     *,
     chunks: Any = "auto",
@@ -329,12 +189,12 @@ def sample(
     >>> np.array_equal(lazy.compute(), die.sample(1000, rng=5))
     True
     """
-    if not isinstance(sampler, variates.Sampler):
+    if not isinstance(sampler, Sampler):
         raise TypeError(f"sampler must be one of variates, got {sampler!r}")
     if not sampler._splits:
         advice = (
             "its frozen()"
-            if isinstance(sampler, variates.ARS)
+            if isinstance(sampler, ARS)
             else "Inversion, Cutpoint or a frozen ARS, or one spawned generator for each task"
         )
         raise ValueError(
@@ -342,12 +202,5 @@ def sample(
             f"cannot jump to its place; use {advice}"
         )
     draw = partial(_from_sampler, sampler, dtype)
-    return _lazily(
-        type(sampler).__name__,
-        draw,
-        {},
-        size,
-        chunks,
-        _jumping(rng),
-        integer("threads", threads, 1),
-    )
+    label, count = type(sampler).__name__, integer("threads", threads, 1)
+    return _of_population(label, draw, size, chunks, _jumping(rng), count)

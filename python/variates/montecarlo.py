@@ -15,12 +15,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, reals
-from variates._blocks import BLOCK
 from variates._generator import Generator, default_rng
-from variates._moments import Moments
-from variates._progress import progress
-from variates._types import Array, RandomSource, Reals
+from variates._support.arguments import integer, reals
+from variates._support.blocks import BLOCK
+from variates._support.float_mode import default_mode
+from variates._support.moments import Moments
+from variates._support.progress import progress
+from variates._support.types import Array, RandomSource, Reals
 from variates.samplers._callback import Callback, Function, optional
 from variates.samplers._distribution import Draw, drawing
 
@@ -104,20 +105,15 @@ def _warn_of_collapse(moments: Moments) -> None:
         warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
-def _is_level(estimate: float, error: float, n: int) -> bool:
-    """Whether all the draws were equal, but for the rounding of their mean."""
-    return error * math.sqrt(n) <= 8 * math.ulp(estimate) * bool(estimate)
-
-
 def _has_reached(rtol: float, moments: Moments, unlimited: bool) -> tuple[bool, float]:
     """Return whether to stop, and about how many draws are needed in all."""
     (estimate, error), n = moments.result(), moments.n
-    if _is_level(estimate, error, n):
+    if moments.is_level:
         # The chance of a value that has not been seen is about 3 / n at most.
         needed = min(max(_DEFAULT_DRAWS, 3 / rtol if estimate else math.inf), _MOST_LEVEL_DRAWS)
         reached, hopeless = bool(estimate) and n >= needed, n >= needed
     else:
-        needed = n * min(error / rtol / (abs(estimate) + 4 * error), 1e99) ** 2
+        needed = n * min(error / rtol / (abs(estimate) + 4 * error or 1), 1e99) ** 2
         reached = error <= rtol * abs(estimate)
         hopeless = n >= _DEFAULT_DRAWS and needed > _MOST_DRAWS
     if unlimited and hopeless and not reached:
@@ -138,7 +134,7 @@ def _result(moments: Moments, confidence: float) -> Estimate:
             "or overflow; consider self_normalize"
         )
     reach = error * float(stdtrit(n - 1, (1 + confidence) / 2))
-    if _is_level(estimate, error, n):
+    if moments.is_level:
         warnings.warn(
             f"all {n} draws gave {estimate:.7g}, so the error is a guess: values too rare to have "
             "been drawn could make it far larger",
@@ -169,7 +165,7 @@ def _estimate(
     most = integer("n", n, 2) if n is not None else _MOST_DRAWS if rtol else _DEFAULT_DRAWS
     (function, weigh), batch, needed, reached = functions, _FIRST_BATCH, float(most), False
 
-    with rng._drawer.transaction(), progress() as show:
+    with rng._stream.transaction(), progress() as show:
         while moments.n < most and not reached:
             x = source(min(batch, most - moments.n), rng)
             moments.add(
@@ -264,7 +260,7 @@ def _times_volume(numbers: tuple[float, ...], sides: list[float]) -> list[float]
     with np.errstate(all="ignore"):
         products = np.ldexp(fraction * fractions, powers + power)
     size = np.abs(products[:2]).max()
-    if fraction and not np.finfo(float).tiny <= size < np.inf:
+    if fraction and numbers[0] and not np.finfo(float).tiny <= size < np.inf:
         digits = math.log10(fraction * max(map(abs, numbers[:2]))) + power * math.log10(2)
         raise ValueError(
             f"the integral is about 1e{digits:.0f}, beyond the range of a double; "
@@ -306,7 +302,7 @@ def integrate(
     3.1
     """
     start, end = np.broadcast_arrays(reals("low", low), reals("high", high))
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), default_mode():
         sides = end - start
     if start.ndim > 1 or not (start.size and ((sides >= 0) & (sides < np.inf)).all()):
         raise ValueError(
@@ -318,7 +314,7 @@ def integrate(
         return rng.uniform(start, end, (size, *start.shape))
 
     functions, generator = (Callback("f", f, vectorized), None), default_rng(rng)
-    with generator._drawer.transaction():
+    with generator._stream.transaction():
         mean = _estimate(functions, draw, Moments(False), n, rtol, confidence, generator)
         numbers = mean.estimate, mean.standard_error, *mean.confidence_interval
         estimate, error, lower, upper = _times_volume(numbers, sides.ravel().tolist())

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, reals
-from variates._extras import require
 from variates._generator import default_rng
-from variates._types import RandomSource, Reals
+from variates._support.arguments import integer, reals
+from variates._support.extras import require
+from variates._support.types import RandomSource, Reals
 from variates.classic import LCG
 from variates.samplers import ARS, RatioOfUniforms, Rejection
 from variates.samplers._callback import Callback

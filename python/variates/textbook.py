@@ -18,10 +18,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, reals
-from variates._blocks import block_sizes, in_blocks
 from variates._generator import Generator, default_rng
-from variates._types import Array, RandomSource, Size
+from variates._support.arguments import integer, reals
+from variates._support.blocks import block_sizes, in_blocks
+from variates._support.types import Array, RandomSource, Size
 from variates.samplers import Cutpoint, RatioOfUniforms, Rejection
 
 __all__ = [

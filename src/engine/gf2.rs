@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::modular::power;
+use crate::error::{Interrupt, Result};
 
 /// A linear map on up to 64 bits, as the image of each bit.
 #[derive(Clone)]
@@ -18,11 +19,12 @@ impl BitMatrix {
         images.fold(0, |sum, (bit, image)| sum ^ (image * (x >> bit & 1)))
     }
 
-    pub fn repeated(&self, times: &BigUint) -> Self {
-        let bits = self.0.len() as u32;
-        power(Self::of(bits, |x| x), self, times, |outer, inner| {
+    pub fn repeated(&self, times: &BigUint, interrupt: Interrupt) -> Result<Self> {
+        let identity = Self::of(self.0.len() as u32, |x| x);
+        let compose = |outer: &Self, inner: &Self| {
             Self(inner.0.iter().map(|&image| outer.apply(image)).collect())
-        })
+        };
+        power((identity, self), times, compose, (2_000.0, interrupt))
     }
 }
 
@@ -135,7 +137,7 @@ impl Modulus {
 
     /// x^steps modulo this polynomial. Its terms say which of the next states sum to the one
     /// `steps` ahead (Haramoto, Matsumoto, Nishimura, Panneton and L'Ecuyer, 2008).
-    pub fn jump(&self, steps: &BigUint) -> Vec<u64> {
+    pub fn jump(&self, steps: &BigUint, interrupt: Interrupt) -> Result<Vec<u64>> {
         let mut result = vec![0; self.words.len()];
         result[0] = 1;
         let mut square = vec![0; 2 * result.len() + 1];
@@ -148,7 +150,8 @@ impl Modulus {
             }
             self.reduce(&mut square);
             result.copy_from_slice(&square[..self.words.len()]);
+            interrupt(self.degree as f64)?;
         }
-        result
+        Ok(result)
     }
 }

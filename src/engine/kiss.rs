@@ -2,15 +2,16 @@
 //!
 //! Each part has a cheap jump, so a block of outputs is made by lanes that start a stretch apart.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
+use bytemuck::Zeroable;
 use num_bigint::BigUint;
 
 use super::digits::{halves_to_uniforms, uniform_of_halves};
 use super::gf2::BitMatrix;
 use super::modular::Affine;
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require, uninterrupted};
 use crate::simd::vectorised;
 
 const CARRY_MULTIPLIERS: [u32; 2] = [36_969, 18_000];
@@ -55,8 +56,12 @@ fn step(z: &mut u32, w: &mut u32, jsr: &mut u32, jcong: &mut u32) -> u32 {
     ((*z << 16).wrapping_add(*w) ^ *jcong).wrapping_add(*jsr)
 }
 
+fn xorshift_matrix() -> BitMatrix {
+    BitMatrix::of(32, |x| xorshift(x as u32).into())
+}
+
 fn xorshift_leap(steps: &BigUint) -> BitMatrix {
-    BitMatrix::of(32, |x| xorshift(x as u32).into()).repeated(steps)
+    uninterrupted(|never| xorshift_matrix().repeated(steps, never))
 }
 
 /// A fixed number of steps of every part.
@@ -67,21 +72,22 @@ struct Leap {
 }
 
 impl Leap {
-    fn new(steps: &BigUint) -> Self {
-        let carries = [0, 1].map(|part| Affine {
+    fn new(steps: &BigUint, interrupt: Interrupt) -> Result<Self> {
+        let [z, w] = [0, 1].map(|part| Affine {
             a: CARRY_MULTIPLIERS[part].into(),
             c: 0,
             m: CARRY_MODULI[part].into(),
         });
-        Self {
-            carries: carries.map(|step| step.repeated(steps)),
-            xorshift: xorshift_leap(steps),
-            congruential: CONGRUENTIAL.repeated(steps),
-        }
+        Ok(Self {
+            carries: [z.repeated(steps, interrupt)?, w.repeated(steps, interrupt)?],
+            xorshift: xorshift_matrix().repeated(steps, interrupt)?,
+            congruential: CONGRUENTIAL.repeated(steps, interrupt)?,
+        })
     }
 }
 
 /// The leaps to the start of each lane, laid out lane by lane.
+#[derive(Zeroable)]
 struct LaneStarts {
     carries: [[u32; LANES]; 2],
     xorshift: [[u32; LANES]; 32],
@@ -89,21 +95,29 @@ struct LaneStarts {
     increments: [u32; LANES],
 }
 
-static LANE_STARTS: LazyLock<LaneStarts> = LazyLock::new(|| {
-    let leaps: [Leap; LANES] = std::array::from_fn(|lane| Leap::new(&(2 * STRETCH * lane).into()));
-    let across = |entry: &dyn Fn(&Leap) -> u64| leaps.each_ref().map(|leap| entry(leap) as u32);
-    LaneStarts {
-        carries: [0, 1].map(|part| across(&|leap| leap.carries[part].a)),
-        xorshift: std::array::from_fn(|bit| across(&|leap| leap.xorshift.apply(1 << bit))),
-        multipliers: across(&|leap| leap.congruential.a),
-        increments: across(&|leap| leap.congruential.c),
+static LANE_STARTS: Lazy<LaneStarts> = Lazy::new(|| {
+    let mut starts: Box<LaneStarts> = bytemuck::zeroed_box();
+    for lane in 0..LANES {
+        let leap = uninterrupted(|never| Leap::new(&(2 * STRETCH * lane).into(), never));
+        for part in 0..2 {
+            starts.carries[part][lane] = leap.carries[part].a as u32;
+        }
+        for bit in 0..32 {
+            starts.xorshift[bit][lane] = leap.xorshift.apply(1 << bit) as u32;
+        }
+        starts.multipliers[lane] = leap.congruential.a as u32;
+        starts.increments[lane] = leap.congruential.c as u32;
     }
+    starts
 });
 
-static SHORT_LEAPS: LazyLock<[BitMatrix; 2]> =
-    LazyLock::new(|| SHORT_CYCLES.map(|length| xorshift_leap(&length.into())));
-static HALF_CYCLE: LazyLock<BitMatrix> =
-    LazyLock::new(|| xorshift_leap(&(LONGEST_CYCLE / 2).into()));
+static SHORT_LEAPS: Lazy<[BitMatrix; 2]> = Lazy::new(|| {
+    SHORT_CYCLES
+        .map(|length| xorshift_leap(&length.into()))
+        .into()
+});
+static HALF_CYCLE: Lazy<BitMatrix> =
+    Lazy::new(|| xorshift_leap(&(LONGEST_CYCLE / 2).into()).into());
 
 impl Kiss {
     /// A seed may start above a modulus, but is below it within a few steps and stays there.
@@ -208,20 +222,21 @@ impl Engine for Kiss {
         halves_to_uniforms(out);
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         let mut raws = raws.clone();
         while !self.can_leap() {
             if raws == BigUint::ZERO {
-                return;
+                return Ok(());
             }
             self.next_raw();
             raws -= 1u8;
         }
-        let leap = Leap::new(&raws);
+        let leap = Leap::new(&raws, interrupt)?;
         self.carries =
             [0, 1].map(|part| leap.carries[part].apply(self.carries[part].into()) as u32);
         self.jsr = leap.xorshift.apply(self.jsr.into()) as u32;
         self.jcong = leap.congruential.apply(self.jcong.into()) as u32;
+        Ok(())
     }
 
     fn save(&self) -> Vec<u64> {

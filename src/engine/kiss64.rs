@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 
 use super::gf2::BitMatrix;
-use super::modular::Affine;
+use super::modular::{Affine, power};
 use super::{Engine, Traits, exactly, seed_by_trial};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 use crate::math::unit;
 
 const CARRY_MULTIPLIER: u64 = (1 << 58) + 1;
@@ -69,18 +69,23 @@ impl Engine for Kiss64 {
         unit(self.next_raw())
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         if *raws == BigUint::ZERO {
-            return;
+            return Ok(());
         }
         // A seed may have a carry too large for the multiplication to hold; one step mends it.
         self.next_raw();
         let raws = raws - 1u8;
-        let factor = BigUint::from(CARRY_MULTIPLIER).modpow(&raws, &CARRY_MODULUS.into());
+        let multiply = |a: &BigUint, b: &BigUint| a * b % CARRY_MODULUS;
+        let (one, multiplier) = (BigUint::from(1u8), BigUint::from(CARRY_MULTIPLIER));
+        let factor = power((one, &multiplier), &raws, multiply, (200.0, interrupt))?;
         let carry = u128::try_from(factor * self.carry_state() % CARRY_MODULUS).unwrap_or(0);
         (self.x, self.c) = (carry as u64, (carry >> 64) as u64);
-        self.y = BitMatrix::of(64, xorshift).repeated(&raws).apply(self.y);
-        self.z = CONGRUENTIAL.repeated(&raws).apply(self.z);
+        self.y = BitMatrix::of(64, xorshift)
+            .repeated(&raws, interrupt)?
+            .apply(self.y);
+        self.z = CONGRUENTIAL.repeated(&raws, interrupt)?.apply(self.z);
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {

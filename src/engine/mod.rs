@@ -19,8 +19,8 @@ use std::any::Any;
 
 use num_bigint::BigUint;
 
-use crate::error::{Error, Result, require};
-use crate::simd::{Buffer, Drain, TILE};
+use crate::error::{Error, Interrupt, Result, require, uninterrupted};
+use crate::simd::{Buffer, StreamingCopy, TILE};
 pub use foreign::{BitGen, Foreign};
 
 /// Fixed facts about an engine.
@@ -76,7 +76,7 @@ pub trait Engine: Duplicate + Send + Sync {
     }
 
     /// Makes words, or the bits of `uniforms`, and does as much of a copy meanwhile as it likes.
-    fn fill_beside(&mut self, uniforms: bool, out: &mut [u64], _copy: &mut Drain) {
+    fn fill_while_copying(&mut self, uniforms: bool, out: &mut [u64], _copy: &mut StreamingCopy) {
         if uniforms {
             self.uniforms(bytemuck::cast_slice_mut(out))
         } else {
@@ -86,10 +86,12 @@ pub trait Engine: Duplicate + Send + Sync {
 
     /// Moves to the very state that `raws` outputs would leave: in logarithmic time if there is a
     /// [`Traits::jump_cost`], and here one by one.
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         for _ in 0..u64::try_from(raws).unwrap_or(u64::MAX) {
             self.next_raw();
+            interrupt(1.0)?;
         }
+        Ok(())
     }
 
     /// The state, without the parameters that the engine was built with.
@@ -150,7 +152,7 @@ impl dyn Engine {
             }
             self.raws(&mut bin[..rest as usize]);
         } else {
-            self.jump(&raws.into());
+            uninterrupted(|never| self.jump(&raws.into(), never));
         }
     }
 }

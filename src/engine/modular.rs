@@ -2,16 +2,26 @@
 
 use num_bigint::BigUint;
 
-/// `base` composed with itself `exponent` times, by squaring.
-pub fn power<T>(identity: T, base: &T, exponent: &BigUint, compose: impl Fn(&T, &T) -> T) -> T {
-    (0..exponent.bits()).rev().fold(identity, |partial, bit| {
-        let square = compose(&partial, &partial);
-        if exponent.bit(bit) {
-            compose(&square, base)
-        } else {
-            square
-        }
-    })
+use crate::error::{Interrupt, Result};
+
+/// `base` composed with itself `exponent` times, by squaring. One composition takes about `cost`.
+pub fn power<T>(
+    (identity, base): (T, &T),
+    exponent: &BigUint,
+    compose: impl Fn(&T, &T) -> T,
+    (cost, interrupt): (f64, Interrupt),
+) -> Result<T> {
+    (0..exponent.bits())
+        .rev()
+        .try_fold(identity, |partial, bit| {
+            interrupt(cost)?;
+            let square = compose(&partial, &partial);
+            Ok(if exponent.bit(bit) {
+                compose(&square, base)
+            } else {
+                square
+            })
+        })
 }
 
 /// The map x -> (a x + c) mod m.
@@ -33,13 +43,14 @@ impl Affine {
         }
     }
 
-    pub fn repeated(self, times: &BigUint) -> Affine {
+    pub fn repeated(self, times: &BigUint, interrupt: Interrupt) -> Result<Affine> {
         let identity = Affine { a: 1, c: 0, ..self };
-        power(identity, &self, times, |outer, inner| Affine {
+        let compose = |outer: &Affine, inner: &Affine| Affine {
             a: Affine { c: 0, ..*outer }.apply(inner.a),
             c: outer.apply(inner.c),
             m: self.m,
-        })
+        };
+        power((identity, &self), times, compose, (20.0, interrupt))
     }
 }
 
@@ -94,12 +105,15 @@ impl Recurrence {
 
     /// Moves the last k terms on by `steps`. The coefficients of t^steps, modulo the
     /// characteristic polynomial, combine any k successive terms into the one `steps` later.
-    pub fn jump(&self, window: &mut [u64], steps: &BigUint) {
-        let combination = power(vec![1], &vec![0, 1], steps, |a, b| self.product(a, b));
+    pub fn jump(&self, window: &mut [u64], steps: &BigUint, interrupt: Interrupt) -> Result<()> {
+        let cost = 10.0 * (window.len() * window.len()) as f64;
+        let product = |a: &Vec<u64>, b: &Vec<u64>| self.product(a, b);
+        let combination = power((vec![1], &vec![0, 1]), steps, product, (cost, interrupt))?;
         let mut moving = window.to_vec();
         for term in window {
             *term = self.dot(&combination, &moving);
             self.step(&mut moving);
         }
+        Ok(())
     }
 }

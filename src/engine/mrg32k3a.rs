@@ -4,14 +4,14 @@
 //! Every later term of a component is a fixed combination of its three state words. A table of
 //! those combinations turns a block of outputs into independent sums, which vectorise.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
 use num_bigint::BigUint;
 
 use super::digits::word_of_three;
 use super::modular::Recurrence;
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 use crate::math::{ROUNDER, small_to_integer};
 use crate::simd::{Buffer, Level, TILE, level, vectorised};
 
@@ -42,18 +42,21 @@ fn recurrence(component: usize) -> Recurrence {
 
 /// For each component, and each 16-bit half of a state word, its weight in each term of a block.
 /// Halves keep the sums below 2^51, where doubles are exact.
+#[derive(bytemuck::Zeroable)]
 #[repr(align(64))]
 struct Table([[[f64; BLOCK]; 6]; 2]);
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    Table([0, 1].map(|component| {
+static TABLE: Lazy<Table> = Lazy::new(|| {
+    let mut table: Box<Table> = bytemuck::zeroed_box();
+    for (component, halves) in table.0.iter_mut().enumerate() {
         let recurrence = recurrence(component);
-        std::array::from_fn(|half| {
+        for (half, weights) in halves.iter_mut().enumerate() {
             let mut window = [0; 3];
             window[half / 2] = 1 << (16 * (half % 2));
-            std::array::from_fn(|_| recurrence.step(&mut window) as f64)
-        })
-    }))
+            weights.fill_with(|| recurrence.step(&mut window) as f64);
+        }
+    }
+    table
 });
 
 #[inline(always)]
@@ -157,10 +160,11 @@ impl Engine for Mrg32k3a {
         self.scaled(out, NORM);
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         for (component, window) in self.windows.iter_mut().enumerate() {
-            recurrence(component).jump(window, raws);
+            recurrence(component).jump(window, raws, interrupt)?;
         }
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {

@@ -1,13 +1,13 @@
 //! The Mersenne Twister (Matsumoto and Nishimura, 1998), with the seedings of 2002.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
 use num_bigint::BigUint;
 
 use super::digits::{halves_to_uniforms, uniform_of_halves};
 use super::gf2::{Modulus, has_term};
 use super::{Engine, Traits, exactly, in_range};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 use crate::simd::vectorised;
 
 const N: usize = 624;
@@ -33,13 +33,13 @@ impl Default for Mt19937 {
 }
 
 /// The characteristic polynomial, by Horner's rule over the bits of the matrix.
-static MODULUS: LazyLock<Modulus> = LazyLock::new(|| {
+static MODULUS: Lazy<Modulus> = Lazy::new(|| {
     let mut sum = BigUint::from(1u8);
     for bit in 0..32 {
         let lag = usize::from(bit < 31);
         sum = (&sum << (N - lag)) ^ (&sum << (M - lag)) ^ BigUint::from(MATRIX >> bit & 1);
     }
-    Modulus::new(&sum)
+    Modulus::new(&sum).into()
 });
 
 #[inline(always)]
@@ -74,10 +74,10 @@ fn twist(key: &mut [u32; N]) {
 }
 
 /// The key `steps` terms later. The low bits of its first word, which no later term uses, are wrong.
-fn jumped(mut key: [u32; N], steps: &BigUint) -> [u32; N] {
+fn jumped(mut key: [u32; N], steps: &BigUint, interrupt: Interrupt) -> Result<[u32; N]> {
     /// This many words of the sum stay in registers.
     const BAND: usize = 104;
-    let polynomial = MODULUS.jump(steps);
+    let polynomial = MODULUS.jump(steps, interrupt)?;
     let offsets: Vec<usize> = (0..DEGREE).filter(|&k| has_term(&polynomial, k)).collect();
     let mut terms = Vec::with_capacity(DEGREE + 2 * N);
     while terms.len() < DEGREE + N {
@@ -100,7 +100,7 @@ fn jumped(mut key: [u32; N], steps: &BigUint) -> [u32; N] {
             }
         },
     );
-    key
+    Ok(key)
 }
 
 impl Mt19937 {
@@ -198,19 +198,20 @@ impl Engine for Mt19937 {
         halves_to_uniforms(out);
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         if *raws == BigUint::ZERO {
-            return;
+            return Ok(());
         }
         // Drawing twists only when it must, so it leaves `pos` from 1 to 624.
         let last = raws + self.pos - 1u8;
         let blocks = &last / N;
         if blocks != BigUint::ZERO {
             let period = (BigUint::from(1u8) << DEGREE) - 1u8;
-            self.key = jumped(self.key, &((blocks - 1u8) * N % period));
+            self.key = jumped(self.key, &((blocks - 1u8) * N % period), interrupt)?;
             twist(&mut self.key);
         }
         self.pos = usize::try_from(last % N).unwrap_or(0) + 1;
+        Ok(())
     }
 
     fn save(&self) -> Vec<u64> {

@@ -1,7 +1,7 @@
 //! `ran2` of Numerical Recipes (second edition): L'Ecuyer's two multiplicative generators of 1988
 //! under a Bays-Durham shuffle. The shuffle is why it cannot jump.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
 use super::digits::word_of_three;
 use super::{Engine, Traits, exactly, in_range};
@@ -41,14 +41,16 @@ fn multiply(a: u64, x: u64, m: u64) -> u64 {
 const BLOCK: usize = 256;
 
 /// The first powers of each multiplier, which turn a block of its steps into a vector loop.
-static POWERS: LazyLock<[[u64; BLOCK]; 2]> = LazyLock::new(|| {
-    [(A1, M1), (A2, M2)].map(|(a, m)| {
-        let mut power = 1;
-        [(); BLOCK].map(|()| {
-            power = multiply(a, power, m);
-            power
+static POWERS: Lazy<[[u64; BLOCK]; 2]> = Lazy::new(|| {
+    [(A1, M1), (A2, M2)]
+        .map(|(a, m)| {
+            let mut power = 1;
+            [(); BLOCK].map(|()| {
+                power = multiply(a, power, m);
+                power
+            })
         })
-    })
+        .into()
 });
 
 #[inline(always)]

@@ -58,7 +58,7 @@ proptest! {
     ) {
         for index in 0..ENGINES.len() {
             let mut engine = seeded(index, seed, position);
-            engine.jump(&steps.into());
+            engine.jump(&steps.into(), crate::error::NEVER).unwrap();
             let drawn = seeded(index, seed, position + steps);
             prop_assert!(engine.save() == drawn.save(), "{}", ENGINES[index].0);
         }

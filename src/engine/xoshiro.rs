@@ -1,15 +1,15 @@
 //! Eight interleaved copies of xoshiro256++ (Blackman and Vigna, "Scrambled linear pseudorandom
 //! number generators", 2021), each 2^128 steps ahead of the one before.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
 use num_bigint::BigUint;
 
 use super::gf2::{Modulus, has_term};
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require, uninterrupted};
 use crate::math::unit;
-use crate::simd::{Drain, vectorised};
+use crate::simd::{StreamingCopy, vectorised};
 
 const LANES: usize = 8;
 
@@ -25,16 +25,17 @@ pub struct Xoshiro256x8 {
     shift: usize,
 }
 
-static MODULUS: LazyLock<Modulus> = LazyLock::new(|| {
+static MODULUS: Lazy<Modulus> = Lazy::new(|| {
     let mut state = [[1], [0], [0], [0]];
     Modulus::of_sequence((0..512).map(|_| {
         step(&mut state, 0);
         state[0][0] & 1 == 1
     }))
+    .into()
 });
 
-static LANE_DISTANCE: LazyLock<Vec<u64>> =
-    LazyLock::new(|| MODULUS.jump(&(BigUint::from(1u8) << 128)));
+static LANE_DISTANCE: Lazy<Vec<u64>> =
+    Lazy::new(|| uninterrupted(|never| MODULUS.jump(&(BigUint::from(1u8) << 128), never)).into());
 
 #[inline(always)]
 fn step<const N: usize>([a, b, c, d]: &mut Lanes<N>, lane: usize) -> u64 {
@@ -71,7 +72,7 @@ fn finish<const UNIFORM: bool>(raw: u64) -> u64 {
 fn rounds<const UNIFORM: bool>(
     lanes: &mut Lanes<LANES>,
     out: &mut [[u64; LANES]],
-    copy: &mut Drain,
+    copy: &mut StreamingCopy,
 ) {
     match crate::simd::level() {
         // SAFETY: the level says that the CPU has these features.
@@ -102,7 +103,7 @@ mod avx2 {
 
     use bytemuck::cast;
 
-    use super::{Drain, LANES, Lanes};
+    use super::{LANES, Lanes, StreamingCopy};
 
     #[inline]
     #[target_feature(enable = "avx2")]
@@ -142,7 +143,7 @@ mod avx2 {
     pub fn rounds<const UNIFORM: bool>(
         lanes: &mut Lanes<LANES>,
         out: &mut [[u64; LANES]],
-        copy: &mut Drain,
+        copy: &mut StreamingCopy,
     ) {
         let mut state = cast(*lanes);
         let (lines, slots) = copy.lines(out.len());
@@ -150,7 +151,7 @@ mod avx2 {
         for ((out, &line), slot) in beside.iter_mut().zip(lines).zip(slots) {
             round::<UNIFORM>(&mut state, out);
             for (half, bytes) in cast::<_, [__m256i; 2]>(line).into_iter().enumerate() {
-                // SAFETY: a line is aligned and holds two vectors, and the drain's owner fences.
+                // SAFETY: a line is aligned and holds two vectors, and the copy's owner fences.
                 unsafe {
                     _mm256_stream_si256(slot.as_mut_ptr().cast::<__m256i>().add(half), bytes)
                 };
@@ -165,7 +166,7 @@ mod avx2 {
 
 impl Xoshiro256x8 {
     #[inline]
-    fn fill<const UNIFORM: bool>(&mut self, out: &mut [u64], copy: &mut Drain) {
+    fn fill<const UNIFORM: bool>(&mut self, out: &mut [u64], copy: &mut StreamingCopy) {
         if self.turn != 0 && out.len() >= 16 * LANES {
             self.lanes
                 .iter_mut()
@@ -214,14 +215,14 @@ impl Engine for Xoshiro256x8 {
     }
 
     fn words(&mut self, out: &mut [u64]) {
-        self.fill::<false>(out, &mut Drain::default());
+        self.fill::<false>(out, &mut StreamingCopy::default());
     }
 
     fn uniforms(&mut self, out: &mut [f64]) {
-        self.fill::<true>(bytemuck::cast_slice_mut(out), &mut Drain::default());
+        self.fill::<true>(bytemuck::cast_slice_mut(out), &mut StreamingCopy::default());
     }
 
-    fn fill_beside(&mut self, uniforms: bool, out: &mut [u64], copy: &mut Drain) {
+    fn fill_while_copying(&mut self, uniforms: bool, out: &mut [u64], copy: &mut StreamingCopy) {
         if uniforms {
             self.fill::<true>(out, copy)
         } else {
@@ -229,8 +230,8 @@ impl Engine for Xoshiro256x8 {
         }
     }
 
-    fn jump(&mut self, raws: &BigUint) {
-        let polynomial = MODULUS.jump(&(raws / LANES));
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
+        let polynomial = MODULUS.jump(&(raws / LANES), interrupt)?;
         vectorised(
             &mut self.lanes,
             #[inline(always)]
@@ -239,6 +240,7 @@ impl Engine for Xoshiro256x8 {
         for _ in 0..raws.iter_u64_digits().next().unwrap_or(0) % LANES as u64 {
             self.next_raw();
         }
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {

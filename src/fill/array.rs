@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::Dtype;
 use super::view::{Axis, View};
 
-pub type Shape = SmallVec<[usize; 4]>;
+pub type Shape = crate::law::frame::Lengths;
 
 #[derive(Clone)]
 pub struct Array {
@@ -25,8 +25,17 @@ unsafe impl Sync for Array {}
 #[derive(Clone)]
 pub enum Operand {
     /// Already in the form that the kernel takes.
-    Constant(f64),
+    Constant(u64),
     Array(Array),
+}
+
+impl Operand {
+    pub fn shape(&self) -> Shape {
+        match self {
+            Operand::Constant(_) => Shape::new(),
+            Operand::Array(array) => array.shape(),
+        }
+    }
 }
 
 impl Array {
@@ -109,10 +118,10 @@ impl Array {
     }
 
     /// Whether filling `out` could change an element of this array before it has been read. The very
-    /// same elements are safe, because a tile's parameters are read before its values are stored.
-    pub fn is_spoilt_by(&self, out: &Array) -> bool {
+    /// same `scalars` are safe, because a tile's parameters are read before its values are stored.
+    pub fn is_spoilt_by(&self, out: &Array, scalars: bool) -> bool {
         let (own, other) = (self.extent(), out.extent());
-        let same = own == other && self.base == out.base && self.axes == out.axes;
+        let same = scalars && own == other && self.base == out.base && self.axes == out.axes;
         own.start < other.end && other.start < own.end && !same
     }
 

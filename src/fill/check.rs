@@ -2,18 +2,17 @@
 
 use smallvec::SmallVec;
 
+use super::Operand;
 use super::columns::Columns;
-use super::job::widest;
-use super::shape::{joint_shape, show_index};
-use super::{Operand, Pulse};
-use crate::error::{Error, Result, reserve};
-use crate::law::frame::{Kernel, Param};
+use super::shape::{joint_shape, show_index, split_shape};
+use crate::error::{Error, Interrupt, Result, reserve};
+use crate::law::frame::{Given, Instance, Kernel, Param, Params, Prepared, Values};
 use crate::simd::{Buffer, TILE};
 
 /// About the most scratch that a kernel holds, in multiples of its tile.
 const SCRATCH_COLUMNS: usize = 8;
 
-fn check_domain(param: &Param, operand: &Operand, pulse: &mut Pulse) -> Result<()> {
+fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
     let domain = param.domain;
     let array = match operand {
         Operand::Array(array) if !domain.is_everything() => array,
@@ -30,18 +29,19 @@ fn check_domain(param: &Param, operand: &Operand, pulse: &mut Pulse) -> Result<(
             let name = format!("{}{}", param.name, show_index(start + at, &array.shape()));
             return Err(Error::Value(domain.complaint(&name, values[at])));
         }
-        pulse.beat(TILE as f64)?;
+        interrupt(TILE as f64)?;
     }
     Ok(())
 }
 
-fn check_rules(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> Result<()> {
+fn check_rules(kernel: &dyn Kernel, operands: &[Operand], interrupt: Interrupt) -> Result<()> {
     let shape = joint_shape(kernel.params(), operands)?;
     let total = shape
         .iter()
         .fold(1, |total: usize, &len| total.saturating_mul(len));
     let columns = Columns::new(kernel.params(), operands, &shape);
-    let step = (TILE / widest(kernel)).max(1);
+    let widest = columns.widest_varying().unwrap_or(1).max(1);
+    let step = (TILE / widest).max(1);
     for first in (0..total).step_by(step) {
         let count = step.min(total - first);
         if let Some(refusal) = columns.with_tile(first, count, |args| kernel.refusal(count, args)) {
@@ -49,31 +49,93 @@ fn check_rules(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> 
             let place = if index.is_empty() { "" } else { " at index " };
             return Err((refusal.error)(format!("{}{place}{index}", refusal.reason)));
         }
-        pulse.beat((count * widest(kernel)) as f64)?;
+        interrupt((count * widest) as f64)?;
     }
     Ok(())
 }
 
 /// Fails, naming the first offender, unless the kernel accepts all of these parameters.
-pub fn check(kernel: &dyn Kernel, operands: &[Operand], pulse: &mut Pulse) -> Result<()> {
-    if widest(kernel) > TILE {
-        reserve::<[u64; SCRATCH_COLUMNS]>(widest(kernel), "the scratch space of one value")?;
-    }
-    let pairs = kernel.params().iter().zip(operands);
-    let distinct: SmallVec<[Operand; 4]> = pairs
-        .map(|(param, operand)| match operand {
-            Operand::Array(array) => {
-                Operand::Array(array.without_repeats(param.width.is_some().into()))
-            }
-            constant => constant.clone(),
+pub fn check(kernel: &dyn Kernel, operands: &[Operand], interrupt: Interrupt) -> Result<()> {
+    let cores = kernel
+        .params()
+        .iter()
+        .zip(operands)
+        .map(|(param, operand)| split_shape(param, operand).1);
+    let scratch = cores
+        .map(|core| {
+            core.iter()
+                .fold(2, |all: usize, &len| all.saturating_mul(len))
         })
-        .collect();
-    for (param, operand) in kernel.params().iter().zip(&distinct) {
-        check_domain(param, operand, pulse)?;
+        .fold(
+            kernel.layout().elements.saturating_mul(SCRATCH_COLUMNS),
+            usize::max,
+        );
+    if scratch > SCRATCH_COLUMNS * TILE {
+        reserve::<u64>(scratch, "the scratch space of one value")?;
+    }
+    let distinct = Distinct::new(kernel.params(), operands);
+    for (param, operand) in kernel.params().iter().zip(&distinct.operands) {
+        check_domain(param, operand, interrupt)?;
     }
     if kernel.has_rules() {
-        check_rules(kernel, &distinct, pulse)
+        check_rules(kernel, &distinct.operands, interrupt)
     } else {
         Ok(())
+    }
+}
+
+/// Lets a law look at all of its `operands`, which have passed [`check`].
+pub fn prepare(
+    instance: &Instance,
+    operands: &[Operand],
+    interrupt: Interrupt,
+) -> Result<Prepared> {
+    let setting = |operand: &Operand| match *operand {
+        Operand::Constant(bits) => Values::One(bits),
+        Operand::Array(_) => Values::Each(&[]),
+    };
+    let settings: SmallVec<[Values; 4]> = operands.iter().map(setting).collect();
+    instance.prepare(
+        Params(&settings),
+        &Distinct::new(instance.params(), operands),
+        interrupt,
+    )
+}
+
+/// Operands without the repeats that broadcasting has given them.
+struct Distinct<'a> {
+    params: &'a [Param],
+    operands: SmallVec<[Operand; 4]>,
+}
+
+impl<'a> Distinct<'a> {
+    fn new(params: &'a [Param], operands: &[Operand]) -> Self {
+        let distinct = |(param, operand): (&Param, &Operand)| match operand {
+            Operand::Array(array) => Operand::Array(array.without_repeats(param.dims.len())),
+            constant => constant.clone(),
+        };
+        let operands = params.iter().zip(operands).map(distinct).collect();
+        Self { params, operands }
+    }
+}
+
+impl Given for Distinct<'_> {
+    fn count(&self, param: usize) -> usize {
+        split_shape(&self.params[param], &self.operands[param])
+            .0
+            .iter()
+            .product()
+    }
+
+    fn block(&self, param: usize, index: usize) -> (Buffer<f64>, String) {
+        let (leading, core) = split_shape(&self.params[param], &self.operands[param]);
+        let mut block = Buffer::new(core.iter().product());
+        if let Operand::Array(array) = &self.operands[param] {
+            let (start, number) = (index * block.len(), self.params[param].domain.number);
+            array
+                .view()
+                .read(start, number, bytemuck::cast_slice_mut(&mut block));
+        }
+        (block, show_index(index, &leading))
     }
 }

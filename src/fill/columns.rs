@@ -2,72 +2,117 @@
 
 use smallvec::SmallVec;
 
+use super::shape::split_shape;
 use super::view::View;
 use super::{Operand, Shape};
-use crate::law::frame::Param;
-use crate::simd::{Arg, Buffer, Derived};
+use crate::law::frame::{Blocks, Number, Param, Params, Values};
+use crate::simd::Buffer;
 
-enum Column {
-    Constant(f64),
-    Varying(View),
+enum Storage {
+    Constant(u64),
+    /// A vector or a matrix that every value has.
+    Shared(Buffer<u64>),
+    Varying(View, Number),
 }
 
-pub(super) struct Columns<'a> {
-    params: &'a [Param],
-    columns: SmallVec<[Column; 4]>,
+struct Column {
+    storage: Storage,
+    /// The elements of a vector or a matrix, and those in its last axis.
+    core: Option<(usize, usize)>,
 }
 
-impl<'a> Columns<'a> {
-    pub fn new(params: &'a [Param], operands: &[Operand], batch: &[usize]) -> Self {
-        let column = |(param, operand): (&Param, &Operand)| match operand {
-            Operand::Constant(value) => Column::Constant(*value),
-            Operand::Array(array) => {
-                let shape: Shape = batch.iter().copied().chain(param.width).collect();
-                let view = array.broadcast(&shape);
-                if param.width.is_some() || view.period() != 1 {
-                    return Column::Varying(view);
-                }
-                let mut value = [0.0];
-                view.read(0, param.domain.number, &mut value);
-                Column::Constant(value[0])
+impl Column {
+    fn new(param: &Param, operand: &Operand, batch: &[usize]) -> Self {
+        let array = match operand {
+            &Operand::Constant(bits) => {
+                return Self {
+                    storage: Storage::Constant(bits),
+                    core: None,
+                };
+            }
+            Operand::Array(array) => array,
+        };
+        let ((_, core), number) = (split_shape(param, operand), param.domain.number);
+        let (shape, len): (Shape, usize) = (
+            batch.iter().chain(&core).copied().collect(),
+            core.iter().product(),
+        );
+        let view = array.broadcast(&shape);
+        let storage = if view.len == 0 || view.period() > len {
+            Storage::Varying(view, number)
+        } else {
+            let mut shared = Buffer::new(len);
+            view.read(0, number, &mut shared);
+            if core.is_empty() {
+                Storage::Constant(shared[0])
+            } else {
+                Storage::Shared(shared)
             }
         };
         Self {
-            params,
-            columns: params.iter().zip(operands).map(column).collect(),
+            storage,
+            core: core.last().map(|&width| (len, width)),
         }
     }
 
-    /// One value's parameters in a row, if every value has the same.
-    pub fn shared(&self) -> Option<SmallVec<[f64; 4]>> {
-        let mut row = SmallVec::new();
-        for (param, column) in self.params.iter().zip(&self.columns) {
-            match column {
-                Column::Constant(value) => row.push(*value),
-                Column::Varying(view) if view.period() <= param.elements() => {
-                    let start = row.len();
-                    row.resize(start + param.elements(), 0.0);
-                    view.read(0, param.domain.number, &mut row[start..]);
-                }
-                Column::Varying(_) => return None,
-            }
+    fn elements(&self) -> usize {
+        self.core.map_or(1, |(len, _)| len)
+    }
+
+    /// Its values, where `read` holds those of a tile if they vary.
+    fn values<'a>(&'a self, read: &'a [u64]) -> Values<'a> {
+        let distinct = match &self.storage {
+            Storage::Constant(bits) => return Values::One(*bits),
+            Storage::Shared(shared) => shared,
+            Storage::Varying(..) => read,
+        };
+        match self.core {
+            Some((len, width)) => Values::Blocks(Blocks {
+                distinct,
+                len,
+                width,
+            }),
+            None => Values::Each(distinct),
         }
-        Some(row)
+    }
+}
+
+pub(super) struct Columns(SmallVec<[Column; MOST_PARAMS]>);
+
+pub const MOST_PARAMS: usize = 4;
+
+impl Columns {
+    pub fn new(params: &[Param], operands: &[Operand], batch: &[usize]) -> Self {
+        let pairs = params.iter().zip(operands);
+        Self(
+            pairs
+                .map(|(param, operand)| Column::new(param, operand, batch))
+                .collect(),
+        )
+    }
+
+    /// The most elements of a parameter that must be read for each value; `None` if none must.
+    pub fn widest_varying(&self) -> Option<usize> {
+        let varying = self
+            .0
+            .iter()
+            .filter(|column| matches!(column.storage, Storage::Varying(..)));
+        varying.map(Column::elements).max()
     }
 
     #[inline]
-    pub fn with_tile<R>(&self, first: usize, count: usize, work: impl FnOnce(&[Arg]) -> R) -> R {
-        let mut owned = [const { Derived::One(0.0) }; 4];
-        for ((slot, param), column) in owned.iter_mut().zip(self.params).zip(&self.columns) {
-            *slot = match column {
-                Column::Constant(value) => Derived::One(*value),
-                Column::Varying(view) => {
-                    let mut values = Buffer::new(count * param.elements());
-                    view.read(first * param.elements(), param.domain.number, &mut values);
-                    Derived::Each(values)
-                }
-            };
+    pub fn with_tile<R>(&self, first: usize, count: usize, work: impl FnOnce(Params) -> R) -> R {
+        let mut read = [(); MOST_PARAMS].map(|()| Buffer::empty());
+        for (slots, column) in read.iter_mut().zip(&self.0) {
+            if let Storage::Varying(view, number) = &column.storage {
+                *slots = Buffer::new(count * column.elements());
+                view.read(first * column.elements(), *number, slots);
+            }
         }
-        work(&owned.each_ref().map(Derived::arg)[..self.params.len()])
+        let mut values = [Values::One(0); MOST_PARAMS];
+        for ((values, column), read) in values.iter_mut().zip(&self.0).zip(&read) {
+            *values = column.values(read);
+        }
+        work(Params(&values[..self.0.len()]))
     }
 }

@@ -19,9 +19,10 @@ pub fn fill_adaptively(
     let shape = out.shape();
     let count: usize = shape.iter().product();
     let mut done = 0;
-    while done < count {
+    // Even an empty job is run, since the block of a larger array still moves the stream.
+    loop {
         let batch = sampler.batch(count - done)?;
-        let job = Job::new(&batch, &[], &shape, out)?;
+        let job = Job::new(&batch, &[], &shape, out);
         run(&job, done..done + batch.len)?;
         done += batch.len;
         let stored = sampler.resolve(&batch, density, &mut |index, value| {
@@ -32,6 +33,8 @@ pub fn fill_adaptively(
         });
         job.target.publish();
         stored?;
+        if done == count {
+            return Ok(());
+        }
     }
-    Ok(())
 }

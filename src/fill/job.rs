@@ -1,34 +1,27 @@
 //! One draw: a kernel, its parameters and its output, worked through a tile at a time.
 
+use std::mem::take;
 use std::ops::Range;
 
 use super::columns::Columns;
 use super::store::Target;
-use super::stream::draw;
-use super::{Array, Dtype, Operand, Pulse, Stream, threads};
+use super::stream::{draw, draw_in_parts};
+use super::{Array, Dtype, Operand, Stream, threads};
 use crate::engine::Engine;
-use crate::error::Result;
-use crate::law::frame::{Feed, Kernel, Layout, Pair, Param, Tile};
-use crate::simd::{Arg, Buffer, TILE};
+use crate::error::{Interrupt, NEVER, Result};
+use crate::law::frame::{Feed, Kernel, Layout, Pair, Params, Tile};
+use crate::simd::{Buffer, TILE};
 
 type Make<'a> = &'a dyn Fn(&mut [u64]) -> Result<()>;
-
-/// The longest row of parameters or of output that one value has.
-pub(super) fn widest(kernel: &dyn Kernel) -> usize {
-    kernel
-        .params()
-        .iter()
-        .map(Param::elements)
-        .fold(kernel.layout().elements(), usize::max)
-        .max(1)
-}
 
 pub struct Job<'a> {
     kernel: &'a dyn Kernel,
     cached: Option<Box<dyn Kernel>>,
     pub(super) layout: Layout,
-    columns: Columns<'a>,
+    columns: Columns,
     pub(super) target: Target,
+    /// The shape of the array of values.
+    pub(super) batch: &'a [usize],
     /// The values in all, and in a tile.
     pub count: usize,
     pub(super) step: usize,
@@ -39,33 +32,32 @@ impl<'a> Job<'a> {
     pub fn new(
         kernel: &'a dyn Kernel,
         operands: &[Operand],
-        batch: &[usize],
+        batch: &'a [usize],
         out: &Array,
-    ) -> Result<Self> {
-        let mut layout = kernel.layout();
+    ) -> Self {
         let columns = Columns::new(kernel.params(), operands, batch);
-        let target = Target::new(out, layout.output);
-        let count = target.len().checked_div(layout.elements()).unwrap_or(0);
-        let cached = (count > 1)
-            .then(|| kernel.cached(&columns.shared()?, count))
+        let target = Target::new(out, kernel.layout().output);
+        let count = target
+            .len()
+            .checked_div(kernel.layout().elements)
+            .unwrap_or(0);
+        let varying = columns.widest_varying();
+        let cached = (count > 1 && varying.is_none())
+            .then(|| columns.with_tile(0, 1, |shared| kernel.cached(shared, count)))
             .flatten();
-        let row = match &cached {
-            Some(cached) => {
-                layout = cached.layout();
-                1
-            }
-            None => widest(kernel),
-        };
-        let step = (TILE / row).max(1).next_multiple_of(layout.batch);
-        Ok(Self {
+        let layout = cached.as_deref().unwrap_or(kernel).layout();
+        let widest = varying.unwrap_or(1).max(layout.elements).max(1);
+        let step = (TILE / widest).max(1).next_multiple_of(layout.batch);
+        Self {
             kernel,
             cached,
             layout,
             columns,
             target,
+            batch,
             count,
             step,
-        })
+        }
     }
 
     /// Roughly the nanoseconds that a value takes.
@@ -84,13 +76,13 @@ impl<'a> Job<'a> {
         stream: &mut Stream,
         mut range: Range<usize>,
         threads: usize,
-        pulse: &mut Pulse,
+        interrupt: Interrupt,
     ) -> Result<()> {
         if range.is_empty() {
             return Ok(());
         }
         let single = |index: usize, z: f64| {
-            let made = self.finish(index..index + 1, &[z.to_bits()], 0.0);
+            let made = self.finish(index..index + 1, &[z.to_bits()], 0.0, NEVER);
             self.target.publish();
             made
         };
@@ -99,10 +91,16 @@ impl<'a> Job<'a> {
             range.start += 1;
         }
         let Feed::Normals(pair) = self.layout.feed else {
-            return threads::run(self, &mut *stream.engine, range, threads, pulse);
+            return threads::run(self, &mut *stream.engine, range, threads, interrupt);
         };
         let paired = range.start..range.end - range.len() % 2;
-        threads::run(self, &mut *stream.engine, paired.clone(), threads, pulse)?;
+        threads::run(
+            self,
+            &mut *stream.engine,
+            paired.clone(),
+            threads,
+            interrupt,
+        )?;
         if paired.end < range.end {
             single(paired.end, stream.split_pair(pair)?)?;
         }
@@ -125,49 +123,77 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// Makes the values in `range` on this thread; `after_tile` is told the cost of each tile.
+    /// Makes the values in `range` on this thread.
     pub(super) fn run_here(
         &self,
         engine: &mut dyn Engine,
         range: Range<usize>,
-        mut after_tile: impl FnMut(f64) -> Result<()>,
+        interrupt: Interrupt,
     ) -> Result<()> {
         let (least, cost) = (0.5 * engine.grid_step(), self.cost(engine));
-        let feed = self.layout.feed;
-        let mut tiles = self.tiles(range);
-        let made = if self.target.drains() && matches!(feed, Feed::Words | Feed::Uniforms) {
-            // Each tile's values are stored while the engine makes the next one's inputs.
-            let (mut start, mut values) = (0, Buffer::empty());
-            let made = tiles.try_for_each(|tile| {
-                let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
-                self.target.drain(start, &values, |copy| {
-                    engine.fill_beside(feed == Feed::Uniforms, &mut inputs, copy)
-                });
-                (start, values) = (tile.start * self.layout.elements(), Buffer::empty());
-                values = if self.layout.verbatim {
-                    inputs
-                } else {
-                    let mut values = Buffer::new(tile.len() * self.layout.elements());
-                    self.with_maker(tile.clone(), &inputs, least, |make| make(&mut values))?;
-                    values
-                };
-                after_tile(tile.len() as f64 * cost)
-            });
-            self.target.drain(start, &values, |_| made)
-        } else {
-            tiles.try_for_each(|tile| {
-                if self.layout.verbatim {
-                    self.store(tile.clone(), |out| draw(engine, feed, out))?;
-                } else {
-                    let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
-                    draw(engine, feed, &mut inputs)?;
-                    self.transform(tile.clone(), &mut inputs, least)?;
-                }
-                after_tile(tile.len() as f64 * cost)
-            })
-        };
+        let mut behind = Behind::default();
+        let made = self.tiles(range).try_for_each(|tile| {
+            let work = tile.len() as f64 * cost;
+            match self.overlaps_stores() {
+                true => behind = self.make_behind(engine, tile, take(&mut behind), least)?,
+                false => self.make(engine, tile, least, interrupt)?,
+            }
+            interrupt(work)
+        });
+        if !behind.values.is_empty() {
+            self.target
+                .stream_beside(behind.start, &behind.values, |_| ());
+        }
         self.target.publish();
         made
+    }
+
+    fn make(
+        &self,
+        engine: &mut dyn Engine,
+        tile: Range<usize>,
+        least: f64,
+        interrupt: Interrupt,
+    ) -> Result<()> {
+        if self.layout.verbatim {
+            return self.store(tile, |out| draw(engine, self.layout.feed, out));
+        }
+        let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
+        draw_in_parts(engine, self.layout.feed, &mut inputs, interrupt)?;
+        self.transform(tile, &mut inputs, least, interrupt)
+    }
+
+    /// Whether each tile's values are best stored while the engine makes the next one's inputs.
+    fn overlaps_stores(&self) -> bool {
+        self.target.streams_as_is()
+            && matches!(self.layout.feed, Feed::Words | Feed::Uniforms)
+            && self.layout.elements <= TILE
+    }
+
+    /// Stores the tile `before`, and returns this one unstored.
+    fn make_behind(
+        &self,
+        engine: &mut dyn Engine,
+        tile: Range<usize>,
+        before: Behind,
+        least: f64,
+    ) -> Result<Behind> {
+        let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
+        self.target
+            .stream_beside(before.start, &before.values, |copy| {
+                engine.fill_while_copying(self.layout.feed == Feed::Uniforms, &mut inputs, copy)
+            });
+        drop(before);
+        let start = tile.start * self.layout.elements;
+        if self.layout.verbatim {
+            return Ok(Behind {
+                start,
+                values: inputs,
+            });
+        }
+        let mut values = Buffer::new(tile.len() * self.layout.elements);
+        self.with_maker(tile, &inputs, least, NEVER, |make| make(&mut values))?;
+        Ok(Behind { start, values })
     }
 
     /// Makes one tile from inputs as [`draw`] left them.
@@ -176,17 +202,24 @@ impl<'a> Job<'a> {
         tile: Range<usize>,
         inputs: &mut [u64],
         least: f64,
+        interrupt: Interrupt,
     ) -> Result<()> {
         if let Feed::Normals(pair) = self.layout.feed {
             pair.to_normals(bytemuck::cast_slice_mut(inputs), least);
         }
-        self.finish(tile, inputs, least)
+        self.finish(tile, inputs, least, interrupt)
     }
 
-    fn finish(&self, tile: Range<usize>, inputs: &[u64], least: f64) -> Result<()> {
+    fn finish(
+        &self,
+        tile: Range<usize>,
+        inputs: &[u64],
+        least: f64,
+        interrupt: Interrupt,
+    ) -> Result<()> {
         // The parameters are read first, because they may be the very elements that are written.
-        self.with_maker(tile.clone(), inputs, least, |make| {
-            let width = self.layout.elements();
+        self.with_maker(tile.clone(), inputs, least, interrupt, |make| {
+            let width = self.layout.elements;
             self.target
                 .write(tile.start * width, tile.len() * width, make)
         })
@@ -199,15 +232,14 @@ impl<'a> Job<'a> {
         range: Range<usize>,
         inputs: &[u64],
         least: f64,
+        interrupt: Interrupt,
         work: impl FnOnce(Make) -> Result<()>,
     ) -> Result<()> {
         let (first, count) = (range.start, range.len());
         let tile = Tile {
             first,
-            count,
-            inputs,
-            params: &[],
             least,
+            ..Tile::new(count, inputs, Params::default(), interrupt)
         };
         if let Some(cached) = &self.cached {
             return work(&|out| cached.fill(tile, out));
@@ -221,7 +253,7 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn confine(&self, params: &[Arg], values: &mut [u64]) {
+    fn confine(&self, params: Params, values: &mut [u64]) {
         if self.target.dtype() == Dtype::F32 {
             self.kernel
                 .confine(params, bytemuck::cast_slice_mut(values));
@@ -236,8 +268,15 @@ impl<'a> Job<'a> {
     ) -> Result<()> {
         self.target.write(tile.start, tile.len(), |out| {
             make(out)?;
-            self.confine(&[], out);
+            self.confine(Params::default(), out);
             Ok(())
         })
     }
+}
+
+/// Values that are made, and not yet stored.
+#[derive(Default)]
+struct Behind {
+    start: usize,
+    values: Buffer<u64>,
 }

@@ -38,3 +38,8 @@ pub fn with_pool<R>(helpers: usize, work: impl FnOnce(Option<&ThreadPool>) -> R)
     }
     result
 }
+
+/// Makes what all pools share. A thread that was making it at a fork would leave the child waiting.
+pub fn prepare_for_forks() {
+    crossbeam_epoch::default_collector();
+}

@@ -1,8 +1,8 @@
 //! NumPy's rules for the shape of a draw.
 
 use super::{Operand, Shape};
-use crate::error::{Result, require};
-use crate::law::frame::{Kernel, Param};
+use crate::error::{Error, Result, require};
+use crate::law::frame::{Instance, Law, Method, Param, Role};
 
 pub fn show_shape(shape: &[usize]) -> String {
     match shape {
@@ -32,20 +32,25 @@ pub fn show_index(mut flat: usize, shape: &[usize]) -> String {
     }
 }
 
-/// A parameter's shape without the axis of its rows.
-fn leading_shape(param: &Param, operand: &Operand) -> Result<Shape> {
-    let mut shape = match operand {
-        Operand::Constant(_) => Shape::new(),
-        Operand::Array(array) => array.shape(),
-    };
-    if let Some(width) = param.width {
-        require!(
-            shape.pop() == Some(width),
-            "{} must have a last axis of length {width}",
-            param.name
-        );
-    }
-    Ok(shape)
+/// The law's kernel for operands of these shapes.
+pub fn instance_for(
+    law: &'static Law,
+    method: &'static Method,
+    operands: &[Operand],
+) -> Result<Instance> {
+    Instance::new(law, method, |i| match operands[i] {
+        Operand::Constant(length) if law.params[i].role == Role::Dimension => {
+            Shape::from_elem(length as usize, 1)
+        }
+        ref other => other.shape(),
+    })
+}
+
+/// A parameter's shape without its core dimensions, and those.
+pub(super) fn split_shape(param: &Param, operand: &Operand) -> (Shape, Shape) {
+    let shape = operand.shape();
+    let (leading, core) = shape.split_at(shape.len() - param.dims.len());
+    (leading.into(), core.into())
 }
 
 /// Widens `shape` to what it and `other` broadcast to, if they do.
@@ -69,7 +74,7 @@ fn merge(shape: &mut Shape, other: &[usize]) -> bool {
 pub(super) fn joint_shape(params: &[Param], operands: &[Operand]) -> Result<Shape> {
     let mut joint = Shape::new();
     for (param, operand) in params.iter().zip(operands) {
-        let (own, before) = (leading_shape(param, operand)?, joint.clone());
+        let (own, before) = (split_shape(param, operand).0, joint.clone());
         require!(
             merge(&mut joint, &own),
             "{} of shape {} cannot be broadcast with the parameters before it, of shape {}",
@@ -81,23 +86,26 @@ pub(super) fn joint_shape(params: &[Param], operands: &[Operand]) -> Result<Shap
     Ok(joint)
 }
 
-/// The shape of the array of values, without the axis of a vector value.
+/// The shape of the array of values, without the axes of one `value`.
 pub fn batch_shape(
-    kernel: &dyn Kernel,
+    params: &[Param],
+    value: &[usize],
     operands: &[Operand],
     size: Option<Shape>,
     out: Option<Shape>,
 ) -> Result<Shape> {
     let mut asked = size;
     if let Some(whole) = out {
-        let mut batch = whole.clone();
-        if let Some(width) = kernel.layout().width {
-            require!(
-                batch.pop() == Some(width),
-                "out must have a last axis of length {width}, got shape {}",
+        let Some(batch) = whole.strip_suffix(value).map(Shape::from) else {
+            let wanted = match value {
+                [len] => format!("a last axis of length {len}"),
+                _ => format!("last axes of shape {}", show_shape(value)),
+            };
+            return Err(Error::Value(format!(
+                "out must have {wanted}, got shape {}",
                 show_shape(&whole)
-            );
-        }
+            )));
+        };
         if let Some(size) = asked {
             require!(
                 size == batch,
@@ -108,7 +116,7 @@ pub fn batch_shape(
         }
         asked = Some(batch);
     }
-    let mut joint = joint_shape(kernel.params(), operands)?;
+    let mut joint = joint_shape(params, operands)?;
     if let Some(asked) = asked {
         let own = joint.clone();
         require!(

@@ -2,34 +2,32 @@
 
 use super::Stream;
 use super::stream::draw;
-use crate::error::Result;
-use crate::law::frame::{Feed, Kernel, Layout, Tile};
-use crate::simd::{Arg, Buffer};
+use crate::error::{NEVER, Result};
+use crate::law::frame::{Feed, Kernel, Layout, Params, Tile};
+use crate::simd::Buffer;
 
 /// Longer draws repay the long way, and may repay a table.
 pub const SHORT: usize = 255;
 const MOST_INPUTS: usize = 8;
 
-pub struct Short<'a> {
-    kernel: &'a dyn Kernel,
+pub struct Short<'a, K: ?Sized> {
+    kernel: &'a K,
     pub layout: Layout,
-    params: &'a [Arg<'a>],
+    params: Params<'a>,
 }
 
-impl<'a> Short<'a> {
+impl<'a, K: Kernel + ?Sized> Short<'a, K> {
     /// `None` if the draw must go the long way, which is also where bad parameters are explained.
+    /// The kernel's values and parameters are scalars.
     #[inline]
-    pub fn new(kernel: &'a dyn Kernel, params: &'a [Arg<'a>]) -> Option<Self> {
+    pub fn new(kernel: &'a K, params: Params<'a>) -> Option<Self> {
         let (layout, declared) = (kernel.layout(), kernel.params());
-        let simple = layout.width.is_none()
-            && layout.inputs <= MOST_INPUTS
-            && !matches!(layout.feed, Feed::Normals(_));
-        let allowed = declared.len() == params.len()
-            && declared
-                .iter()
-                .zip(params)
-                .all(|(param, value)| param.width.is_none() && param.domain.allows(value.at(0)));
-        (simple && allowed && kernel.refusal(1, params).is_none()).then_some(Self {
+        let simple = layout.inputs <= MOST_INPUTS && !matches!(layout.feed, Feed::Normals(_));
+        let allowed = declared.len() == params.0.len()
+            && (0..declared.len())
+                .all(|i| declared[i].domain.allows(params.integer(i).at(0) as u64));
+        let ruled_out = || kernel.has_rules() && kernel.refusal(1, params).is_some();
+        (simple && allowed && !ruled_out()).then_some(Self {
             kernel,
             layout,
             params,
@@ -53,15 +51,10 @@ impl<'a> Short<'a> {
         };
         draw(engine, self.layout.feed, inputs)?;
         let least = 0.5 * engine.grid_step();
-        self.kernel.fill(
-            Tile {
-                first: 0,
-                count: out.len(),
-                inputs,
-                params: self.params,
-                least,
-            },
-            out,
-        )
+        let tile = Tile {
+            least,
+            ..Tile::new(out.len(), inputs, self.params, NEVER)
+        };
+        self.kernel.fill(tile, out)
     }
 }

@@ -1,10 +1,10 @@
 //! Shuffling the lanes of an array in place, a word for each element (Durstenfeld, 1964).
 
+use super::Array;
 use super::view::Axis;
-use super::{Array, Pulse};
 use crate::engine::Engine;
-use crate::error::Result;
-use crate::law::frame::Private;
+use crate::error::{Interrupt, Result};
+use crate::law::frame::RetryStream;
 use crate::simd::{Buffer, TILE, prefetch};
 
 /// How many swaps ahead a partner is fetched.
@@ -15,7 +15,7 @@ const AHEAD: usize = 32;
 fn below(range: u64, word: u64) -> u64 {
     let mut product = u128::from(word) * u128::from(range);
     if (product as u64) < range {
-        let mut stream = Private::new([word]);
+        let mut stream = RetryStream::new([word]);
         while (product as u64) < range.wrapping_neg() % range {
             product = u128::from(stream.word()) * u128::from(range);
         }
@@ -68,7 +68,7 @@ pub unsafe fn shuffle(
     engine: &mut dyn Engine,
     array: &Array,
     size: usize,
-    pulse: &mut Pulse,
+    interrupt: Interrupt,
 ) -> Result<()> {
     let Some((axis, lanes)) = array.lanes() else {
         return Ok(());
@@ -93,7 +93,7 @@ pub unsafe fn shuffle(
             // SAFETY: promised by the caller.
             unsafe { swap_run(lane, axis, size, first, &mut words[unused.start..][..count]) };
             (first, unused.start) = (first + count, unused.start + count);
-            pulse.beat((count * (2 + size / 8)) as f64)?;
+            interrupt((count * (2 + size / 8)) as f64)?;
         }
         Ok(())
     };
@@ -114,7 +114,7 @@ mod tests {
     #[test]
     fn a_word_in_the_uneven_remainder_is_redrawn() {
         // 2^64 mod 3 is 1, so the word 0 alone is left over; redrawn, it goes where its stream says.
-        let redrawn = (u128::from(Private::new([0]).word()) * 3) >> 64;
+        let redrawn = (u128::from(RetryStream::new([0]).word()) * 3) >> 64;
         assert_ne!(redrawn, 0);
         assert_eq!([below(3, 0), below(3, 1)], [redrawn as u64, 0]);
     }

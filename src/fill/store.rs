@@ -7,7 +7,7 @@ use super::view::View;
 use super::{Array, Dtype};
 use crate::error::{Error, Result};
 use crate::law::frame::Output;
-use crate::simd::{Buffer, Drain, LINE, count, fence};
+use crate::simd::{Buffer, LINE, StreamingCopy, count, fence};
 
 /// Outputs from this size on would not stay in cache anyway.
 const BEYOND_CACHE: usize = 32 << 20;
@@ -81,23 +81,28 @@ impl Target {
     }
 
     /// Whether values go into memory as they are, past the cache.
-    pub fn drains(&self) -> bool {
+    pub fn streams_as_is(&self) -> bool {
         self.streaming && self.dtype() == Dtype::native(self.output)
     }
 
-    /// Stores `values` from `start` on, where [`Target::drains`]. `work` may do some of the copying.
-    pub fn drain<R>(&self, start: usize, values: &[u64], work: impl FnOnce(&mut Drain) -> R) -> R {
-        assert!(self.drains() && start + values.len() <= self.view.len);
+    /// Stores `values` from `start` on, where [`Target::streams_as_is`]. `work` may do some of the copying.
+    pub fn stream_beside<R>(
+        &self,
+        start: usize,
+        values: &[u64],
+        work: impl FnOnce(&mut StreamingCopy) -> R,
+    ) -> R {
+        assert!(self.streams_as_is() && start + values.len() <= self.view.len);
         let (base, bytes) = (
             self.view.contiguous().unwrap_or_default(),
             bytemuck::cast_slice(values),
         );
         // SAFETY: a streaming view is contiguous, the elements are in it, and no other tile has them.
-        let mut drain = Drain::new(bytes, unsafe {
+        let mut copy = StreamingCopy::new(bytes, unsafe {
             std::slice::from_raw_parts_mut(base.add(8 * start), bytes.len())
         });
-        let result = work(&mut drain);
-        drain.finish();
+        let result = work(&mut copy);
+        copy.finish();
         result
     }
 
@@ -162,7 +167,7 @@ impl Target {
                     // SAFETY: the run is this many adjacent elements, which no other tile has.
                     let slots = unsafe { std::slice::from_raw_parts_mut(address, bytes.len()) };
                     if self.streaming {
-                        Drain::new(bytes, slots).finish()
+                        StreamingCopy::new(bytes, slots).finish()
                     } else {
                         slots.copy_from_slice(bytes)
                     }

@@ -2,16 +2,28 @@
 
 use num_bigint::BigUint;
 
-use super::Pulse;
 use crate::engine::Engine;
-use crate::error::{Error, Result, require};
-use crate::law::frame::{Feed, Layout, Pair};
+use crate::error::{Error, Interrupt, Result, require};
+use crate::law::frame::{Feed, Layout, Output, Pair};
 use crate::simd::{Buffer, TILE};
 
 /// The polar method rejects 21% of a working engine's pairs.
 const MOST_MISSES: usize = 1000;
 /// An engine that cannot jump would take hours to pass more outputs than this.
 const LONGEST_WALK: u64 = 1 << 40;
+
+/// How far some work moves a stream.
+#[derive(Clone)]
+pub enum Distance {
+    Raws(BigUint),
+    Values(Layout, u128),
+}
+
+impl Distance {
+    pub fn words(count: usize) -> Self {
+        Self::Values(Layout::of_words(1, Output::Unsigned), count as u128)
+    }
+}
 
 #[derive(Clone)]
 pub struct Stream {
@@ -41,6 +53,24 @@ pub(super) fn draw(engine: &mut dyn Engine, feed: Feed, inputs: &mut [u64]) -> R
                 })?;
                 wanted = &mut wanted[kept..];
             }
+        }
+    }
+    Ok(())
+}
+
+/// The same for a tile that may be one very long vector.
+#[inline]
+pub(super) fn draw_in_parts(
+    engine: &mut dyn Engine,
+    feed: Feed,
+    inputs: &mut [u64],
+    interrupt: Interrupt,
+) -> Result<()> {
+    const PART: usize = 64 * TILE;
+    for part in inputs.chunks_mut(PART) {
+        draw(engine, feed, part)?;
+        if part.len() == PART {
+            interrupt(PART as f64)?;
         }
     }
     Ok(())
@@ -93,14 +123,16 @@ impl Stream {
     }
 
     /// Discards raw outputs.
-    pub fn advance(&mut self, raws: &BigUint, pulse: &mut Pulse) -> Result<()> {
+    pub fn advance(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         let engine = self.plain();
         if engine.traits().jump_cost.is_some() {
-            match u128::try_from(raws) {
-                Ok(raws) => engine.skip(raws),
-                Err(_) => engine.jump(raws),
-            }
-            return Ok(());
+            return match u128::try_from(raws) {
+                Ok(raws) => {
+                    engine.skip(raws);
+                    Ok(())
+                }
+                Err(_) => engine.jump(raws, interrupt),
+            };
         }
         let mut left = u64::try_from(raws).unwrap_or(u64::MAX);
         require!(
@@ -111,30 +143,47 @@ impl Stream {
             let count = left.min(TILE as u64);
             engine.raws(&mut Buffer::new(count as usize));
             left -= count;
-            pulse.beat(count as f64 * engine.traits().word_cost)?;
+            interrupt(count as f64 * engine.traits().word_cost)?;
         }
         Ok(())
     }
 
-    /// Moves on as drawing this many values would.
-    pub(super) fn pass(&mut self, layout: Layout, mut values: u128) -> Result<()> {
-        let each = raws_per_value(&*self.engine, layout);
-        let Some(each) = each.filter(|_| self.engine.traits().jump_cost.is_some()) else {
-            return Err(Error::Value(match each {
-                None => "method='polar' cannot jump to a value; use 'ziggurat', 'box_muller' or 'inversion'".into(),
-                Some(_) => "this engine cannot jump; use Xoshiro256x8, MRG32k3a, MT19937, KISS or KISS64".into(),
-            }));
-        };
-        if values == 0 {
-            return Ok(());
-        }
-        values -= u128::from(self.take_spare(layout.feed).is_some());
-        if let (Feed::Normals(pair), 1) = (layout.feed, values % 2) {
-            self.engine.skip((values - 1) * each);
-            self.split_pair(pair)?;
-        } else {
-            self.engine.skip(values * each);
-        }
+    /// Fails unless any value can be reached by a jump.
+    pub fn require_jumps(&self, layout: Layout) -> Result<()> {
+        require!(
+            raws_per_value(&*self.engine, layout).is_some(),
+            "method='polar' cannot jump to a value; use 'ziggurat', 'box_muller' or 'inversion'"
+        );
+        require!(
+            self.engine.traits().jump_cost.is_some(),
+            "this engine cannot jump; use Xoshiro256x8, MRG32k3a, MT19937, KISS or KISS64"
+        );
         Ok(())
+    }
+
+    /// Moves on as the work would, by a jump if it can.
+    pub fn pass(&mut self, distance: &Distance, interrupt: Interrupt) -> Result<()> {
+        let (layout, mut values) = match *distance {
+            Distance::Raws(ref raws) => return self.advance(raws, interrupt),
+            Distance::Values(_, 0) => return Ok(()),
+            Distance::Values(layout, values) => (layout, values),
+        };
+        values -= u128::from(self.take_spare(layout.feed).is_some());
+        let split = match layout.feed {
+            Feed::Normals(pair) if values % 2 == 1 => Some(pair),
+            _ => None,
+        };
+        values -= u128::from(split.is_some());
+        match raws_per_value(&*self.engine, layout) {
+            Some(each) => self.advance(&(BigUint::from(values) * each), interrupt)?,
+            None => {
+                for done in (0..values).step_by(TILE) {
+                    let count = (values - done).min(TILE as u128) as usize;
+                    draw(&mut *self.engine, layout.feed, &mut Buffer::new(count))?;
+                    interrupt(count as f64)?;
+                }
+            }
+        }
+        split.map_or(Ok(()), |pair| self.split_pair(pair).map(drop))
     }
 }

@@ -5,20 +5,32 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::engine::build;
+use crate::error::NEVER;
 use crate::law::LAWS;
-use crate::law::frame::{Kernel, Law, Number};
-use crate::math::carrying;
+use crate::law::frame::{Instance, Kernel, Number, to_bits};
 use crate::simd::at_every_level;
 
 fn stream(engine: &str) -> Stream {
     let mut engine = build(engine, &[], Vec::new()).unwrap();
-    let mut entropy = crate::law::frame::Private::new([1]);
+    let mut entropy = crate::law::frame::RetryStream::new([1]);
     engine.seed(&mut || entropy.word());
     Stream::new(engine)
 }
 
-fn law(name: &str) -> &'static Law {
-    LAWS.iter().find(|law| law.name == name).unwrap()
+/// Each law of scalars, by each of its methods.
+fn scalar_laws() -> impl Iterator<Item = &'static Instance> {
+    let instances = LAWS.iter().flat_map(|law| {
+        law.methods()
+            .filter_map(|method| Instance::of_scalars(law, method))
+    });
+    instances.map(|instance| &*Box::leak(Box::new(instance)))
+}
+
+/// By its name, or that of its method.
+fn law(name: &str) -> &'static Instance {
+    scalar_laws()
+        .find(|own| [own.law.name, own.method.name].contains(&name))
+        .unwrap()
 }
 
 /// An array over `memory`, with strides in elements.
@@ -47,16 +59,15 @@ fn array<T>(memory: &mut [T], dtype: Dtype, shape: &[usize], strides: &[isize]) 
     }
 }
 
-fn fill(law: &Law, operands: &[Operand], out: &Array, stream: &mut Stream, threads: usize) {
-    let mut never = || Ok(());
-    let mut pulse = Pulse::new(&mut never);
-    check(law, operands, &mut pulse).unwrap();
-    let job = Job::new(law, operands, &out.shape(), out).unwrap();
-    job.run(stream, 0..job.count, threads, &mut pulse).unwrap();
+fn fill(law: &Instance, operands: &[Operand], out: &Array, stream: &mut Stream, threads: usize) {
+    let shape = out.shape();
+    check(law, operands, NEVER).unwrap();
+    let job = Job::new(law, operands, &shape, out);
+    job.run(stream, 0..job.count, threads, NEVER).unwrap();
 }
 
 fn flat(
-    law: &Law,
+    law: &Instance,
     operands: &[Operand],
     len: usize,
     stream: &mut Stream,
@@ -74,16 +85,12 @@ fn flat(
 }
 
 /// Rising parameters on this scale, or a probability where that is all that is allowed.
-fn operands(law: &Law, scale: f64) -> Vec<Operand> {
+fn operands(law: &Instance, scale: f64) -> Vec<Operand> {
     let operand = |(i, param): (usize, &crate::law::frame::Param)| {
         let value = scale * (1 + i) as f64;
         let choices = match param.domain.number {
-            Number::Real => [value, 0.4, 1.5],
-            _ => [
-                carrying(2 + i as i64 % 2 + value as i64),
-                carrying(1),
-                carrying(0),
-            ],
+            Number::Real => [value, 0.4, 1.5].map(to_bits),
+            _ => [2 + i as u64 % 2 + value as u64, 1, 0],
         };
         Operand::Constant(
             choices
@@ -97,7 +104,7 @@ fn operands(law: &Law, scale: f64) -> Vec<Operand> {
 
 #[test]
 fn every_law_gives_the_same_bits_at_every_level() {
-    for law in LAWS {
+    for law in scalar_laws() {
         let draw = |scale| {
             flat(
                 law,
@@ -111,7 +118,7 @@ fn every_law_gives_the_same_bits_at_every_level() {
         assert!(
             values[1].iter().any(|&value| value != values[1][0]),
             "{}",
-            law.name
+            law.law.name
         );
     }
 }
@@ -119,13 +126,13 @@ fn every_law_gives_the_same_bits_at_every_level() {
 #[test]
 fn threads_change_neither_values_nor_state() {
     for engine in ["Xoshiro256x8", "Ran2"] {
-        for law in ["gamma", "normal_polar", "normal_box_muller"].map(law) {
+        for law in ["gamma", "polar", "box_muller"].map(law) {
             let [alone, shared] = [1, 3].map(|threads| {
                 let mut stream = stream(engine);
                 let values = flat(law, &operands(law, 2.0), 700_001, &mut stream, threads);
                 (values, stream.engine.save(), stream.spare)
             });
-            assert!(alone == shared, "{} on {engine}", law.name);
+            assert!(alone == shared, "{} on {engine}", law.method.name);
         }
     }
 }
@@ -144,7 +151,7 @@ fn streaming_stores_reach_every_element_and_no_other() {
 }
 
 #[test]
-fn draining_beside_the_engine_changes_no_value() {
+fn streaming_beside_the_engine_changes_no_value() {
     let len = (4 << 20) + 3;
     for law in ["random", "gamma"].map(law) {
         let mut memory = vec![u64::MAX; len + 2];
@@ -175,13 +182,13 @@ proptest! {
     #[test]
     fn values_go_to_elements_in_c_order(rows in 1..60usize, columns in 1..60usize, fortran: bool, backwards: bool) {
         let mut loc: Vec<f32> = (0..columns).map(|j| j as f32).collect();
-        let loc = [Operand::Array(array(&mut loc, Dtype::F32, &[columns], &[1])), Operand::Constant(1.0)];
+        let loc = [Operand::Array(array(&mut loc, Dtype::F32, &[columns], &[1])), Operand::Constant(to_bits(1.0))];
         let mut memory = vec![0.0; 2 * rows * columns];
         let (down, across) = if fortran { (2, 2 * rows) } else { (2 * columns, 2) };
         let strides = [down as isize, if backwards { -(across as isize) } else { across as isize }];
         fill(law("normal"), &loc, &array(&mut memory, Dtype::F64, &[rows, columns], &strides), &mut stream("KISS"), 1);
 
-        let standard = [0.0, 1.0].map(Operand::Constant);
+        let standard = [0.0, 1.0].map(to_bits).map(Operand::Constant);
         let z = flat(law("normal"), &standard, rows * columns, &mut stream("KISS"), 1);
         for (flat, &z) in z.iter().enumerate() {
             let (i, j) = (flat / columns, flat % columns);
@@ -195,7 +202,7 @@ proptest! {
         let mut memory: Vec<u32> = (0..(lanes * len * size) as u32).collect();
         let items = array(&mut memory, Dtype::U32, &[lanes, len], &[(len * size) as isize, size as isize]);
         // SAFETY: the items are the runs of `size` numbers that make up `memory`.
-        unsafe { shuffle(stream("KISS64").plain(), &items, 4 * size, &mut Pulse::new(&mut || Ok(()))) }.unwrap();
+        unsafe { shuffle(stream("KISS64").plain(), &items, 4 * size, NEVER) }.unwrap();
         let mut restored = Vec::new();
         for lane in memory.chunks(len * size) {
             let mut items: Vec<_> = lane.chunks(size).collect();

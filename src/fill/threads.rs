@@ -8,14 +8,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::pool::with_pool;
-use super::stream::{draw, raws_per_value};
-use super::{Job, Pulse, pulse};
+use super::stream::{draw_in_parts, raws_per_value};
+use super::{Job, interrupt::INTERVAL};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Interrupt, NEVER, Result};
 use crate::simd::Buffer;
+use crate::simd::mode::in_default_mode;
 
 /// The nanoseconds of work that make a thread worth waking.
 const WORK_PER_THREAD: f64 = 150_000.0;
+pub const WORTH_THREADS: f64 = 2.0 * WORK_PER_THREAD;
 /// Work is cut finer than one share a thread, so that a slow core holds the others up less, while
 /// jumps stay below about this share of it.
 const JUMP_SHARE: f64 = 0.02;
@@ -24,9 +26,6 @@ const MOST_CHUNKS_PER_THREAD: usize = 16;
 const TURN: usize = 1 << 14;
 /// Waits shorter than this are spun out, because sleeping and waking would take longer.
 const SHORT_WAIT: Duration = Duration::from_micros(300);
-
-/// Told the cost of each tile; fails if the work must stop.
-type AfterTile<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let start = Instant::now();
@@ -44,10 +43,10 @@ pub fn run(
     engine: &mut dyn Engine,
     range: Range<usize>,
     threads: usize,
-    pulse: &mut Pulse,
+    interrupt: Interrupt,
 ) -> Result<()> {
     let work = range.len() as f64 * job.cost(engine);
-    if threads > 1 && work >= 2.0 * WORK_PER_THREAD {
+    if threads > 1 && work >= WORTH_THREADS {
         let jump = engine
             .traits()
             .jump_cost
@@ -60,15 +59,15 @@ pub fn run(
             Some((cost, raws)) if threads > 1 => {
                 let each = (work * JUMP_SHARE / cost) as usize / threads;
                 let chunks = threads * each.clamp(1, MOST_CHUNKS_PER_THREAD);
-                return by_jumps(job, engine, range, (threads, chunks), raws, pulse);
+                return by_jumps(job, engine, range, (threads, chunks), raws, interrupt);
             }
-            None if threads > 1 && !job.layout.verbatim => {
-                return by_turns(job, engine, range, threads, pulse);
+            None if threads > 1 && !job.layout.verbatim && job.layout.inputs <= TURN => {
+                return by_turns(job, engine, range, threads, interrupt);
             }
             _ => {}
         }
     }
-    job.run_here(engine, range, |cost| pulse.beat(cost))
+    job.run_here(engine, range, interrupt)
 }
 
 /// Each thread has its own engine, and jumps it to each chunk that it claims.
@@ -78,12 +77,12 @@ fn by_jumps(
     range: Range<usize>,
     (threads, chunks): (usize, usize),
     raws_per_value: u128,
-    pulse: &mut Pulse,
+    interrupt: Interrupt,
 ) -> Result<()> {
     let len = range.len().div_ceil(chunks).next_multiple_of(job.step);
     let (origin, next) = (engine.duplicate(), AtomicUsize::new(range.start));
     let engine = Mutex::new(engine);
-    together(threads, pulse, |after_tile| {
+    together(threads, interrupt, |interrupt| {
         let (mut own, mut position) = (origin.clone(), range.start);
         loop {
             let start = next.fetch_add(len, Relaxed);
@@ -92,7 +91,7 @@ fn by_jumps(
             }
             own.skip((start - position) as u128 * raws_per_value);
             position = range.end.min(start + len);
-            job.run_here(&mut *own, start..position, &mut *after_tile)?;
+            job.run_here(&mut *own, start..position, interrupt)?;
             if position == range.end {
                 lock(&engine).assign(&*own);
             }
@@ -106,7 +105,7 @@ fn by_turns(
     engine: &mut dyn Engine,
     range: Range<usize>,
     threads: usize,
-    pulse: &mut Pulse,
+    interrupt: Interrupt,
 ) -> Result<()> {
     let (least, cost, each) = (
         0.5 * engine.grid_step(),
@@ -115,14 +114,21 @@ fn by_turns(
     );
     let len = (TURN / each.max(1)).max(1).next_multiple_of(job.step);
     let shared = Mutex::new((engine, range.start));
-    together(threads, pulse, |after_tile| {
+    together(threads, interrupt, |interrupt| {
         let mut inputs = Buffer::new(len * each);
         loop {
             let turn = {
                 let (engine, next) = &mut *lock(&shared);
+                // With the engine held, since a signal handler may draw from one that is NumPy's.
+                interrupt(len as f64 * cost)?;
                 let turn = *next..range.end.min(*next + len);
                 *next = turn.end;
-                draw(*engine, job.layout.feed, &mut inputs[..turn.len() * each])?;
+                draw_in_parts(
+                    *engine,
+                    job.layout.feed,
+                    &mut inputs[..turn.len() * each],
+                    interrupt,
+                )?;
                 turn
             };
             if turn.is_empty() {
@@ -130,8 +136,7 @@ fn by_turns(
             }
             let made = job.tiles(turn.clone()).try_for_each(|tile| {
                 let own = &mut inputs[(tile.start - turn.start) * each..][..tile.len() * each];
-                job.transform(tile.clone(), own, least)?;
-                after_tile(tile.len() as f64 * cost)
+                job.transform(tile, own, least, NEVER)
             });
             job.target.publish();
             made?;
@@ -142,8 +147,8 @@ fn by_turns(
 /// Runs `work` on this many threads at once. The first failure stops them all, and is returned.
 fn together(
     threads: usize,
-    pulse: &mut Pulse,
-    work: impl Fn(AfterTile) -> Result<()> + Sync,
+    interrupt: Interrupt,
+    work: impl Fn(Interrupt) -> Result<()> + Sync,
 ) -> Result<()> {
     let (stopped, failure) = (AtomicBool::new(false), Mutex::new(None));
     let report = |result: Result<()>| {
@@ -162,7 +167,7 @@ fn together(
     };
     with_pool(threads - 1, |pool| {
         let Some(pool) = pool else {
-            return report(work(&mut |cost| pulse.beat(cost)));
+            return report(work(interrupt));
         };
         pool.in_place_scope(|scope| {
             // Nothing is sent: the channel closes when the last helper has finished.
@@ -170,17 +175,17 @@ fn together(
             for busy in std::iter::repeat_n(busy, threads - 1) {
                 let (report, work, go_on) = (&report, &work, &go_on);
                 scope.spawn(move |_| {
-                    report(work(&mut |_| go_on()));
+                    report(in_default_mode(|| work(&|_| go_on())));
                     drop(busy);
                 });
             }
-            report(work(&mut |cost| go_on().and_then(|()| pulse.beat(cost))));
+            report(work(&|cost| go_on().and_then(|()| interrupt(cost))));
             let start = Instant::now();
             while finished.try_recv() == Err(TryRecvError::Empty) && start.elapsed() < SHORT_WAIT {
                 std::thread::yield_now();
             }
-            while finished.recv_timeout(pulse::INTERVAL / 2) == Err(RecvTimeoutError::Timeout) {
-                report(go_on().and_then(|()| pulse.look()));
+            while finished.recv_timeout(INTERVAL / 2) == Err(RecvTimeoutError::Timeout) {
+                report(go_on().and_then(|()| interrupt(f64::INFINITY)));
             }
         });
     });

@@ -6,8 +6,7 @@ use smallvec::SmallVec;
 
 use super::Dtype;
 use super::dtype::with_type;
-use crate::law::frame::Number;
-use crate::math::carrying;
+use crate::law::frame::{Number, to_bits};
 use crate::simd::vectorised;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,12 +126,12 @@ impl View {
     }
 
     /// Reads elements from `start` on, in the form of a parameter that is this kind of number.
-    pub fn read(&self, start: usize, number: Number, out: &mut [f64]) {
+    pub fn read(&self, start: usize, number: Number, out: &mut [u64]) {
         let mut done = self.period().min(out.len());
         let first = &mut out[..done];
         with_type!(self.dtype, T => match number {
-            Number::Real => self.convert(start, first, |x: T| x as f64),
-            _ => self.convert(start, first, |x: T| carrying(x as i128 as i64)),
+            Number::Real => self.convert(start, first, |x: T| to_bits(x as f64)),
+            _ => self.convert(start, first, |x: T| to_bits(x as i128 as i64)),
         });
         while done < out.len() {
             let count = done.min(out.len() - done);
@@ -141,7 +140,7 @@ impl View {
         }
     }
 
-    fn convert<T: Copy>(&self, start: usize, out: &mut [f64], convert: impl Fn(T) -> f64) {
+    fn convert<T: Copy>(&self, start: usize, out: &mut [u64], convert: impl Fn(T) -> u64) {
         self.runs(start, out.len(), |address, stride, place| {
             let out = &mut out[place];
             let item = |i: usize, stride: isize| {

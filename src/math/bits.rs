@@ -64,18 +64,6 @@ pub fn real_to_count(x: f64) -> i64 {
     if x < two_to(63) { count } else { i64::MAX }
 }
 
-/// The integer that a parameter declared as one carries in its bits.
-#[inline(always)]
-pub fn integer_in(parameter: f64) -> i64 {
-    parameter.to_bits() as i64
-}
-
-/// The inverse of [`integer_in`].
-#[inline(always)]
-pub fn carrying(integer: i64) -> f64 {
-    f64::from_bits(integer as u64)
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -5,8 +5,8 @@
 //! cells lie within one category and say so, and those need no search at all.
 
 use super::{at_most, small_to_integer, unit};
-use crate::error::{Result, require, reserve};
-use crate::simd::{marked, prefetch};
+use crate::error::{Interrupt, Result, require, reserve};
+use crate::simd::{TILE, marked, prefetch};
 
 /// Set on a cell that more than one category reaches into.
 const SHARED: i32 = i32::MIN;
@@ -38,7 +38,7 @@ impl Cutpoints {
     }
 
     /// `cdf` does not decrease, and ends at 1.
-    pub fn new(cdf: Vec<f64>, count: usize) -> Result<Self> {
+    pub fn new(cdf: Vec<f64>, count: usize, interrupt: Interrupt) -> Result<Self> {
         require!(
             cdf.len() <= i32::MAX as usize,
             "there are {} categories, and at most 2**31 - 1 are allowed",
@@ -48,6 +48,9 @@ impl Cutpoints {
         let last = cdf.partition_point(|&sum| sum < 1.0);
         // Built with the very function that looks cells up, so its rounding cannot matter.
         for (category, &sum) in cdf[..last].iter().enumerate() {
+            if category % TILE == TILE - 1 {
+                interrupt(10.0 * TILE as f64)?;
+            }
             let end = cell_of(sum, count as f64);
             if end >= cells.len() {
                 cells.resize(end, category as i32);
@@ -155,7 +158,7 @@ mod tests {
                 .filter(|u| (0.0..=1.0).contains(u))
                 .collect();
             let mut found = vec![0; uniforms.len()];
-            Cutpoints::new(cdf.clone(), cells).unwrap().invert(&uniforms, &mut found);
+            Cutpoints::new(cdf.clone(), cells, crate::error::NEVER).unwrap().invert(&uniforms, &mut found);
             for (u, category) in uniforms.into_iter().zip(found) {
                 let expected = cdf.iter().position(|&sum| sum > u || sum == 1.0);
                 prop_assert_eq!(Some(category as usize), expected);

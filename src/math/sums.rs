@@ -1,13 +1,15 @@
 //! Running sums of weights, which lose nothing to rounding that a draw could show.
 
-use super::two_to;
+use super::{at_least, two_to};
+use crate::error::{Interrupt, Result};
+use crate::simd::TILE;
 
 /// The share of the total that the rounding of small weights may gain or lose.
 const MOST_LOST: f64 = 1e-14;
 /// A weight is small if it is below this share of the sum before it, and so keeps under 20 bits.
 const SMALL: f64 = two_to(-33);
 /// So few roundings cannot add up to [`MOST_LOST`].
-const FEW: usize = 64;
+const FEW: usize = 128;
 
 /// What else may be lost before the rounding errors are added back.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,39 +28,45 @@ fn two_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - part)) + (b - part))
 }
 
-fn plain_sums_serve(weights: &[f64], drift: Drift) -> bool {
-    let (mut total, mut lost, mut lost_of_small, mut most) = (0.0, 0.0, 0.0, [0.0f64; 2]);
-    for &weight in weights {
-        let (sum, error) = two_sum(total, weight);
-        lost += error;
-        lost_of_small += if weight < SMALL * total { error } else { 0.0 };
-        most = [
-            super::at_least(most[0], lost.abs()),
-            super::at_least(most[1], lost_of_small.abs()),
-        ];
-        total = sum;
+fn plain_sums_serve(weights: &[f64], drift: Drift, interrupt: Interrupt) -> Result<bool> {
+    // What all the roundings have lost and what those of small weights have; and the most of each.
+    let (mut total, mut lost, mut most) = (0.0, [0.0f64; 2], [0.0; 2]);
+    for part in weights.chunks(TILE) {
+        for &weight in part {
+            let (sum, error) = two_sum(total, weight);
+            lost = [
+                lost[0] + error,
+                lost[1] + if weight < SMALL * total { error } else { 0.0 },
+            ];
+            most = [0, 1].map(|i| at_least(most[i], lost[i].abs()));
+            total = sum;
+        }
+        interrupt(2.0 * TILE as f64)?;
     }
     let random = MOST_LOST + 2.0 * f64::EPSILON * (weights.len() as f64).sqrt();
-    most[1] <= MOST_LOST * total && (drift == Drift::Any || most[0] <= random * total)
+    Ok(most[1] <= MOST_LOST * total && (drift == Drift::Any || most[0] <= random * total))
 }
 
 /// Replaces non-negative weights with their running sums. These never fall, and a weight of zero
 /// leaves them level.
 #[inline]
-pub fn accumulate(weights: &mut [f64], drift: Drift) {
-    let (mut total, mut lost) = (0.0, 0.0);
-    if weights.len() <= FEW || plain_sums_serve(weights, drift) {
+pub fn accumulate(weights: &mut [f64], drift: Drift, interrupt: Interrupt) -> Result<()> {
+    let (mut total, mut lost, mut last) = (0.0, 0.0, 0.0);
+    if weights.len() <= FEW || plain_sums_serve(weights, drift, interrupt)? {
         for weight in weights {
             total += *weight;
             *weight = total;
         }
-        return;
+        return Ok(());
     }
-    let mut last = 0.0;
-    for weight in weights {
-        let (sum, error) = two_sum(total, *weight);
-        (total, lost) = (sum, lost + error);
-        last = super::at_least(total + lost, last);
-        *weight = last;
+    for part in weights.chunks_mut(TILE) {
+        for weight in part {
+            let (sum, error) = two_sum(total, *weight);
+            (total, lost) = (sum, lost + error);
+            last = at_least(total + lost, last);
+            *weight = last;
+        }
+        interrupt(2.0 * TILE as f64)?;
     }
+    Ok(())
 }

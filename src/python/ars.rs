@@ -6,13 +6,16 @@ use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use super::convert::to_vec;
-use super::drawer::Drawer;
+use super::driver::Driver;
 use super::functions::elementwise;
-use super::request::Wish;
-use crate::error::{Result, require};
-use crate::fill::{fill_adaptively, show_index};
+use super::request::{OutputSpec, Request};
+use super::signals::run_handlers;
+use crate::error::{Interrupt, Result, require};
+use crate::fill::{Job, fill_adaptively, show_index, with_interrupt_check};
+use crate::law::frame::Kernel;
 use crate::sampler::ars::{self, Ars, Density, Node, Noise, Tally};
 use crate::sampler::noise;
+use crate::simd::mode::in_default_mode;
 
 /// `logpdf` and `dlogpdf`. Each takes an array of points, and the indices of their densities if
 /// there are many, and returns an array of doubles.
@@ -21,7 +24,7 @@ pub struct Callbacks<'py>(Bound<'py, PyAny>, Option<Bound<'py, PyAny>>);
 
 fn call(function: &Bound<PyAny>, x: &[f64], owners: &[usize]) -> PyResult<Vec<f64>> {
     let py = function.py();
-    py.check_signals()?;
+    run_handlers(py)?;
     let points = PyArray1::from_slice(py, x);
     let result = match owners {
         [] => function.call1((points,))?,
@@ -85,7 +88,7 @@ impl Hull {
     ) -> PyResult<Self> {
         let hull = ars::Hull::new(domain.0, domain.1, discrete)?;
         Ok(Self(
-            Ars::new(hull, &points, max_nodes, &mut callbacks)?.into(),
+            in_default_mode(|| Ars::new(hull, &points, max_nodes, &mut callbacks))?.into(),
         ))
     }
 
@@ -108,7 +111,9 @@ impl Hull {
         };
         let mut hull = ars::Hull::new(low, high, discrete)?;
         hull.noise = Noise { absolute, relative };
-        Ok(Self(Ars::restore(hull, &nodes, max_nodes, tally)?.into()))
+        Ok(Self(
+            in_default_mode(|| Ars::restore(hull, &nodes, max_nodes, tally))?.into(),
+        ))
     }
 
     /// The absolute and the relative noise by which the hull is widened.
@@ -155,27 +160,24 @@ impl Hull {
 
     fn draw<'py>(
         &self,
-        drawer: &Drawer,
+        driver: &Driver,
         mut callbacks: Callbacks<'py>,
         size: Option<&Bound<'py, PyAny>>,
         dtype: Option<&Bound<'py, PyAny>>,
         out: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = callbacks.0.py();
-        let kind = self.sampler().batch(0)?;
-        Wish { size, dtype, out }.grant(py, &kind, std::iter::empty(), |request| {
-            let draw = || {
+        let output = self.sampler().batch(0)?.layout().output;
+        let spec = OutputSpec { size, dtype, out };
+        Request::new(py, (spec, output), (&[], &[]), std::iter::empty())?.produce(&[], |_, out| {
+            let held = driver.hold(py)?;
+            held.undoing(|| {
                 let mut sampler = self.sampler().clone();
-                fill_adaptively(
-                    &mut sampler,
-                    &mut callbacks,
-                    request.out,
-                    &mut |job, range| Ok(drawer.run(py, job, request.batch, range)?),
-                )?;
+                let run = &mut |job: &Job, range| Ok(driver.run(&held, job, range)?);
+                in_default_mode(|| fill_adaptively(&mut sampler, &mut callbacks, out, run))?;
                 *self.sampler() = sampler;
                 Ok(())
-            };
-            drawer.locked(py, || drawer.undoing(py, draw))
+            })
         })
     }
 }
@@ -197,14 +199,10 @@ pub fn draw_each<'py>(
     );
     let describe = |index: usize| format!("density{}", show_index(first + index, &shape));
     let (bounds, words) = (to_vec(&bounds)?, to_vec(&words)?);
-    let interrupt = &mut || Ok(py.check_signals()?);
-    let values = ars::draw_each(
-        bounds.as_chunks().0,
-        words.as_chunks().0,
-        &mut callbacks,
-        &describe,
-        interrupt,
-    )?;
+    let (bounds, words) = (bounds.as_chunks().0, words.as_chunks().0);
+    let draw =
+        |interrupt: Interrupt| ars::draw_each(bounds, words, &mut callbacks, &describe, interrupt);
+    let values = in_default_mode(|| with_interrupt_check(|| Ok(run_handlers(py)?), draw))?;
     Ok(PyArray1::from_vec(py, values))
 }
 
@@ -217,5 +215,7 @@ pub fn measure_noise(
     limits: (f64, f64),
 ) -> PyResult<f64> {
     let function = &mut |points: &[f64]| Ok(call(function, points, &[])?);
-    Ok(noise::measure(function, x, scale, limits, false)?)
+    Ok(in_default_mode(|| {
+        noise::measure(function, x, scale, limits, false)
+    })?)
 }

@@ -8,6 +8,7 @@ use pyo3::types::PyCapsule;
 
 use crate::engine::{BitGen, Engine};
 use crate::fill::Stream;
+use crate::simd::mode::briefly_in_default_mode;
 
 /// The structure that a bit generator's capsule points to.
 pub fn bitgen(bit_generator: &Bound<PyAny>) -> PyResult<NonNull<BitGen>> {
@@ -30,7 +31,7 @@ pub fn interface(stream: *mut Stream) -> BitGen {
         ($method:ident -> $output:ty) => {{
             unsafe extern "C" fn $method(state: *mut c_void) -> $output {
                 // SAFETY: NumPy passes the `state` that is stored beside this function.
-                unsafe { engine(state) }.$method()
+                briefly_in_default_mode(|| unsafe { engine(state) }.$method())
             }
             Some($method)
         }};

@@ -11,8 +11,7 @@ use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString};
 
 use crate::error::{require, reserve};
 use crate::fill::{Array, Dtype, Operand, Shape};
-use crate::law::frame::{Number, Output, Param};
-use crate::math::carrying;
+use crate::law::frame::{Number, Output, Param, Role, to_bits};
 
 pub type NumpyArray<'py> = Bound<'py, PyUntypedArray>;
 
@@ -90,17 +89,17 @@ pub fn empty<'py>(py: Python<'py>, shape: &[usize], dtype: Dtype) -> PyResult<Nu
     }
 }
 
-/// A new flat array, whose bits `fill` writes.
-pub fn filled(
-    py: Python<'_>,
-    len: usize,
+/// A new array, whose bits `fill` writes.
+pub fn filled<'py>(
+    py: Python<'py>,
+    shape: &[usize],
     output: Output,
     fill: impl FnOnce(&mut [u64]) -> PyResult<()>,
-) -> PyResult<Bound<'_, PyAny>> {
-    let array = empty(py, &[len], Dtype::native(output))?;
+) -> PyResult<Bound<'py, PyAny>> {
+    let array = empty(py, shape, Dtype::native(output))?;
     // SAFETY: a new array is aligned and contiguous, nobody else has it, and this dtype has 64 bits.
     fill(unsafe {
-        std::slice::from_raw_parts_mut((*array.as_array_ptr()).fields.data.cast(), len)
+        std::slice::from_raw_parts_mut((*array.as_array_ptr()).fields.data.cast(), array.len())
     })?;
     Ok(array.into_any())
 }
@@ -180,16 +179,18 @@ pub fn shape(size: &Bound<PyAny>) -> PyResult<Shape> {
 
 /// A parameter that is a plain Python number, if it is one.
 #[inline]
-pub fn constant(number: Number, value: &Bound<PyAny>) -> Option<PyResult<f64>> {
+pub fn constant(number: Number, value: &Bound<PyAny>) -> Option<PyResult<u64>> {
+    let plain = number == Number::Real && value.is_instance_of::<PyFloat>()
+        || value.is_instance_of::<PyInt>();
+    plain.then(|| number_of(number, value))
+}
+
+#[inline]
+fn number_of(number: Number, value: &Bound<PyAny>) -> PyResult<u64> {
     match number {
-        Number::Real if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() => {
-            Some(value.extract())
-        }
-        Number::Signed if value.is_instance_of::<PyInt>() => Some(value.extract().map(carrying)),
-        Number::Unsigned if value.is_instance_of::<PyInt>() => {
-            Some(value.extract().map(f64::from_bits))
-        }
-        _ => None,
+        Number::Real => value.extract::<f64>().map(to_bits),
+        Number::Signed => value.extract::<i64>().map(to_bits),
+        Number::Unsigned => value.extract(),
     }
 }
 
@@ -219,7 +220,8 @@ pub fn operand<'py>(
         );
         PyErr::from_type(error.get_type(py), message)
     };
-    if let Some(constant) = constant(number, value) {
+    let set = (param.role != Role::Varying).then(|| number_of(number, value));
+    if let Some(constant) = constant(number, value).or(set) {
         return Ok((Operand::Constant(constant.map_err(named)?), None));
     }
 

@@ -7,6 +7,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::convert::to_vec;
+use super::signals::detached_if_long;
 use crate::error::reserve;
 use crate::math;
 use crate::simd::TILE;
@@ -20,11 +21,14 @@ pub fn elementwise<'py, T: Element + Default + Clone>(
 ) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
     let mut out = reserve(x.len(), "the result")?;
     out.resize(x.len(), T::default());
-    py.detach(|| {
+    detached_if_long(py, 5.0 * x.len() as f64, |interrupt| {
         x.chunks(TILE)
             .zip(out.chunks_mut(TILE))
-            .for_each(|(x, out)| work(x, out))
-    });
+            .try_for_each(|(x, out)| {
+                work(x, out);
+                interrupt(5.0 * TILE as f64)
+            })
+    })?;
     PyArray1::from_vec(py, out).reshape(shape)
 }
 

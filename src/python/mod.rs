@@ -3,19 +3,27 @@
 mod ars;
 mod capsule;
 mod convert;
-mod drawer;
-mod engine;
+mod driver;
+mod foreign;
 mod functions;
+mod held;
 mod kernels;
+mod laws;
+mod lock;
 mod native;
 mod request;
 mod sequences;
+mod signals;
+mod stream;
 
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::error::Error;
+use crate::fill::{Threads, prepare_for_forks};
 use crate::simd::{Level, cap_level, level};
+
+pyo3::import_exception!(numpy.linalg, LinAlgError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
@@ -23,6 +31,7 @@ impl From<Error> for PyErr {
             Error::Value(message) => PyValueError::new_err(message),
             Error::Overflow(message) => PyOverflowError::new_err(message),
             Error::Memory(message) => PyMemoryError::new_err(message),
+            Error::Matrix(message) => LinAlgError::new_err(message),
             Error::Stuck(message) => PyRuntimeError::new_err(message),
             Error::Caller(raised) => match raised.downcast::<PyErr>() {
                 Ok(raised) => *raised,
@@ -36,11 +45,6 @@ impl From<PyErr> for Error {
     fn from(raised: PyErr) -> Error {
         Error::Caller(Box::new(raised))
     }
-}
-
-/// Runs the signal handlers, from a thread that may have let go of the interpreter.
-fn check_signals() -> crate::error::Result<()> {
-    Ok(Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))?)
 }
 
 /// Return the instruction set in use: ``"avx512"``, ``"avx2"`` or ``"baseline"``.
@@ -57,10 +61,27 @@ fn cpu_level() -> &'static str {
     level().name()
 }
 
-/// The cores that affinity and any container's quota leave to this process.
+/// The threads that a generator uses by default, where the environment asks for these.
 #[pyfunction]
-fn available_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+fn default_threads(asked: Option<usize>) -> usize {
+    Threads::Default(asked).count()
+}
+
+#[pyfunction]
+fn limit_threads(limit: Option<usize>) {
+    Threads::limit(limit);
+}
+
+/// By this symbol threadpoolctl tells the library from others with the same file name.
+#[unsafe(no_mangle)]
+pub extern "C" fn variates_has_threads() {}
+
+/// Loads what the bindings would on first use, when a fork could catch another thread at it.
+fn load_lazy_parts(py: Python) -> PyResult<()> {
+    use numpy::PyArrayMethods;
+    drop(numpy::PyArray1::from_vec(py, vec![0.0]).try_readonly()?);
+    prepare_for_forks();
+    Ok(())
 }
 
 fn apply_level_cap() -> PyResult<()> {
@@ -79,22 +100,29 @@ fn apply_level_cap() -> PyResult<()> {
     Ok(())
 }
 
-/// An engine's state is guarded by its lock and by the interpreter's, so the latter must exist.
-#[pymodule(gil_used = true)]
+#[pymodule(gil_used = false)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     apply_level_cap()?;
+    load_lazy_parts(module.py())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MOST_NOISE", crate::sampler::noise::MOST_NOISE)?;
-    module.add("LAWS", kernels::laws(module.py())?)?;
+    module.add("LAWS", laws::by_name(module.py(), crate::law::LAWS)?)?;
+    module.add("INPUTS", laws::by_name(module.py(), crate::law::INPUTS)?)?;
     module.add_class::<ars::Hull>()?;
-    module.add_class::<drawer::Drawer>()?;
-    module.add_class::<drawer::Transaction>()?;
-    module.add_class::<engine::Stream>()?;
+    module.add_class::<driver::Driver>()?;
     module.add_class::<kernels::Kernel>()?;
+    module.add_class::<laws::Law>()?;
+    module.add_class::<laws::Parameter>()?;
     module.add_class::<native::Native>()?;
+    module.add_class::<signals::FloatMode>()?;
+    module.add_class::<stream::Lock>()?;
+    module.add_class::<stream::Stream>()?;
+    module.add_class::<stream::Transaction>()?;
+    module.add_function(wrap_pyfunction!(limit_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(lock::after_fork, module)?)?;
     module.add_function(wrap_pyfunction!(ars::draw_each, module)?)?;
     module.add_function(wrap_pyfunction!(ars::measure_noise, module)?)?;
-    module.add_function(wrap_pyfunction!(available_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(sequences::shuffle, module)?)?;

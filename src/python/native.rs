@@ -8,10 +8,10 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use super::check_signals;
 use super::convert::to_vec;
-use crate::error::{Result, require, reserve};
-use crate::fill::Pulse;
+use super::signals::detached;
+use crate::error::{require, reserve};
+use crate::simd::mode::in_callers_mode;
 
 #[derive(Clone, Copy)]
 enum Signature {
@@ -108,16 +108,16 @@ impl Native {
             "the compiled callback takes {takes} numbers, but would be given {width}"
         );
         let mut rows = to_vec(&arguments)?;
-        let values = arguments.py().detach(|| -> Result<_> {
+        let values = detached(arguments.py(), |interrupt| {
             let mut values = reserve(rows.len() / width, "a callback's values")?;
-            let mut interrupt = check_signals;
-            let mut pulse = Pulse::new(&mut interrupt);
-            for row in rows.chunks_exact_mut(width) {
-                // SAFETY: the width was checked above.
-                values.push(unsafe { self.call(row) });
-                pulse.beat(1_000.0)?;
-            }
-            Ok(values)
+            in_callers_mode(|| {
+                for row in rows.chunks_exact_mut(width) {
+                    // SAFETY: the width was checked above.
+                    values.push(unsafe { self.call(row) });
+                    interrupt(1_000.0)?;
+                }
+                Ok(values)
+            })
         })?;
         Ok(PyArray1::from_vec(arguments.py(), values))
     }

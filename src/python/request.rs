@@ -9,19 +9,26 @@ use smallvec::SmallVec;
 use super::convert::{self, NumpyArray, describe};
 use crate::error::require;
 use crate::fill::{Array, Dtype, Operand, Shape, batch_shape};
-use crate::law::frame::{Kernel, Output};
+use crate::law::frame::{Output, Param, to_bits};
 
 /// What the caller said of the result.
-pub struct Wish<'a, 'py> {
+#[derive(Clone, Copy)]
+pub struct OutputSpec<'a, 'py> {
     pub size: Option<&'a Bound<'py, PyAny>>,
     pub dtype: Option<&'a Bound<'py, PyAny>>,
     pub out: Option<&'a Bound<'py, PyAny>>,
 }
 
-pub struct Request<'a> {
-    pub operands: &'a [Operand],
-    pub batch: &'a [usize],
-    pub out: &'a Array,
+/// A call's arguments, in the core's types.
+pub struct Request<'a, 'py> {
+    py: Python<'py>,
+    params: &'a [Param],
+    size: Option<Shape>,
+    pub dtype: Dtype,
+    out: Option<(NumpyArray<'py>, Array)>,
+    pub operands: SmallVec<[Operand; 4]>,
+    /// They keep the operands' memory alive.
+    _owners: SmallVec<[NumpyArray<'py>; 4]>,
 }
 
 fn output_dtype(descriptor: &Bound<PyArrayDescr>, output: Output, name: &str) -> PyResult<Dtype> {
@@ -43,7 +50,7 @@ fn output_dtype(descriptor: &Bound<PyArrayDescr>, output: Output, name: &str) ->
     Ok(dtype)
 }
 
-impl<'py> Wish<'_, 'py> {
+impl<'py> OutputSpec<'_, 'py> {
     fn given(&self, output: Output) -> PyResult<(Dtype, Option<NumpyArray<'py>>)> {
         let asked = self
             .dtype
@@ -66,82 +73,94 @@ impl<'py> Wish<'_, 'py> {
         }
         Ok((dtype, Some(out.clone())))
     }
+}
 
-    /// Has `fill` fill the result, which is a Python number if nothing asked for an array.
+impl<'a, 'py> Request<'a, 'py> {
+    /// The `values` are of the first `params`, and the last are `implied`.
     #[inline]
-    pub fn grant(
-        &self,
+    pub fn new(
         py: Python<'py>,
-        kernel: &dyn Kernel,
-        params: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
-        fill: impl FnOnce(Request) -> PyResult<()>,
-    ) -> PyResult<Bound<'py, PyAny>> {
+        (spec, output): (OutputSpec<'_, 'py>, Output),
+        (params, implied): (&'a [Param], &[f64]),
+        values: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
+    ) -> PyResult<Self> {
+        let expected = params.len() - implied.len();
+        require!(values.len() == expected, "expected {expected} parameters");
+        let size = spec.size.map(convert::shape).transpose()?;
+        let (dtype, given) = spec.given(output)?;
+        let out = given.map(|given| {
+            // SAFETY: the array is kept beside its description, and has this dtype.
+            let described = unsafe { describe(&given, dtype) };
+            (given, described)
+        });
         require!(
-            params.len() == kernel.params().len(),
-            "expected {} parameters",
-            kernel.params().len()
-        );
-        let layout = kernel.layout();
-        let size = self.size.map(convert::shape).transpose()?;
-        let (dtype, given) = self.given(layout.output)?;
-        // SAFETY: `given` lives to the end of this function, and has this dtype.
-        let described = given
-            .as_ref()
-            .map(|given| unsafe { describe(given, dtype) });
-        require!(
-            !described.as_ref().is_some_and(Array::repeats),
+            !out.as_ref().is_some_and(|(_, out)| out.repeats()),
             "out must not overlap itself, and has a stride of 0"
         );
-
-        let (mut operands, mut owners) = (
-            SmallVec::<[Operand; 4]>::new(),
-            SmallVec::<[NumpyArray; 4]>::new(),
-        );
-        for (param, value) in kernel.params().iter().zip(params) {
+        let (mut operands, mut owners) = (SmallVec::new(), SmallVec::new());
+        for (param, value) in params.iter().zip(values) {
             let (mut operand, mut owner) = convert::operand(param, &value)?;
-            if let (Operand::Array(array), Some(out), Some(shared)) = (&operand, &described, &owner)
-                && array.is_spoilt_by(out)
+            if let (Operand::Array(array), Some((_, out)), Some(shared)) = (&operand, &out, &owner)
+                && array.is_spoilt_by(out, param.dims.is_empty())
             {
                 (operand, owner) = convert::operand(param, convert::copy(shared)?.as_any())?;
             }
             operands.push(operand);
             owners.extend(owner);
         }
-
-        let wants_array = size.is_some() || layout.width.is_some();
-        let batch = batch_shape(
-            kernel,
-            &operands,
+        operands.extend(
+            implied
+                .iter()
+                .map(|&value| Operand::Constant(to_bits(value))),
+        );
+        Ok(Self {
+            py,
+            params,
             size,
-            described.as_ref().map(Array::shape),
-        )?;
-        let (result, out) = match given.zip(described) {
-            Some(both) => both,
-            None if wants_array || !batch.is_empty() => {
-                let shape: Shape = batch.iter().copied().chain(layout.width).collect();
-                let new = convert::empty(py, &shape, dtype)?;
-                // SAFETY: `new` lives to the end of this function, and has this dtype.
-                let out = unsafe { describe(&new, dtype) };
-                (new, out)
-            }
-            None => {
-                let mut slot = 0u64;
-                // SAFETY: the slot outlives the array, and no dtype is larger.
-                let out = unsafe { Array::new((&raw mut slot).cast(), dtype, &[], &[]) };
-                fill(Request {
-                    operands: &operands,
-                    batch: &batch,
-                    out: &out,
-                })?;
-                return number(py, slot.to_ne_bytes(), dtype);
-            }
-        };
-        fill(Request {
-            operands: &operands,
-            batch: &batch,
-            out: &out,
-        })?;
-        Ok(result.into_any())
+            dtype,
+            out,
+            operands,
+            _owners: owners,
+        })
+    }
+
+    /// The shape of the array of values, each of which has the shape `value`.
+    pub fn batch(&self, value: &[usize]) -> PyResult<Shape> {
+        let out = self.out.as_ref().map(|(_, out)| out.shape());
+        Ok(batch_shape(
+            self.params,
+            value,
+            &self.operands,
+            self.size.clone(),
+            out,
+        )?)
+    }
+
+    /// Has `fill` fill the result, which is a Python number if nothing asked for an array.
+    #[inline]
+    pub fn produce(
+        &self,
+        value: &[usize],
+        fill: impl FnOnce(&[usize], &Array) -> PyResult<()>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let batch = self.batch(value)?;
+        if let Some((given, out)) = &self.out {
+            fill(&batch, out)?;
+            return Ok(given.clone().into_any());
+        }
+        let shape: Shape = batch.iter().chain(value).copied().collect();
+        if self.size.is_none() && shape.is_empty() {
+            let mut slot = 0u64;
+            // SAFETY: the slot outlives the array, and no dtype is larger.
+            fill(&batch, &unsafe {
+                Array::new((&raw mut slot).cast(), self.dtype, &[], &[])
+            })?;
+            return number(self.py, slot.to_ne_bytes(), self.dtype);
+        }
+        let new = convert::empty(self.py, &shape, self.dtype)?;
+        // SAFETY: `new` lives to the end of this function, and has this dtype.
+        fill(&batch, &unsafe { describe(&new, self.dtype) })?;
+        Ok(new.into_any())
     }
 }
 

@@ -6,14 +6,14 @@ use numpy::{
 use pyo3::prelude::*;
 
 use super::convert::{self, NumpyArray};
-use super::drawer::Drawer;
+use super::driver::Driver;
 use crate::error::require;
-use crate::fill::{self, Dtype};
+use crate::fill::{self, Distance, Dtype};
 use crate::sampler::subset::{uniform, weighted};
 
 /// Shuffles each lane along the last axis of an array that holds no Python objects.
 #[pyfunction]
-pub fn shuffle(drawer: &Drawer, array: &NumpyArray) -> PyResult<()> {
+pub fn shuffle(driver: &Driver, array: &NumpyArray) -> PyResult<()> {
     convert::require_writable(array, "x")?;
     let size = array.dtype().itemsize();
     require!(
@@ -29,17 +29,17 @@ pub fn shuffle(drawer: &Drawer, array: &NumpyArray) -> PyResult<()> {
     );
     // SAFETY: the array outlives this function. With items of no size, no byte is touched.
     let lanes = unsafe { convert::describe(array, Dtype::U8) };
-    drawer.atomically(
-        array.py(),
+    driver.hold(array.py())?.atomically(
         array.len() as f64 * (2 + size / 8) as f64,
-        |stream, pulse| {
+        || Distance::words(array.len()),
+        |stream, interrupt| {
             let engine = if lanes.shape().contains(&0) {
                 &mut *stream.engine
             } else {
                 stream.plain()
             };
             // SAFETY: checked above.
-            unsafe { fill::shuffle(engine, &lanes, size, pulse) }
+            unsafe { fill::shuffle(engine, &lanes, size, interrupt) }
         },
     )
 }
@@ -48,7 +48,7 @@ pub fn shuffle(drawer: &Drawer, array: &NumpyArray) -> PyResult<()> {
 #[pyfunction]
 pub fn subset<'py>(
     py: Python<'py>,
-    drawer: &Drawer,
+    driver: &Driver,
     population: i64,
     count: isize,
     weights: Option<PyReadonlyArray1<f64>>,
@@ -66,15 +66,14 @@ pub fn subset<'py>(
         .as_ref()
         .map(|weights| weights.as_slice())
         .transpose()?;
-    drawer.atomically(
-        py,
-        10.0 * weights.map_or(out.len(), <[f64]>::len) as f64,
-        |stream, pulse| {
-            let progress = &mut |work| pulse.beat(work);
-            match weights {
-                Some(weights) => weighted(stream.plain(), weights, out, progress),
-                None => uniform(stream.plain(), population as u64, out, progress),
-            }
+    let words = weights.map_or(2 * out.len(), <[f64]>::len) * usize::from(!out.is_empty());
+    let cost = 10.0 * weights.map_or(out.len(), <[f64]>::len) as f64;
+    driver.hold(py)?.atomically(
+        cost,
+        || Distance::words(words),
+        |stream, interrupt| match weights {
+            Some(weights) => weighted(stream.plain(), weights, out, interrupt),
+            None => uniform(stream.plain(), population as u64, out, interrupt),
         },
     )?;
     drop(guard);

@@ -2,8 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::error::{Result, require};
-use crate::law::frame::{Kernel, Layout, Output, Tile, confine};
+use crate::error::{NEVER, Result, require};
+use crate::law::frame::{Kernel, Layout, Output, Params, Tile, confine};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{at_most, two_to, unit};
 use crate::simd::{Arg, Buffer};
@@ -56,7 +56,7 @@ impl Inversion {
         });
         let cells = (16 * count).next_power_of_two();
         Ok(Self {
-            cutpoints: Cutpoints::new(cdf[1..].to_vec(), cells)?,
+            cutpoints: Cutpoints::new(cdf[1..].to_vec(), cells, NEVER)?,
             intervals: intervals.collect(),
         })
     }
@@ -156,7 +156,7 @@ impl Kernel for Inversion {
         Ok(())
     }
 
-    fn confine(&self, _: &[Arg], values: &mut [f64]) {
+    fn confine(&self, _: Params, values: &mut [f64]) {
         let end = |i: usize| Arg::One(self.intervals[i].start);
         confine(values, end(0), end(self.intervals.len() - 1));
     }

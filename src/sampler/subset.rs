@@ -6,14 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::weighted::check_weights;
 use crate::engine::Engine;
-use crate::error::{Error, Result, require, reserve};
+use crate::error::{Error, Interrupt, Result, require, reserve};
 use crate::law::discrete::integers::up_to;
 use crate::law::frame::exponentials;
 use crate::math::{SIGN, ln, ln_normal};
 use crate::simd::{Buffer, TILE, prefetch};
-
-/// Told about how many nanoseconds of work were done; fails if the work must stop.
-type Progress<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
 
 /// A population no more than this many times the sample is written out, which is faster.
 const DENSE: u64 = 8;
@@ -24,7 +21,7 @@ pub fn uniform(
     engine: &mut dyn Engine,
     population: u64,
     out: &mut [i64],
-    progress: Progress,
+    interrupt: Interrupt,
 ) -> Result<()> {
     let size = out.len();
     require!(
@@ -58,7 +55,7 @@ pub fn uniform(
                 moved.insert(partner, displaced).unwrap_or(partner)
             } as i64;
         }
-        progress(10.0 * TILE as f64)?;
+        interrupt(10.0 * TILE as f64)?;
     }
     Ok(())
 }
@@ -70,7 +67,7 @@ pub fn weighted(
     engine: &mut dyn Engine,
     weights: &[f64],
     out: &mut [i64],
-    progress: Progress,
+    interrupt: Interrupt,
 ) -> Result<()> {
     check_weights("p", weights, false)?;
     let (size, possible) = (
@@ -103,12 +100,12 @@ pub fn weighted(
                 *latest = (key, index);
             }
         }
-        progress(10.0 * TILE as f64)?;
+        interrupt(10.0 * TILE as f64)?;
     }
     // Popped one by one, and not sorted, so that this too can be interrupted.
     for slot in out.iter_mut().rev() {
         *slot = earliest.pop().map_or(0, |(_, index)| index as i64);
-        progress(50.0)?;
+        interrupt(50.0)?;
     }
     Ok(())
 }

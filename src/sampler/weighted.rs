@@ -1,9 +1,10 @@
 //! Drawing categories in proportion to their weights, from a cutpoint table.
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Interrupt, Result, require};
 use crate::law::frame::{Domain, Feed, Kernel, Layout, Output, Tile};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{Drift, accumulate, at_least, exp, two_to};
+use crate::simd::TILE;
 
 pub struct Weighted {
     pub cutpoints: Cutpoints,
@@ -31,33 +32,37 @@ pub fn check_weights(name: &str, weights: &[f64], logarithms: bool) -> Result<f6
 }
 
 impl Weighted {
-    pub fn new(
+    /// The cumulative probabilities for some weights, or their `logarithms`.
+    pub fn cdf_of(
         name: &str,
         mut weights: Vec<f64>,
         logarithms: bool,
         drift: Drift,
-        cells: Option<usize>,
-    ) -> Result<Self> {
+        interrupt: Interrupt,
+    ) -> Result<Vec<f64>> {
         let largest = check_weights(name, &weights, logarithms)?;
-        if logarithms {
-            crate::update!(weights, |log| exp(log - largest));
-        } else if largest > two_to(960) {
-            // A power of two changes no ratio, and keeps the sum finite.
-            crate::update!(weights, |weight| weight * two_to(-64));
+        for part in weights.chunks_mut(TILE) {
+            if logarithms {
+                crate::update!(part, |log| exp(log - largest));
+            } else if largest > two_to(960) {
+                // A power of two changes no ratio, and keeps the sum finite.
+                crate::update!(part, |weight| weight * two_to(-64));
+            }
+            interrupt(TILE as f64)?;
         }
-        accumulate(&mut weights, drift);
+        accumulate(&mut weights, drift, interrupt)?;
         let total = weights[weights.len() - 1];
         crate::update!(weights, |sum| sum / total);
-        Self::from_cdf(weights, cells)
+        Ok(weights)
     }
 
-    pub fn from_cdf(cdf: Vec<f64>, cells: Option<usize>) -> Result<Self> {
+    pub fn new(cdf: Vec<f64>, cells: Option<usize>, interrupt: Interrupt) -> Result<Self> {
         let rises = cdf.first() >= Some(&0.0) && cdf.is_sorted() && cdf.last() == Some(&1.0);
         require!(rises, "cumulative probabilities must rise to 1");
         let cells = cells.unwrap_or(Cutpoints::cells_for(cdf.len()));
         require!(cells > 0, "cutpoints must be positive");
         Ok(Self {
-            cutpoints: Cutpoints::new(cdf, cells)?,
+            cutpoints: Cutpoints::new(cdf, cells, interrupt)?,
             values: Vec::new(),
             output: Output::Signed,
         })

@@ -4,11 +4,13 @@ use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 
-#[repr(C, align(64))]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct Line([u64; 8]);
+use super::LINE;
+
+/// Cache lines start somewhere in the first. With no stricter alignment than this, a vast buffer
+/// comes from the system already cleared, and no time passes before the first interrupt check.
+type Line = [u64; LINE / 8];
 
 /// A buffer of more cache lines than this goes back to the allocator.
 const MOST_LINES_KEPT: usize = 2048;
@@ -25,9 +27,14 @@ pub struct Buffer<T> {
     items: PhantomData<T>,
 }
 
+#[inline(always)]
+fn on_line(address: usize) -> usize {
+    (address + LINE - 1) & !(LINE - 1)
+}
+
 #[cold]
 fn new_lines(count: usize) -> Box<[Line]> {
-    vec![Line::zeroed(); count].into()
+    vec![[0; LINE / 8]; count].into()
 }
 
 #[inline(never)]
@@ -50,10 +57,11 @@ fn return_lines(lines: Box<[Line]>) {
 impl<T: Pod> Buffer<T> {
     #[inline]
     pub fn new(len: usize) -> Self {
-        const { assert!(align_of::<T>() <= align_of::<Line>()) };
+        const { assert!(align_of::<T>() <= LINE) };
         Self {
             lines: borrow_lines(
-                len.saturating_mul(size_of::<T>())
+                1 + len
+                    .saturating_mul(size_of::<T>())
                     .div_ceil(size_of::<Line>()),
             ),
             len,
@@ -100,6 +108,12 @@ impl<T: Pod> Buffer<T> {
     }
 }
 
+impl<T: Pod> Default for Buffer<T> {
+    fn default() -> Self {
+        Self::empty()
+    }
+}
+
 impl<T> Drop for Buffer<T> {
     #[inline]
     fn drop(&mut self) {
@@ -114,8 +128,10 @@ impl<T: Pod> Deref for Buffer<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `new` took lines enough for `len` items, which any bits are, aligned no more strictly.
-        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.len) }
+        // SAFETY: `new` took a line more than `len` items need, which any bits are.
+        unsafe {
+            std::slice::from_raw_parts(self.lines.as_ptr().map_addr(on_line).cast(), self.len)
+        }
     }
 }
 
@@ -123,6 +139,11 @@ impl<T: Pod> DerefMut for Buffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as for `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
+        unsafe {
+            std::slice::from_raw_parts_mut(
+                self.lines.as_mut_ptr().map_addr(on_line).cast(),
+                self.len,
+            )
+        }
     }
 }

@@ -5,24 +5,26 @@
 //! is compiled once for constant parameters, where the compiler hoists what depends on them alone,
 //! and once for columns. Both come from one expression, which is why they give the same bits.
 
+use bytemuck::{Pod, bytes_of};
+
 use super::{Buffer, MARK, marked};
 
 /// A parameter over a tile.
 #[derive(Clone, Copy, Debug)]
-pub enum Arg<'a> {
-    One(f64),
-    Each(&'a [f64]),
+pub enum Arg<'a, T = f64> {
+    One(T),
+    Each(&'a [T]),
 }
 
 /// A computed parameter, which owns its column.
-pub enum Derived {
-    One(f64),
-    Each(Buffer<f64>),
+pub enum Derived<T = f64> {
+    One(T),
+    Each(Buffer<T>),
 }
 
-impl Derived {
+impl<T: Pod> Derived<T> {
     #[inline]
-    pub fn arg(&self) -> Arg<'_> {
+    pub fn arg(&self) -> Arg<'_, T> {
         match self {
             Derived::One(value) => Arg::One(*value),
             Derived::Each(values) => Arg::Each(values),
@@ -30,9 +32,9 @@ impl Derived {
     }
 }
 
-impl<'a> Arg<'a> {
+impl<'a, T: Pod> Arg<'a, T> {
     #[inline(always)]
-    pub fn at(self, i: usize) -> f64 {
+    pub fn at(self, i: usize) -> T {
         match self {
             Arg::One(value) => value,
             Arg::Each(values) => values[i],
@@ -41,12 +43,12 @@ impl<'a> Arg<'a> {
 
     /// Whether this is the constant `value`, so that a pass can be left out.
     #[inline]
-    pub fn is(self, value: f64) -> bool {
-        matches!(self, Arg::One(own) if own.to_bits() == value.to_bits())
+    pub fn is(self, value: T) -> bool {
+        matches!(self, Arg::One(own) if bytes_of(&own) == bytes_of(&value))
     }
 
     /// A column of `len` elements; a constant is written out into `room`.
-    pub fn spread<'b>(self, len: usize, room: &'b mut Option<Buffer<f64>>) -> &'b [f64]
+    pub fn spread<'b>(self, len: usize, room: &'b mut Option<Buffer<T>>) -> &'b [T]
     where
         'a: 'b,
     {
@@ -56,7 +58,7 @@ impl<'a> Arg<'a> {
         }
     }
 
-    pub fn gathered(self, positions: &[usize]) -> Derived {
+    pub fn gathered(self, positions: &[usize]) -> Derived<T> {
         match self {
             Arg::One(value) => Derived::One(value),
             Arg::Each(values) => Derived::Each(Buffer::gathered(values, positions)),

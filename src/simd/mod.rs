@@ -7,16 +7,17 @@ mod buffer;
 #[macro_use]
 mod column;
 mod cpu;
-mod drain;
 mod marks;
+pub mod mode;
+mod streaming;
 
 pub use buffer::Buffer;
 pub use column::{Arg, Cases, Derived, count};
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised};
-pub use drain::{Drain, LINE, fence};
 pub use marks::{MARK, Marked, marked};
+pub use streaming::{LINE, StreamingCopy, fence};
 
 /// Values worked on at a time: few enough to stay in cache, enough to repay a round of retries.
 pub const TILE: usize = 1024;

@@ -1,13 +1,14 @@
 """`Generator`, put together from its laws by topic."""
 
-import inspect
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
-from variates._types import RandomSource
+from variates._support.arguments import either
+from variates._support.types import RandomSource
 from variates.engines import Xoshiro256x8
 
 if TYPE_CHECKING:
@@ -40,11 +41,12 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
 
     Parameters
     ----------
-    engine : Engine or numpy.random.BitGenerator
-        The source of bits. It is shared, not copied.
+    engine, bit_generator : Engine or numpy.random.BitGenerator
+        The source of bits. It is shared, not copied. The second is NumPy's name for it.
     threads : int, optional
         The most threads for one call, which changes no value. By default ``VARIATES_NUM_THREADS``,
-        else ``OMP_NUM_THREADS``, else the cores that this process may use.
+        else ``OMP_NUM_THREADS``, else the cores that this process may use at the time of a call;
+        ``threadpoolctl.threadpool_limits`` caps that default.
 
     Examples
     --------
@@ -54,9 +56,16 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
     [0, 100]
     """
 
-    def __init__(self, engine: np.random.BitGenerator, threads: int | None = None) -> None:
-        self._attach(engine, threads)
-        np.random.Generator.__init__(self, engine)
+    def __init__(
+        self,
+        engine: np.random.BitGenerator | None = None,
+        threads: int | None = None,
+        *,
+        bit_generator: np.random.BitGenerator | None = None,
+    ) -> None:
+        source = either("engine", engine, "bit_generator", bit_generator)
+        self._attach(source, threads)
+        np.random.Generator.__init__(self, source)
 
     def spawn(self, n_children: int) -> list[Self]:  # type: ignore[override]
         """Return independent generators with this one's kind of engine and its threads.
@@ -81,12 +90,8 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
     __str__ = __repr__
 
 
-# The methods that draw independent values, and so take `size`.
-LAW_NAMES = [
-    name
-    for name, method in inspect.getmembers(Generator, inspect.isfunction)
-    if not name.startswith("_") and "size" in method.__code__.co_varnames
-]
+# The methods that draw independent values. `choice` takes any objects, so the core has no law.
+LAW_NAMES = sorted([*LAWS, "choice"])
 
 
 def restore(

@@ -1,88 +1,65 @@
 """A generator's link to its engine: the lock, the threads and the spare normal."""
 
-import functools
+import contextlib
 import os
 import pickle
-import threading
+import weakref
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from variates import _core
-from variates._arguments import integer
-from variates._engine import Engine
+from variates._core import Driver, Stream
+from variates._support.arguments import integer
+from variates._support.threads import MOST_THREADS, threads_asked
+from variates.engines import Engine
 
-MOST_THREADS = 4096
-_available_cores = functools.cache(_core.available_cores)
-
-
-def default_threads() -> int:
-    """Return the number of threads that ``threads=None`` stands for."""
-    own = os.environ.get("VARIATES_NUM_THREADS", "").strip()
-    if own:
-        if not own.isdecimal() or int(own) < 1:
-            raise ValueError(f"VARIATES_NUM_THREADS must be a positive integer, got {own!r}")
-        return int(own)
-    # OpenMP allows a list, whose first entry is for the outermost level.
-    shared = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if shared.isdecimal() and int(shared) > 0:
-        return int(shared)
-    if hasattr(os, "sched_getaffinity"):
-        return min(_available_cores(), len(os.sched_getaffinity(0)))
-    return _available_cores()
+_NUMPY_LOCKS: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
-class _Reentrant:
-    """Lets a thread take again the plain lock that a bit generator has before NumPy 2.4."""
+def _free_numpy_locks() -> None:
+    """Free the locks of NumPy's engines from the threads that a fork left behind."""
+    for lock in list(_NUMPY_LOCKS):
+        if lock.acquire(blocking=False):
+            lock.release()
+        elif hasattr(lock, "_at_fork_reinit"):
+            lock._at_fork_reinit()
 
-    _depths: ClassVar[dict[tuple[int, int], int]] = {}
 
-    def __init__(self, lock: Any) -> None:
-        self._lock = lock
-
-    def acquire(self) -> None:
-        holder = id(self._lock), threading.get_ident()
-        if holder not in self._depths:
-            self._lock.acquire()
-        self._depths[holder] = self._depths.get(holder, 0) + 1
-
-    def release(self) -> None:
-        holder = id(self._lock), threading.get_ident()
-        self._depths[holder] -= 1
-        if not self._depths[holder]:
-            del self._depths[holder]
-            self._lock.release()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_free_numpy_locks)
 
 
 class Base:
-    # (kernel, size, dtype, out, *parameters): the one way in which laws reach the core.
+    # (law, size, dtype, out, *parameters): the one way in which laws reach the core.
     _draw: Callable[..., Any]
     # The shape of a larger array and a corner in it, if this generator draws just that block.
-    _window: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    _block: tuple[tuple[int, ...], tuple[int, ...]] | None = None
     _spare_made_at: bytes | None = None
 
-    def _attach(self, engine: np.random.BitGenerator, threads: int | None) -> None:
+    def _attach(self, engine: Any, threads: int | None) -> None:
         if not isinstance(engine, np.random.BitGenerator):
             raise TypeError(
                 f"engine must be an engine such as Xoshiro256x8(seed) or a NumPy bit generator, "
                 f"got {engine!r}; default_rng takes a seed"
             )
         self._threads = None if threads is None else integer("threads", threads, 1)
-        count = min(self._threads or default_threads(), MOST_THREADS)
-        lock: Any = engine.lock
         if isinstance(engine, Engine):
             self._stream, self._foreign = engine._stream, None
         else:
-            self._stream, self._foreign = _core.Stream.of_bit_generator(engine), engine
-            lock = lock if hasattr(lock, "_is_owned") else _Reentrant(lock)
-        self._drawer = _core.Drawer(self._stream, lock, count, self._window)
-        self._draw = self._drawer.draw
+            self._stream, self._foreign = Stream.of_bit_generator(engine), engine
+            with contextlib.suppress(TypeError):
+                _NUMPY_LOCKS.add(engine.lock)
+        if self._threads is None:
+            self._driver = Driver(self._stream, None, threads_asked(), self._block)
+        else:
+            self._driver = Driver(self._stream, min(self._threads, MOST_THREADS), None, self._block)
+        self._draw = self._driver.draw
 
     @property
     def threads(self) -> int:
         """The most threads that one call uses."""
-        return self._drawer.threads
+        return self._driver.threads
 
     def _foreign_state(self) -> bytes | None:
         try:
@@ -108,7 +85,7 @@ class Base:
         """Draw by a method that may use or leave a spare normal."""
         if self._foreign is None:
             return self._draw(*arguments)
-        with self._drawer.transaction():
+        with self._stream.transaction():
             self._stream.spare = self._held_spare()
             values = self._draw(*arguments)
             self._hold_spare(self._stream.spare)

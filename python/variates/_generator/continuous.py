@@ -4,21 +4,15 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from variates._arguments import option
 from variates._core import LAWS
 from variates._generator.base import Base
-from variates._types import DType, Out, Size
+from variates._support.arguments import option
+from variates._support.types import DType, Out, Size
 
-_ZIGGURAT = LAWS["normal"]
-_NORMAL = {"ziggurat": _ZIGGURAT} | {
-    name: LAWS[f"normal_{name}"] for name in ("polar", "box_muller", "inversion")
-}
-_EXPONENTIAL = {
-    "ziggurat": LAWS["exponential"],
-    "inversion": LAWS["exponential_inversion"],
-    "zig": LAWS["exponential"],
-    "inv": LAWS["exponential_inversion"],
-}
+_NORMAL, _STANDARD_NORMAL, _EXPONENTIAL, _STANDARD_EXPONENTIAL = (
+    LAWS[name].methods
+    for name in ("normal", "standard_normal", "exponential", "standard_exponential")
+)
 
 
 class Continuous(Base):
@@ -95,7 +89,7 @@ class Continuous(Base):
         2.0
         """
         if method == "ziggurat":
-            return self._draw(_ZIGGURAT, size, dtype, out, loc, scale)
+            return self._draw(LAWS["normal"], size, dtype, out, loc, scale)
         return self._draw_normals(option("method", method, _NORMAL), size, dtype, out, loc, scale)
 
     def standard_normal(
@@ -116,8 +110,8 @@ class Continuous(Base):
         [1.764052, 0.400157]
         """
         if method == "ziggurat":
-            return self._draw(_ZIGGURAT, size, dtype, out, 0.0, 1.0)
-        return self._draw_normals(option("method", method, _NORMAL), size, dtype, out, 0.0, 1.0)
+            return self._draw(LAWS["standard_normal"], size, dtype, out)
+        return self._draw_normals(option("method", method, _STANDARD_NORMAL), size, dtype, out)
 
     def truncated_normal(
         self,
@@ -200,12 +194,9 @@ class Continuous(Base):
         >>> print(rng.exponential(2, size=10**6).mean().round(1))
         2.0
         """
-        kernel = (
-            _EXPONENTIAL["ziggurat"]
-            if method == "ziggurat"
-            else option("method", method, _EXPONENTIAL)
-        )
-        return self._draw(kernel, size, dtype, out, scale)
+        if method == "ziggurat":
+            return self._draw(LAWS["exponential"], size, dtype, out, scale)
+        return self._draw(option("method", method, _EXPONENTIAL), size, dtype, out, scale)
 
     def standard_exponential(
         self, size: Size = None, dtype: DType = None, method: str = "ziggurat", out: Out = None
@@ -224,12 +215,9 @@ class Continuous(Base):
         >>> print(rng.standard_exponential(size=10**6).mean().round(1))
         1.0
         """
-        kernel = (
-            _EXPONENTIAL["ziggurat"]
-            if method == "ziggurat"
-            else option("method", method, _EXPONENTIAL)
-        )
-        return self._draw(kernel, size, dtype, out, 1.0)
+        if method == "ziggurat":
+            return self._draw(LAWS["standard_exponential"], size, dtype, out)
+        return self._draw(option("method", method, _STANDARD_EXPONENTIAL), size, dtype, out)
 
     def cauchy(
         self,
@@ -271,7 +259,7 @@ class Continuous(Base):
         >>> rng.standard_cauchy(3).shape
         (3,)
         """
-        return self._draw(LAWS["cauchy"], size, dtype, out, 0.0, 1.0)
+        return self._draw(LAWS["standard_cauchy"], size, dtype, out)
 
     def gumbel(
         self,

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.integer_range import integer_range
-from variates._output import check_out
-from variates._types import DType, Out, Size
+from variates._support.arguments import shape_of
+from variates._support.output import check_out
+from variates._support.types import DType, Out, Size
 
 _INTEGERS = LAWS["integers"]
 _INT64 = np.dtype(np.int64)
@@ -56,8 +57,9 @@ class Discrete(Base):
             return np.int64(values) if size is None else values
         check_out(out)
         kind = np.dtype(dtype) if dtype is not None else _INT64 if out is None else out.dtype
-        kernel, bounds = integer_range(low, high, bool(endpoint), kind)
-        values = self._draw(kernel, size, dtype, out, *bounds)
+        is_empty = 0 in shape_of(size) if size is not None else out is not None and not out.size
+        law, bounds = integer_range(low, high, bool(endpoint), kind, is_empty)
+        values = self._draw(law, size, dtype, out, *bounds)
         return (
             values
             if isinstance(values, np.ndarray) or dtype is int or dtype is bool

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from variates._core import LAWS
 from variates._generator.base import Base
-from variates._types import DType, Out, Size
+from variates._support.types import DType, Out, Size
 
 
 class GammaFamily(Base):
@@ -52,7 +52,7 @@ class GammaFamily(Base):
         >>> print(rng.standard_gamma(0.5, size=10**6).mean().round(1))
         0.5
         """
-        return self._draw(LAWS["gamma"], size, dtype, out, shape, 1.0)
+        return self._draw(LAWS["standard_gamma"], size, dtype, out, shape)
 
     def log_gamma(
         self, shape: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None

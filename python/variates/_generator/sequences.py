@@ -11,14 +11,14 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, NDArray
 
-from variates import _core
-from variates._arguments import integer, reals, shape_of, unmasked
-from variates._blocks import BLOCK, transformed
-from variates._core import LAWS, Kernel
+from variates._core import INPUTS, LAWS, Kernel, Law, subset
+from variates._core import shuffle as shuffle_lanes
 from variates._generator.base import Base
 from variates._generator.vectors import rounding_of
-from variates._output import deliver
-from variates._types import Array, DType, Integers, Out, Shape, Size
+from variates._support.arguments import integer, reals, shape_of, unmasked
+from variates._support.blocks import BLOCK, transformed
+from variates._support.output import deliver
+from variates._support.types import Array, DType, Integers, Out, Shape, Size
 
 Item = TypeVar("Item", bound=np.generic)
 
@@ -61,8 +61,8 @@ class Sequences(Base):
         10
         """
         count = integer("length", length)
-        with self._drawer.transaction():
-            words = self._draw(LAWS["words"], -(-count // 8), None, None)
+        with self._stream.transaction():
+            words = self._draw(INPUTS["words"], -(-count // 8), None, None)
             return builtins.bytes(words.astype("<u8", copy=False).view(np.uint8)[:count].data)
 
     @overload
@@ -159,13 +159,16 @@ class Sequences(Base):
             size = out.shape[axis : out.ndim - len(items.shape[axis + 1 :])]
         shape = () if size is None else shape_of(size)
         count = math.prod(shape)
-        if population <= 0 and count:
+        whole = self._block[0] if self._block else shape
+        if population <= 0 and 0 not in whole:
             raise ValueError(f"a must not be empty unless no items are drawn, got {a!r}")
         if population >= 2**63:
             raise OverflowError(f"a must be below 2**63, got {population}")
-        weights = None if p is None else _probabilities(p, population)
+        if isinstance(out, np.ndarray) and np.may_share_memory(items, out):
+            items = items.copy()
 
-        with self._drawer.transaction():
+        with self._stream.transaction():
+            weights = None if p is None else _probabilities(p, population)
             if replace:
                 indices = self._index_law(population, weights, count)
                 if not items.ndim:
@@ -176,7 +179,7 @@ class Sequences(Base):
             elif count > population:
                 raise ValueError(f"cannot take {count} of {population} items without replacement")
             else:
-                index = _core.subset(self._drawer, population, count, weights).reshape(shape)
+                index = subset(self._driver, population, count, weights).reshape(shape)
             if not items.ndim:
                 chosen = deliver(index, dtype, out)
                 return chosen.item() if size is None else chosen
@@ -188,6 +191,7 @@ class Sequences(Base):
 
     def _index_law(self, population: int, weights: Array | None, count: int) -> Callable[..., Any]:
         """Return what draws indices with replacement, of which `count` are wanted in all."""
+        kernel: Law | Kernel
         if weights is None:
             kernel, params = LAWS["integers"], [0, max(population, 1), False]
         else:
@@ -198,7 +202,7 @@ class Sequences(Base):
 
     def _order(self, length: int) -> Integers:
         order = np.arange(length, dtype=np.int64)
-        _core.shuffle(self._drawer, order)
+        shuffle_lanes(self._driver, order)
         return order
 
     def shuffle(self, x: Array | MutableSequence[Any], axis: int = 0) -> None:
@@ -228,7 +232,7 @@ class Sequences(Base):
                     "are views, shuffling repeats some"
                 )
                 warnings.warn(message, UserWarning, stacklevel=2)
-            with self._drawer.transaction():
+            with self._stream.transaction():
                 items = [x[j] for j in self._order(length).tolist()]
                 if isinstance(x, list):
                     # In one step, so that an interrupt cannot lose an item.
@@ -242,7 +246,7 @@ class Sequences(Base):
             raise ValueError("x must be writable, and is read-only")
         slices = x.swapaxes(0, axis)
         if _is_plain(x) and x.ndim == 1:
-            _core.shuffle(self._drawer, x)
+            shuffle_lanes(self._driver, x)
         elif (
             _is_plain(x)
             and slices.nbytes
@@ -250,11 +254,11 @@ class Sequences(Base):
             and slices[0].nbytes < 2**31
         ):
             # Each slice becomes one item.
-            _core.shuffle(
-                self._drawer, slices.reshape(len(slices), -1).view(f"V{slices[0].nbytes}")[:, 0]
+            shuffle_lanes(
+                self._driver, slices.reshape(len(slices), -1).view(f"V{slices[0].nbytes}")[:, 0]
             )
         else:
-            with self._drawer.transaction():
+            with self._stream.transaction():
                 slices[...] = slices[self._order(len(slices))]
 
     @overload
@@ -318,7 +322,7 @@ class Sequences(Base):
             raise ValueError(f"out must have the shape of x, {source.shape}, got {out.shape}")
         else:
             np.copyto(out, source, casting="safe")
-        with self._drawer.transaction():
+        with self._stream.transaction():
             if axis is None:
                 flat = np.asarray(out).reshape(-1)
                 self.shuffle(flat)
@@ -327,9 +331,9 @@ class Sequences(Base):
                 return out
             lanes = np.moveaxis(out, axis, -1)
             if _is_plain(lanes):
-                _core.shuffle(self._drawer, lanes)
+                shuffle_lanes(self._driver, lanes)
             else:
                 order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
-                _core.shuffle(self._drawer, order)
+                shuffle_lanes(self._driver, order)
                 lanes[...] = np.take_along_axis(lanes, order, -1)
             return out

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from variates._types import Shape, Size
+from variates._support.types import Shape, Size
 
 _T = TypeVar("_T", bound=np.generic)
 
@@ -335,14 +335,14 @@ class Laws:
     @overload
     def multinomial(self, n: ArrayLike, pvals: ArrayLike, size: Size = ..., *, dtype: DTypeLike | None = ..., out: NDArray[Any] | None = ...) -> Any: ...
     @overload
-    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: int, size: Size = ..., method: str = ..., *, dtype: None = ..., out: None = ...) -> NDArray[np.int64]:
+    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: ArrayLike, size: Size = ..., method: str = ..., *, dtype: None = ..., out: None = ...) -> NDArray[np.int64]:
         """Draw how many items of each colour are in a sample taken without replacement."""
     @overload
-    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: int, size: Size = ..., method: str = ..., *, dtype: type[_T] | np.dtype[_T] = ..., out: None = ...) -> NDArray[_T]: ...
+    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: ArrayLike, size: Size = ..., method: str = ..., *, dtype: type[_T] | np.dtype[_T] = ..., out: None = ...) -> NDArray[_T]: ...
     @overload
-    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: int, size: Size = ..., method: str = ..., *, dtype: DTypeLike | None = ..., out: NDArray[_T] = ...) -> NDArray[_T]: ...
+    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: ArrayLike, size: Size = ..., method: str = ..., *, dtype: DTypeLike | None = ..., out: NDArray[_T] = ...) -> NDArray[_T]: ...
     @overload
-    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: int, size: Size = ..., method: str = ..., *, dtype: DTypeLike | None = ..., out: NDArray[Any] | None = ...) -> Any: ...
+    def multivariate_hypergeometric(self, colors: ArrayLike, nsample: ArrayLike, size: Size = ..., method: str = ..., *, dtype: DTypeLike | None = ..., out: NDArray[Any] | None = ...) -> Any: ...
     @overload
     def multivariate_normal(self, mean: ArrayLike, cov: ArrayLike, size: Size = ..., check_valid: str = ..., tol: float = ..., *, method: str = ..., dtype: None = ..., out: None = ...) -> NDArray[np.float64]:
         """Draw vectors from a multivariate normal law."""

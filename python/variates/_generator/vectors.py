@@ -1,27 +1,39 @@
 """The laws whose values or parameters are vectors."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, option, reals, unmasked
-from variates._core import Kernel
+from variates._core import LAWS
 from variates._generator.base import Base
-from variates._types import Array, DType, Out, Size
+from variates._support.arguments import integer, option, reals, unmasked
+from variates._support.types import Array, DType, Out, Size
+
+(_OF_LOGITS,) = LAWS["categorical"].forms
+# What an invalid covariance leads to, in the numbers of the core. The last is a LinAlgError.
+_SEVERITIES, _STRICTEST = {"warn": 1, "raise": 2, "ignore": 0}, 3
+
+
+def _blocks(name: str, values: ArrayLike) -> Array:
+    """Return a parameter that has core dimensions. An array of floats is not copied."""
+    is_floats = isinstance(values, np.ndarray) and values.dtype.char in "fd"
+    return np.asarray(unmasked(name, values)) if is_floats else reals(name, values)
 
 
 def _rows(name: str, values: ArrayLike) -> Array:
-    """Return a parameter whose last axis is the categories. An array of floats is not copied."""
-    rows = (
-        unmasked(name, values)
-        if isinstance(values, np.ndarray) and values.dtype.char in "fd"
-        else reals(name, values)
-    )
+    """The same for one whose last axis is the categories."""
+    rows = _blocks(name, values)
     if rows.ndim == 0 or rows.shape[-1] == 0:
         raise ValueError(f"{name} must have a last axis that is not empty, got shape {rows.shape}")
     return rows
+
+
+def _counts(name: str, values: ArrayLike) -> Array:
+    counts = np.asarray(unmasked(name, values))
+    if counts.size and (counts.dtype.kind not in "iub" or counts.max() >= 2**63):
+        raise ValueError(f"{name} must hold integers, got {values!r}")
+    return counts.astype(np.int64, copy=False)
 
 
 def rounding_of(probabilities: ArrayLike) -> float:
@@ -48,9 +60,9 @@ class Vectors(Base):
 
         Parameters
         ----------
-        mean : array_like, shape (n,)
+        mean : array_like, shape (..., n)
             The mean.
-        cov : array_like, shape (n, n)
+        cov : array_like, shape (..., n, n)
             The covariance: symmetric and positive semi-definite, so it may be singular.
         check_valid : {"warn", "raise", "ignore"}
             What to do if it is not. Unless that raises, the nearest valid covariance is used, or
@@ -70,23 +82,10 @@ class Vectors(Base):
         True
         """
         strict = option("method", method, {"svd": False, "eigh": False, "cholesky": True})
-        checked = option("check_valid", check_valid, {"warn": True, "raise": True, "ignore": False})
-        cov = reals("cov", cov)
-        mean = reals("mean", mean, 1)
-        if cov.shape != 2 * mean.shape:
-            raise ValueError(f"cov must have shape {2 * mean.shape} to match mean, got {cov.shape}")
-        try:
-            kernel, valid = Kernel.multivariate_normal(
-                mean, cov, tol if checked or strict else None
-            )
-        except ValueError as error:
-            raise np.linalg.LinAlgError(str(error)) from None
-        if not valid:
-            message = "covariance is not symmetric positive-semidefinite."
-            if strict or check_valid == "raise":
-                raise (np.linalg.LinAlgError if strict else ValueError)(message)
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return self._draw(kernel, size, dtype, out)
+        severity = max(option("check_valid", check_valid, _SEVERITIES), strict * _STRICTEST)
+        cov, mean = _blocks("cov", cov), _blocks("mean", mean)
+        law, tolerance = LAWS["multivariate_normal"], tol if severity else 0.0
+        return self._draw(law, size, dtype, out, mean, cov, tolerance, severity)
 
     def dirichlet(
         self, alpha: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
@@ -95,7 +94,7 @@ class Vectors(Base):
 
         Parameters
         ----------
-        alpha : array_like, shape (n,)
+        alpha : array_like, shape (..., n)
             The concentrations, non-negative. The part of a zero is 0.
         size, dtype, out
             See `Generator`.
@@ -107,7 +106,7 @@ class Vectors(Base):
         """
         if not np.iterable(alpha):
             raise TypeError(f"alpha must be a sequence, got {alpha!r}")
-        return self._draw(Kernel.dirichlet(reals("alpha", alpha, 1)), size, dtype, out)
+        return self._draw(LAWS["dirichlet"], size, dtype, out, _blocks("alpha", alpha))
 
     def multinomial(
         self,
@@ -135,13 +134,13 @@ class Vectors(Base):
         [5, 50]
         """
         rows = _rows("pvals", pvals)
-        kernel = Kernel.multinomial(rows.shape[-1], max(1e-12, 4 * rounding_of(pvals)))
-        return self._draw(kernel, size, dtype, out, n, rows)
+        tolerance = max(1e-12, 4 * rounding_of(pvals))
+        return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)
 
     def multivariate_hypergeometric(
         self,
         colors: ArrayLike,
-        nsample: int,
+        nsample: ArrayLike,
         size: Size = None,
         method: str = "marginals",
         *,
@@ -152,9 +151,9 @@ class Vectors(Base):
 
         Parameters
         ----------
-        colors : array_like, shape (k,)
+        colors : array_like, shape (..., k)
             The items of each colour: non-negative integers whose sum is below 10**9.
-        nsample : int
+        nsample : array_like
             From 0 to that sum.
         method : {"marginals", "count"}
             For NumPy's sake. Both give the same values.
@@ -167,19 +166,8 @@ class Vectors(Base):
         [2, 0, 3]
         """
         option("method", method, {"marginals": None, "count": None})
-        counts = np.asarray(unmasked("colors", colors))
-        if counts.ndim != 1 or (
-            counts.size and (counts.dtype.kind not in "iu" or counts.max() >= 2**63)
-        ):
-            raise ValueError(
-                f"colors must be a one-dimensional sequence of integers, got {colors!r}"
-            )
-        try:
-            sample = integer("nsample", nsample, 0, 2**63 - 1)
-        except TypeError as error:
-            raise ValueError(str(error)) from None
-        kernel = Kernel.multivariate_hypergeometric(counts.astype(np.int64), sample)
-        return self._draw(kernel, size, dtype, out)
+        counts = _counts("colors", colors), _counts("nsample", nsample)
+        return self._draw(LAWS["multivariate_hypergeometric"], size, dtype, out, *counts)
 
     def categorical(
         self,
@@ -209,14 +197,12 @@ class Vectors(Base):
         [2, 0]
         """
         if weights is not None and logits is None:
-            rows = _rows("weights", weights)
+            law, rows = LAWS["categorical"], _rows("weights", weights)
         elif logits is not None and weights is None:
-            rows = _rows("logits", logits)
+            law, rows = _OF_LOGITS, _rows("logits", logits)
         else:
             raise TypeError("give exactly one of weights and logits")
-        return self._draw(
-            Kernel.categorical(rows.shape[-1], weights is None), size, dtype, out, rows
-        )
+        return self._draw(law, size, dtype, out, rows)
 
     def sphere(self, dim: int, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
         """Draw uniform points on the surface of the unit sphere.
@@ -233,7 +219,7 @@ class Vectors(Base):
         >>> print(np.linalg.norm(rng.sphere(3)).round(12))
         1.0
         """
-        return self._draw(Kernel.points("sphere", integer("dim", dim, 1, 2**47)), size, dtype, out)
+        return self._draw(LAWS["sphere"], size, dtype, out, integer("dim", dim, 1, 2**47))
 
     def ball(self, dim: int, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
         """Draw uniform points in the unit ball.
@@ -250,7 +236,7 @@ class Vectors(Base):
         >>> rng.ball(2, size=5).shape
         (5, 2)
         """
-        return self._draw(Kernel.points("ball", integer("dim", dim, 1, 2**47)), size, dtype, out)
+        return self._draw(LAWS["ball"], size, dtype, out, integer("dim", dim, 1, 2**47))
 
     def simplex(self, dim: int, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
         """Draw uniform vectors of ``dim + 1`` non-negative parts that sum to 1.
@@ -267,7 +253,7 @@ class Vectors(Base):
         >>> rng.simplex(2, size=5).shape
         (5, 3)
         """
-        return self._draw(Kernel.points("simplex", integer("dim", dim, 0, 2**47)), size, dtype, out)
+        return self._draw(LAWS["simplex"], size, dtype, out, integer("dim", dim, 0, 2**47))
 
     def corner_simplex(
         self, dim: int, size: Size = None, *, dtype: DType = None, out: Out = None
@@ -286,9 +272,7 @@ class Vectors(Base):
         >>> rng.corner_simplex(2, size=5).shape
         (5, 2)
         """
-        return self._draw(
-            Kernel.points("corner_simplex", integer("dim", dim, 1, 2**47)), size, dtype, out
-        )
+        return self._draw(LAWS["corner_simplex"], size, dtype, out, integer("dim", dim, 1, 2**47))
 
     def in_simplex(
         self, vertices: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
@@ -297,7 +281,7 @@ class Vectors(Base):
 
         Parameters
         ----------
-        vertices : array_like, shape (k, dim)
+        vertices : array_like, shape (..., k, dim)
             One vertex in each row, with k at most dim + 1. If they are affinely dependent, the
             points are uniform in their barycentric coordinates and not in space.
         size, dtype, out
@@ -308,4 +292,4 @@ class Vectors(Base):
         >>> rng.in_simplex([[0, 0], [3, 0], [0, 6]], 10**5).mean(axis=0).round(1).tolist()
         [1.0, 2.0]
         """
-        return self._draw(Kernel.in_simplex(reals("vertices", vertices, 2)), size, dtype, out)
+        return self._draw(LAWS["in_simplex"], size, dtype, out, _blocks("vertices", vertices))

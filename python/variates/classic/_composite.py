@@ -5,10 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from variates import engines
-from variates._arguments import integer, option
-from variates._engine import Engine, Fields
+from variates._support.arguments import integer, option
 from variates.classic import _engines, _lcg
+from variates.engines import KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
+from variates.engines._base import Engine, Fields
 
 
 def _description(engine: Engine) -> dict[str, Any]:
@@ -18,7 +18,8 @@ def _description(engine: Engine) -> dict[str, Any]:
 
 
 def _described(description: Mapping[str, Any]) -> Engine:
-    classes = [*vars(engines).values(), *vars(_engines).values(), _lcg.LCG, Shuffled, Combined]
+    main = [Xoshiro256x8, MT19937, MRG32k3a, Ran2, KISS, KISS64]
+    classes = [*main, *vars(_engines).values(), _lcg.LCG, Shuffled, Combined]
     kinds = {
         kind._kind: kind
         for kind in classes
@@ -33,11 +34,7 @@ class _Composite(Engine):
     def _compose(
         self, parameters: dict[str, Any], numbers: Sequence[int], parts: Sequence[Engine]
     ) -> None:
-        # Each part is copied under its own lock, which the core does not take.
-        copies = [part._blank(part._parameters) for part in parts]
-        for copy, part in zip(copies, parts, strict=True):
-            copy.state = part.state
-        self._build(parameters, numbers, copies)
+        self._build(parameters, numbers, parts)
         self._entropy_words = sum(part._entropy_words for part in parts)
         self._part_fields = {
             f"{i}.{name}": field

@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import entries, integer, reals
-from variates._engine import Engine, Fields
-from variates._types import Seed
+from variates._support.arguments import entries, integer, reals
+from variates._support.types import Seed
+from variates.engines._base import Engine, Fields
 
 
 class MRG(Engine):

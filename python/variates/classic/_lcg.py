@@ -5,10 +5,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
-from variates._arguments import integer
-from variates._engine import Engine, Fields
-from variates._types import Seed
+from variates._support.arguments import integer
+from variates._support.types import Seed
 from variates.classic._numbers import prime_factors, shortest_vector
+from variates.engines._base import Engine, Fields
 
 
 class Lattice(NamedTuple):

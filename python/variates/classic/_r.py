@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates import _core
-from variates._arguments import integer, option, reals, unmasked
-from variates._engine import Engine
+from variates._core import evaluate
 from variates._generator import Generator
-from variates._types import Array, Reals
+from variates._support.arguments import integer, option, reals, unmasked
+from variates._support.types import Array, Reals
 from variates.classic._r_sample import sample
 from variates.engines import MT19937, MRG32k3a
+from variates.engines._base import Engine
 
 
 def _scrambled(seed: int) -> Iterator[int]:
@@ -99,7 +99,7 @@ class R:
         if (low > high).any():
             raise ValueError(f"min must not exceed max, got {min!r} and {max!r}")
         values, drawn = low.copy(), low < high
-        with self.engine._drawer.transaction():
+        with self.engine._stream.transaction():
             values[drawn] += (high - low)[drawn] * self._uniforms(int(drawn.sum()))
         return values
 
@@ -122,9 +122,9 @@ class R:
         if (spread < 0).any():
             raise ValueError(f"sd must be non-negative, got {sd!r}")
         values, drawn = centre.copy(), spread > 0
-        with self.engine._drawer.transaction():
+        with self.engine._stream.transaction():
             coarse, fine = self._uniforms(2 * int(drawn.sum())).reshape(-1, 2).T
-            values[drawn] += spread[drawn] * _core.evaluate(
+            values[drawn] += spread[drawn] * evaluate(
                 "normal_quantile", (np.floor(2**27 * coarse) + fine) / 2**27
             )
         return values
@@ -160,7 +160,7 @@ class R:
         if count > population and not (replace and population):
             raise ValueError(f"cannot take {count} of {population} items without replacement")
         index = np.empty(count, np.int64)
-        with self.engine._drawer.transaction():
+        with self.engine._stream.transaction():
             weights = None if prob is None else reals("prob", prob, 1)
             index[:] = sample(self._uniforms, population, count, replace, weights)
             return items[index] if items.ndim else index + 1

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 
 # Above this population, a small sample is drawn by rejecting repeats.
 _HASHED = 10**7

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from variates._generator import default_rng
-from variates._progress import progress
-from variates._types import Array, Integers, Reals
+from variates._support.progress import progress
+from variates._support.types import Array, Integers, Reals
 from variates.diagnostics._report import Report, Result
 
 # A p-value this near 0, or this near 1, fails: a fit can be too good.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import reals
-from variates._types import Array, Integers
+from variates._support.arguments import reals
+from variates._support.types import Array, Integers
 from variates.diagnostics._report import Report, Result
 from variates.samplers._base import name_of
-from variates.samplers._distribution import is_discrete, method, support
+from variates.samplers._distribution import apart_from_loc, is_discrete, method, support
 from variates.samplers._inversion import with_quantiles
 from variates.samplers._scipy import adapted
 
@@ -56,12 +56,22 @@ class Bins:
         if method(placer, "ppf") is None or not hasattr(dist, "cdf"):
             raise TypeError(f"dist must be a SciPy distribution, got {dist!r}")
         self._dist, self._support, self._discrete = dist, support(dist), is_discrete(dist)
+        with np.errstate(over="ignore"):
+            # A value at an end of the support may be rounded past it.
+            ends = np.array([self._support, np.array(self._support).astype(dtype)])
+        self._support = ends[:, 0].min(), ends[:, 1].max()
         cells = max(2, min(round(2 * count**0.4), count // (2 * _LEAST_EXPECTED)))
         tail = 2.0 ** -np.arange(1, min(math.log2(count) + 21, 46))
         tail = tail[tail < 1 / cells]
-        cdf, sf = dist.cdf, method(dist, "sf")
+        # The edges of a discrete law are placed on the integers, and then moved between its points.
+        standard, loc = apart_from_loc(dist)
+        cdf, sf = standard.cdf, method(standard, "sf")
         with np.errstate(all="ignore"):
-            edges = _quantiles(placer, np.concatenate([tail, np.arange(1, cells) / cells]), tail)
+            edges = _quantiles(
+                standard if loc else placer,
+                np.concatenate([tail, np.arange(1, cells) / cells]),
+                tail,
+            )
             edges = np.unique(edges[np.isfinite(edges)])
             below, above = cdf(edges), sf(edges)
             # Near 1 a cdf is often less exact than its complement.
@@ -82,6 +92,8 @@ class Bins:
             raise ValueError(f"the cdf or the quantiles of {name_of(dist)} are not finite")
         self._edges, self._below, self._above = edges[usable], below[usable], above[usable]
         self._blur = blur[usable]
+        if loc:
+            self._edges = self._edges + (loc + 0.5)
 
     def is_blind(self) -> bool:
         """Whether rounding excuses so much that a constant sample would pass."""
@@ -98,7 +110,10 @@ class Bins:
         if self._discrete:
             seen, times = np.unique(x[(x >= low) & (x <= high)], return_counts=True)
             common = np.argsort(-times, kind="stable")[:10_000]
-            possible -= times[common][self._dist.pmf(seen[common]) == 0].sum()
+            standard, loc = apart_from_loc(self._dist)
+            k = seen[common] - loc
+            k = np.where(np.abs(k - np.rint(k)) < 1e-6 * bool(loc), np.rint(k), k)
+            possible -= times[common][standard.pmf(k) == 0].sum()
         return np.append(np.searchsorted(x, self._edges, "right"), [len(x), len(x) - possible])
 
     def _chi_square(self, at_most: Integers, total: int) -> tuple[float, float]:

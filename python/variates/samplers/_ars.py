@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates import _core
-from variates._arguments import integer, reals, unmasked
+from variates._core import INPUTS, Hull, draw_each
 from variates._generator import Generator, default_rng
-from variates._output import Bounds
-from variates._types import Array, DType, Out, RandomSource, Reals, Size
+from variates._support.arguments import integer, reals, unmasked
+from variates._support.output import Bounds
+from variates._support.types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
 
@@ -85,7 +85,7 @@ class ARS(Sampler):
         first = [] if points is None else reals("points", points).ravel().tolist()
         most = integer("max_nodes", max_nodes, 3 if dlogpdf is None else 2, 100_000)
         with np.errstate(all="ignore"):
-            self._hull = _core.Hull(self._callbacks(), (low, high), first, most, self._discrete)
+            self._hull = Hull(self._callbacks(), (low, high), first, most, self._discrete)
 
     def _callbacks(self) -> tuple[Function, Function | None]:
         log, slope = self._logpdf, self._dlogpdf
@@ -95,7 +95,7 @@ class ARS(Sampler):
 
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
         with np.errstate(all="ignore"):
-            return self._hull.draw(rng._drawer, self._callbacks(), size, dtype, out)
+            return self._hull.draw(rng._driver, self._callbacks(), size, dtype, out)
 
     def _extent(self) -> Bounds:
         return self._hull.save()[0]
@@ -166,9 +166,7 @@ class ARS(Sampler):
         """
         domain, discrete, nodes, _, _ = self._hull.save()
         frozen = copy.copy(self)
-        frozen._hull = _core.Hull.restore(
-            (domain, discrete, nodes, 0, (0, 0, 0)), self._hull.noise()
-        )
+        frozen._hull = Hull.restore((domain, discrete, nodes, 0, (0, 0, 0)), self._hull.noise())
         frozen._splits = True
         return frozen
 
@@ -183,7 +181,7 @@ class ARS(Sampler):
 
     def _restore(self, state: dict[str, Any]) -> None:
         self._logpdf, self._dlogpdf = copy.copy(state["logpdf"]), state["dlogpdf"]
-        self._hull = _core.Hull.restore(state["hull"], state.get("noise", (0.0, 0.0)))
+        self._hull = Hull.restore(state["hull"], state.get("noise", (0.0, 0.0)))
         _, self._discrete, _, max_nodes, _ = state["hull"]
         self._splits = max_nodes == 0
 
@@ -245,13 +243,13 @@ def ars(
     def of_owners(callback: Callback, group: list[Array]) -> Function:
         return lambda x, owners: callback(x, *(arg[owners] for arg in group))
 
-    with generator._drawer.transaction(), np.errstate(all="ignore"):
+    with generator._stream.transaction(), np.errstate(all="ignore"):
         for first in range(0, values.size, _GROUP):
             low, high, *group = (column.flat[first : first + _GROUP] for column in columns)
-            words = generator._draw(_core.LAWS["words"], (len(low), 2), None, None)
+            words = generator._draw(INPUTS["words"], (len(low), 2), None, None)
             callbacks = of_owners(log, group), slope and of_owners(slope, group)
             bounds = np.column_stack([low, high])
-            values.flat[first : first + _GROUP] = _core.draw_each(
+            values.flat[first : first + _GROUP] = draw_each(
                 callbacks, bounds, words, first, values.shape
             )
     return values if values.ndim else values.item()

@@ -6,11 +6,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import element, reals
-from variates._engine import FORMAT_VERSION
 from variates._generator import Generator, default_rng
-from variates._output import UNBOUNDED, Bounds
-from variates._types import Array, DType, Out, RandomSource, Reals, Shape, Size
+from variates._support.arguments import element, reals
+from variates._support.output import UNBOUNDED, Bounds
+from variates._support.types import Array, DType, Out, RandomSource, Reals, Shape, Size
+from variates.engines._base import FORMAT_VERSION
 
 
 class Sampler(abc.ABC):

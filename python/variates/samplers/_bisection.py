@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 
 _LOW_BITS = np.int64(2**63 - 1)
 

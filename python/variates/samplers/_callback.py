@@ -7,9 +7,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from variates import _core
-from variates._arguments import has_masked
-from variates._types import Array, Reals
+from variates._core import Native
+from variates._support.arguments import has_masked
+from variates._support.float_mode import in_callers_mode
+from variates._support.types import Array, Reals
 
 # What NumPy says when code for one point is given many.
 _NOT_FOR_ARRAYS = ("ambiguous", "broadcast", "sequence", "mismatch", "unpack", "not aligned")
@@ -17,7 +18,7 @@ _NOT_FOR_ARRAYS = ("ambiguous", "broadcast", "sequence", "mismatch", "unpack", "
 _MOST_WITNESSES = 16
 
 
-def _compiled(function: Any) -> _core.Native | None:
+def _compiled(function: Any) -> Native | None:
     """Return the core's caller for a LowLevelCallable, a Numba cfunc or a ctypes function."""
     pointer = function.ctypes if hasattr(function, "native_name") else function
     if isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]
@@ -25,7 +26,7 @@ def _compiled(function: Any) -> _core.Native | None:
 
         function = LowLevelCallable(cast(Any, pointer))
     if isinstance(function, tuple) and hasattr(function, "signature"):
-        return _core.Native(tuple.__getitem__(function, 0))
+        return Native(tuple.__getitem__(function, 0))
     return None
 
 
@@ -70,7 +71,7 @@ class Callback:
         self._native = _compiled(function)
         if self._native is None and not callable(function):
             raise TypeError(f"{name} must be a function, got {function!r}")
-        self._call = _returning_floats(function)
+        self._call = in_callers_mode(_returning_floats(function))
         self._vectorized = self._takes_arrays = vectorized
         # The evaluations that were spent on testing the guess.
         self.tests = 0

@@ -14,11 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import integer, reals
-from variates._blocks import block_sizes, in_blocks, transformed
 from variates._generator import Generator
-from variates._output import UNBOUNDED, Bounds
-from variates._types import Array, DType, Out, Size
+from variates._support.arguments import integer, reals
+from variates._support.blocks import block_sizes, in_blocks, transformed
+from variates._support.float_mode import in_callers_mode, in_default_mode
+from variates._support.output import UNBOUNDED, Bounds
+from variates._support.types import Array, DType, Out, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Function
 from variates.samplers._cutpoint import Cutpoint
@@ -38,6 +39,7 @@ from variates.samplers._tails import needs_solving, solved
 _LARGEST_SHIFT = 1e-3
 
 
+@in_default_mode
 def _confining(sampler: Sampler, dtype: DType, out: Out) -> Bounds:
     """Return the bounds within which values must stay if they are rounded."""
     return (
@@ -177,7 +179,7 @@ def _step(step: Function, previous: Array, size: int, rng: Generator) -> Any:
     if size != len(previous):
         previous = np.ones((size, previous.shape[1]), previous.dtype)
     previous.flags.writeable = False
-    return step(previous, size, rng)
+    return in_callers_mode(step)(previous, size, rng)
 
 
 class Sequential(_Composite):
@@ -262,6 +264,7 @@ class OrderStatistic(Sampler):
     # Whether the quantiles come from solving the tail.
     _solves = False
 
+    @in_default_mode
     def __init__(self, sampler: Any, k: int, n: int) -> None:
         sampler = with_quantiles(sampler)
         if method(sampler, "ppf") is None:
@@ -305,7 +308,7 @@ class OrderStatistic(Sampler):
         quantile = (
             solved(self._sampler, self._from_top)
             if self._solves
-            else method(self._sampler, "isf" if self._from_top else "ppf")
+            else in_callers_mode(method(self._sampler, "isf" if self._from_top else "ppf"))
         )
 
         def quantiles(u: Array) -> Array:

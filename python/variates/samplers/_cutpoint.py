@@ -5,12 +5,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import element, integer, reals, unmasked
-from variates._blocks import transformed
-from variates._core import LAWS, Kernel
+from variates._core import INPUTS, Kernel
 from variates._generator import Generator
-from variates._output import UNBOUNDED, Bounds
-from variates._types import Array, DType, Out, Size
+from variates._support.arguments import element, integer, reals, unmasked
+from variates._support.blocks import transformed
+from variates._support.float_mode import in_default_mode
+from variates._support.output import UNBOUNDED, Bounds
+from variates._support.types import Array, DType, Out, Size
 from variates.samplers._base import Sampler, probabilities
 from variates.samplers._distribution import is_discrete
 from variates.samplers._masses import masses_of
@@ -60,6 +61,7 @@ class Cutpoint(Sampler):
 
     _splits = True
 
+    @in_default_mode
     def __init__(
         self,
         weights: ArrayLike | None = None,
@@ -97,6 +99,7 @@ class Cutpoint(Sampler):
         self._kernel = Kernel.weighted(form, numbers, cells, stored)
 
     @classmethod
+    @in_default_mode
     def from_distribution(cls, dist: Any, *, u_error: float = 1e-10) -> Self:
         """Return the sampler for a discrete SciPy distribution, less its far tails.
 
@@ -210,6 +213,7 @@ class Empirical(Sampler):
 
     _splits = True
 
+    @in_default_mode
     def __init__(self, data: ArrayLike, *, interpolate: bool = False) -> None:
         observed = reals("data", data, 1) if interpolate else np.asarray(unmasked("data", data))
         if observed.ndim == 0 or not len(observed):
@@ -246,6 +250,7 @@ class Empirical(Sampler):
             raise TypeError("only one-dimensional data that can be sorted have quantiles")
         return self._quantiles(probabilities(u))
 
+    @in_default_mode
     def _quantiles(self, u: Array) -> Any:
         data, last = self._data, len(self._data) - 1
         if not self._interpolate:
@@ -261,7 +266,7 @@ class Empirical(Sampler):
         data = self._data
         if self._interpolate:
             return transformed(
-                lambda part: rng._draw(LAWS["open_uniform"], part, None, None),
+                lambda part: rng._draw(INPUTS["open_uniform"], part, None, None),
                 self._quantiles,
                 size,
                 rng,

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from variates._arguments import unmasked
 from variates._generator import Generator, default_rng
-from variates._output import UNBOUNDED, Bounds
-from variates._types import Array
+from variates._support.arguments import unmasked
+from variates._support.float_mode import in_callers_mode
+from variates._support.output import UNBOUNDED, Bounds
+from variates._support.types import Array
 from variates.samplers._base import Sampler
 from variates.samplers._scipy import SciPyInversion, adapted
 
@@ -50,6 +51,16 @@ def standard_form(dist: Any) -> tuple[Any, float, float]:
     given = dict(zip(("loc", "scale"), dist.args[count:], strict=False)) | dist.kwds
     loc, scale = float(given.pop("loc", 0)), float(given.pop("scale", 1))
     return dist.dist(*dist.args[:count], **given) if (loc, scale) != (0, 1) else dist, loc, scale
+
+
+def apart_from_loc(dist: Any) -> tuple[Any, float]:
+    """Return a discrete distribution without a fractional loc, and that loc; or else `dist` and 0.
+
+    SciPy gives no mass to a point from which loc is not a whole number away after rounding.
+    """
+    classic = is_discrete(dist) and hasattr(dist, "kwds") and np.ndim(dist.support()[0]) == 0
+    standard, loc, _ = standard_form(dist) if classic else (dist, 0.0, 1.0)
+    return (standard, loc) if loc % 1 and not hasattr(dist.dist, "xk") else (dist, 0.0)
 
 
 def support(dist: Any) -> tuple[float, float]:
@@ -105,8 +116,14 @@ def drawing(name: str, source: Any) -> Draw:
             f"{name} must be a sampler, a SciPy distribution or draw(size, rng), got {source!r}"
         )
 
+    standard, loc = apart_from_loc(source)
+
+    @in_callers_mode
     def draw(size: int, rng: Generator) -> Array:
-        if hasattr(source, "rvs"):
+        if loc % 1:
+            # SciPy casts the shifted values to integers.
+            values = drawing(name, standard)(size, rng) + loc
+        elif hasattr(source, "rvs"):
             # The multivariate ones drop an axis of length 1, and some refuse 0.
             values = source.rvs(size=max(size, 2), random_state=rng if size else 0)[:size]
         elif hasattr(source, "sample"):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from variates._core import MOST_NOISE, evaluate, measure_noise
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 from variates.samplers._callback import Callback
 from variates.samplers._density.formula import Formula
 
@@ -46,15 +46,17 @@ def check_resolved(density: Reals, accepted: Array) -> None:
     large = accepted & (np.abs(density) > MOST_NOISE / np.finfo(np.float32).eps)
     if not large.any():
         return
-    values = density[large]
-    single = (
-        np.ptp(density[np.isfinite(density)]) > 0 and (density.astype(np.float32) == density).all()
-    )
-    step = float(np.spacing(np.abs(values).min().astype(np.float32 if single else np.float64)))
+    values, size = density[np.isfinite(density)], np.abs(density[large]).min()
+    step, single = float(np.spacing(size)), float(np.spacing(np.float32(size)))
+    # A sum in single precision keeps to its steps, even if some small term is added to it later.
+    places = values / single % 1
+    on_steps = np.minimum(places, 1 - places) < 0.02
+    if np.ptp(values) >= single / 2 and on_steps.mean() > 0.9 and len(values) > 8:
+        step = single
     if step > MOST_NOISE:
         raise ValueError(
-            f"logpdf cannot be resolved: near {values[0]:.6g} it moves in steps of {step:.2g}, "
-            "which hide its shape; compute it in float64, and without a large constant"
+            f"logpdf cannot be resolved: near {density[large][0]:.6g} it moves in steps of "
+            f"{step:.2g}, which hide its shape; compute it in float64, and without a large constant"
         )
 
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import interval, reals
-from variates._blocks import transformed
-from variates._core import LAWS, Kernel
+from variates._core import INPUTS, Kernel
 from variates._generator import Generator
-from variates._output import Bounds
-from variates._progress import stages
-from variates._types import DType, Out, Reals, Size
+from variates._support.arguments import interval, reals
+from variates._support.blocks import transformed
+from variates._support.float_mode import in_default_mode
+from variates._support.output import Bounds
+from variates._support.progress import stages
+from variates._support.types import DType, Out, Reals, Size
 from variates.samplers._base import Sampler, name_of, probabilities
 from variates.samplers._bisection import least_double
 from variates.samplers._callback import Callback, Function
@@ -82,6 +83,7 @@ class Inversion(Sampler):
     _splits = True
     _ends: Bounds | None = None
 
+    @in_default_mode
     def __init__(
         self,
         dist: Any = None,
@@ -154,6 +156,7 @@ class Inversion(Sampler):
             at = int(np.argmax(np.diff(x) < 0))
             raise ValueError(f"ppf must not decrease, but goes from {x[at]} to {x[at + 1]}")
 
+    @in_default_mode
     def ppf(self, u: ArrayLike) -> Any:
         """Return quantiles. A table's are monotone, so they suit quasi-random points.
 
@@ -187,7 +190,7 @@ class Inversion(Sampler):
         if self._ppf is None:
             return rng._draw(self._kernel, size, dtype, out)
         return transformed(
-            lambda part: rng._draw(LAWS["open_uniform"], part, None, None),
+            lambda part: rng._draw(INPUTS["open_uniform"], part, None, None),
             self._quantiles,
             size,
             rng,
@@ -196,6 +199,7 @@ class Inversion(Sampler):
             self._extent(),
         )
 
+    @in_default_mode
     def _extent(self) -> Bounds:
         if self._ppf is None:
             return tuple(self.ppf([0, 1]).tolist())

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from variates._types import Array
+from variates._support.types import Array
 from variates.samplers._distribution import is_derived, method, standard_form, support
 
 _MOST_CATEGORIES = 1 << 25

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from variates._arguments import interval, reals
-from variates._core import LAWS, evaluate
+from variates._core import INPUTS, evaluate
 from variates._generator import Generator
-from variates._progress import stages
-from variates._types import Array, Reals
+from variates._support.arguments import interval, reals
+from variates._support.float_mode import in_default_mode
+from variates._support.progress import stages
+from variates._support.types import Array, Reals
 from variates.samplers._base import name_of
 from variates.samplers._callback import Callback
 from variates.samplers._density import rectangle as rectangles
@@ -61,6 +62,7 @@ class RatioOfUniforms(Rejecting):
 
     _stretch: Stretch | None = None
 
+    @in_default_mode
     def __init__(
         self,
         logpdf: Any,
@@ -153,7 +155,7 @@ class RatioOfUniforms(Rejecting):
 
     def _propose(self, count: int, rng: Generator) -> tuple[Reals, Reals, Reals]:
         """Return u, v and the point that they stand for."""
-        u, share = rng._draw(LAWS["open_uniform"], (2, count), None, None)
+        u, share = rng._draw(INPUTS["open_uniform"], (2, count), None, None)
         v = self._v_min + (self._v_max - self._v_min) * share
         return u, v, self._center + v / u
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._arguments import reals
-from variates._blocks import BLOCK, in_blocks
 from variates._generator import Generator, default_rng
-from variates._output import UNBOUNDED, Bounds
-from variates._types import Array, DType, Out, RandomSource, Reals, Size
+from variates._support.arguments import reals
+from variates._support.blocks import BLOCK, in_blocks
+from variates._support.output import UNBOUNDED, Bounds
+from variates._support.types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
 from variates.samplers._density.formula import Formula
@@ -212,7 +212,8 @@ class _InSet(Rejecting):
         self, contains: Function, low: ArrayLike, high: ArrayLike, vectorized: bool | None
     ) -> None:
         self._contains = Callback("contains", contains, vectorized)
-        low, high = np.broadcast_arrays(reals("low", low), reals("high", high))
+        # They are copied, since `out` may be their very memory.
+        low, high = np.broadcast_arrays(reals("low", low).copy(), reals("high", high).copy())
         if low.ndim > 1 or not low.size:
             raise ValueError(f"low and high must be numbers or vectors, got shape {low.shape}")
         self._bounds = low, high

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._types import Array
+from variates._support.types import Array
 from variates.samplers._bisection import least_double
 
 # What the inversions of UNU.RAN are built to, unless they are told otherwise.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 from variates.samplers._bisection import least_double
 from variates.samplers._distribution import is_derived, is_discrete, method, standard_form, support
 
@@ -53,6 +53,10 @@ def _inverts(quantile: Quantile, dist: Any, upper: bool, q: Reals, error: float)
     x, tail = np.asarray(quantile(q), np.float64), _tail(dist, upper)
     if is_discrete(dist):
         least, most = np.sort([tail(x - 1), tail(x)], axis=0)
+        # The step of a tail is the mass there, unless the tail is 1 - cdf and has rounded away.
+        standard, loc, _ = standard_form(dist)
+        if (np.abs(most - least - standard.pmf(np.rint(x - loc))) > error + 1e-6 * most).any():
+            return False
     else:
         steps = np.spacing(np.abs(x)) * np.array([[-4], [4], [-(2**14)], [2**14]])
         tails = tail((x + steps).ravel()).reshape(steps.shape)
@@ -80,7 +84,9 @@ def needs_solving(dist: Any, upper: bool, q: Reals, error: float) -> bool:
     # With nothing fine enough to compare it with, a quantile must at least tell near q apart.
     if not coarse:
         x, moved = np.asarray(own(q), np.float64), np.asarray(own(q + error), np.float64)
-        if np.isfinite(x).all() and (is_discrete(dist) or error > 2.0**-50 or (x != moved).all()):
+        if np.isfinite(x).all() and (
+            error > 2.0**-50 or (not is_discrete(dist) and (x != moved).all())
+        ):
             return False
     raise ValueError(
         f"neither {name} nor {other} of the distribution resolves probabilities near "

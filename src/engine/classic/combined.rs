@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::raw_of;
 use crate::engine::{Engine, Traits};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 
 #[derive(Clone)]
 pub struct Combined {
@@ -45,10 +45,11 @@ impl Engine for Combined {
         sum.fract()
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         for part in &mut self.parts {
-            part.jump(&(raws * part.traits().raws_per_uniform));
+            part.jump(&(raws * part.traits().raws_per_uniform), interrupt)?;
         }
+        Ok(())
     }
 
     fn save(&self) -> Vec<u64> {

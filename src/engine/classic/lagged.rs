@@ -10,7 +10,7 @@ use super::mrg::HIGHEST_ORDER;
 use super::{raw_of, two_halves};
 use crate::engine::modular::Recurrence;
 use crate::engine::{Engine, Traits, in_range};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 use crate::math::HALF_EPSILON;
 
 const GRID: u64 = 1 << 53;
@@ -57,14 +57,15 @@ impl Engine for LaggedFibonacci {
         next as f64 * HALF_EPSILON
     }
 
-    fn jump(&mut self, raws: &BigUint) {
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
         let mut weights = vec![0; self.window.len()];
         (weights[0], weights[self.tap]) = (1, GRID - 1);
         let recurrence = Recurrence {
             weights,
             m: GRID.into(),
         };
-        recurrence.jump(self.window.make_contiguous(), raws);
+        recurrence.jump(self.window.make_contiguous(), raws, interrupt)?;
+        Ok(())
     }
 
     fn save(&self) -> Vec<u64> {

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::Residues;
 use crate::engine::modular::Affine;
 use crate::engine::{Engine, Traits, exactly, in_range};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require, uninterrupted};
 
 #[derive(Clone)]
 pub struct Lcg {
@@ -47,7 +47,7 @@ impl Lcg {
 
     /// Whether the stream from x ends at a fixed point. It is on its cycle within 64 steps.
     fn sticks(&self, x: u64) -> bool {
-        let later = self.step.repeated(&64u8.into()).apply(x);
+        let later = uninterrupted(|never| self.step.repeated(&64u8.into(), never)).apply(x);
         self.step.apply(later) == later
     }
 }
@@ -74,8 +74,9 @@ impl Engine for Lcg {
         self.residues.uniform(1)
     }
 
-    fn jump(&mut self, raws: &BigUint) {
-        self.x = self.step.repeated(raws).apply(self.x);
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
+        self.x = self.step.repeated(raws, interrupt)?.apply(self.x);
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::Residues;
 use crate::engine::modular::Recurrence;
 use crate::engine::{Engine, Traits, in_range};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require};
 
 /// A jump takes time quadratic in the order, and cannot be interrupted.
 pub const HIGHEST_ORDER: usize = 128;
@@ -82,8 +82,9 @@ impl Engine for Mrg {
         self.residues.uniform(1)
     }
 
-    fn jump(&mut self, raws: &BigUint) {
-        self.recurrence.jump(&mut self.window, raws);
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
+        self.recurrence.jump(&mut self.window, raws, interrupt)?;
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {

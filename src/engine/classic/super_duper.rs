@@ -6,7 +6,7 @@ use super::{BELOW_ONE, two_halves};
 use crate::engine::gf2::BitMatrix;
 use crate::engine::modular::Affine;
 use crate::engine::{Engine, Traits, exactly, in_range, seed_by_trial};
-use crate::error::{Result, require};
+use crate::error::{Interrupt, Result, require, uninterrupted};
 
 const CONGRUENTIAL: Affine = Affine {
     a: 69_069,
@@ -24,8 +24,10 @@ fn shift(t: u64) -> u64 {
     (t ^ t << 17) & u64::from(u32::MAX)
 }
 
-fn shifted(t: u64, times: &BigUint) -> u64 {
-    BitMatrix::of(32, shift).repeated(times).apply(t)
+fn shifted(t: u64, times: &BigUint, interrupt: Interrupt) -> Result<u64> {
+    Ok(BitMatrix::of(32, shift)
+        .repeated(times, interrupt)?
+        .apply(t))
 }
 
 #[derive(Clone, Default)]
@@ -51,8 +53,9 @@ impl Engine for Tausworthe {
         self.next_raw() as f64 / (1u64 << 32) as f64
     }
 
-    fn jump(&mut self, raws: &BigUint) {
-        self.t = shifted(self.t, raws);
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
+        self.t = shifted(self.t, raws, interrupt)?;
+        Ok(())
     }
 
     fn save(&self) -> Vec<u64> {
@@ -70,7 +73,7 @@ impl Engine for Tausworthe {
             let t = entropy() >> 32;
             let short = SHORT_CYCLES
                 .iter()
-                .any(|&length| shifted(t, &length.into()) == t);
+                .any(|&length| uninterrupted(|never| shifted(t, &length.into(), never)) == t);
             [if short { 0 } else { t }]
         });
     }
@@ -101,9 +104,10 @@ impl Engine for SuperDuper {
         self.fraction(raw)
     }
 
-    fn jump(&mut self, raws: &BigUint) {
-        self.register.jump(raws);
-        self.c = CONGRUENTIAL.repeated(raws).apply(self.c);
+    fn jump(&mut self, raws: &BigUint, interrupt: Interrupt) -> Result<()> {
+        self.register.jump(raws, interrupt)?;
+        self.c = CONGRUENTIAL.repeated(raws, interrupt)?.apply(self.c);
+        Ok(())
     }
 
     fn fraction(&self, raw: u64) -> f64 {
@@ -135,6 +139,8 @@ mod tests {
     #[test]
     fn every_cycle_divides_the_product_of_the_short_ones() {
         let period = BigUint::from(SHORT_CYCLES[0]) * SHORT_CYCLES[1];
-        assert!((0..32).all(|bit| shifted(1 << bit, &period) == 1 << bit));
+        assert!(
+            (0..32).all(|bit| uninterrupted(|never| shifted(1 << bit, &period, never)) == 1 << bit)
+        );
     }
 }

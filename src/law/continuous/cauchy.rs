@@ -5,6 +5,7 @@ use crate::law::frame::{Law, Tile};
 use crate::math::{open_unit, sin_cos_turns};
 
 pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill);
+pub const STANDARD_CAUCHY: Law = CAUCHY.standard("standard_cauchy", &[0.0, 1.0]);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();

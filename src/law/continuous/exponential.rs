@@ -1,12 +1,15 @@
 //! The exponential law, by the ziggurat or as -ln(1 - u).
 
 use super::SCALE;
-use crate::law::frame::{Feed, Law, Tile, exponentials_into};
+use crate::law::frame::{Feed, Law, Method, Tile, exponentials_into};
 use crate::math::ln_1p_inside;
 
-pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat);
-pub const EXPONENTIAL_INVERSION: Law =
-    Law::real("exponential_inversion", SCALE, 1, inversion).fed(Feed::Uniforms);
+pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
+    .by("ziggurat", METHODS)
+    .also("zig");
+pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL.standard("standard_exponential", &[1.0]);
+
+const METHODS: &[Method] = &[Method::real("inversion", Feed::Uniforms, 1, inversion).also("inv")];
 
 fn ziggurat(tile: Tile, out: &mut [f64]) {
     let [scale] = tile.args();

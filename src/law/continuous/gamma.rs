@@ -11,7 +11,7 @@
 //! its logarithm overflow, so laws that divide by it take a ln G(a), which is always finite.
 //! [`stored`] gives that form below shape 1, and the value itself from 1 on.
 
-use crate::law::frame::{Domain, Law, Tile, branch, mend, normals, normals_into};
+use crate::law::frame::{Domain, Law, Tile, branch, normals, normals_into, resolve_marked};
 use crate::math::{
     HALF_EPSILON, at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit, within,
 };
@@ -26,6 +26,7 @@ pub const GAMMA: Law = Law::real(
     2,
     fill,
 );
+pub const STANDARD_GAMMA: Law = GAMMA.standard("standard_gamma", &[1.0]);
 pub const LOG_GAMMA: Law = Law::real("log_gamma", &[Domain::POSITIVE.of("shape")], 2, fill_log);
 
 /// d, and t for this normal.
@@ -43,14 +44,14 @@ fn cubed(d: f64, t: f64) -> f64 {
 
 /// The squeeze's bound on the chance of rejection, as a numerator and a denominator.
 #[inline(always)]
-fn doubt(d: f64, t: f64) -> (f64, f64) {
+fn squeeze_bound(d: f64, t: f64) -> (f64, f64) {
     ((0.75 * d) * (t * t) * (t * t), at_most(1.0 + t, 1.0))
 }
 
 /// Whether the squeeze fails to accept this uniform.
 #[inline(always)]
-fn is_doubtful(d: f64, t: f64, u: f64) -> bool {
-    let (top, bottom) = doubt(d, t);
+fn misses_squeeze(d: f64, t: f64, u: f64) -> bool {
+    let (top, bottom) = squeeze_bound(d, t);
     (1.0 - u) * bottom <= top
 }
 
@@ -64,9 +65,9 @@ fn from_one([normal, word]: [&[u64]; 2], [shape, scale]: [Arg; 2], out: &mut [f6
     normals_into(normal, out);
     crate::update!(out, [shape, scale], |z, word| {
         let (d, t) = propose(shape, z);
-        (cubed(d, t) * scale).unless(is_doubtful(d, t, open_unit(word)))
+        (cubed(d, t) * scale).unless(misses_squeeze(d, t, open_unit(word)))
     });
-    mend(
+    resolve_marked(
         [normal, word],
         [shape, scale],
         out,
@@ -109,7 +110,7 @@ fn below_one<const LOG: bool>(
     /// The uniforms below this pass the squeeze.
     #[inline(always)]
     fn sure(d: f64, t: f64) -> f64 {
-        let (top, bottom) = doubt(d, t);
+        let (top, bottom) = squeeze_bound(d, t);
         if top < bottom {
             1.0 - top / bottom
         } else {
@@ -127,7 +128,7 @@ fn below_one<const LOG: bool>(
         cubed(d, t).unless(boost >= 1.0)
     });
     lower::<LOG>(boost, [shape, scale], out);
-    mend(
+    resolve_marked(
         [normal, word],
         [shape, scale],
         out,

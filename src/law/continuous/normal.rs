@@ -1,17 +1,18 @@
 //! The normal law, by four methods.
 
 use super::LOC_SCALE;
-use crate::law::frame::{Feed, Law, Pair, Tile, normals_into};
+use crate::law::frame::{Feed, Law, Method, Pair, Tile, normals_into};
 use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 
-pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat);
-pub const NORMAL_INVERSION: Law =
-    Law::real("normal_inversion", LOC_SCALE, 1, inversion).fed(Feed::Uniforms);
-pub const BOX_MULLER: Law =
-    Law::real("normal_box_muller", LOC_SCALE, 1, paired).fed(Feed::Normals(Pair::BoxMuller));
-pub const POLAR: Law =
-    Law::real("normal_polar", LOC_SCALE, 1, paired).fed(Feed::Normals(Pair::Polar));
+pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat).by("ziggurat", METHODS);
+pub const STANDARD_NORMAL: Law = NORMAL.standard("standard_normal", &[0.0, 1.0]);
+
+const METHODS: &[Method] = &[
+    Method::real("polar", Feed::Normals(Pair::Polar), 1, paired),
+    Method::real("box_muller", Feed::Normals(Pair::BoxMuller), 1, paired),
+    Method::real("inversion", Feed::Uniforms, 1, inversion),
+];
 
 fn locate(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();

@@ -12,11 +12,11 @@ const PARAMS: &[Param] = &[
 
 pub const TRIANGULAR: Law = Law::real("triangular", PARAMS, 1, fill)
     .ruled(&[ORDERED])
-    .confined(|params, values| confine(values, params[0], params[2]));
+    .confined(|params, values| confine(values, params.real(0), params.real(2)));
 
 const ORDERED: Rule = Rule {
     broken: |count, params| {
-        let (left, mode, right) = (params[0], params[1], params[2]);
+        let [left, mode, right] = params.reals();
         cases!(
             count,
             [left, mode, right],

@@ -20,11 +20,11 @@ const PARAMS: &[Param] = &[
 
 pub const TRUNCATED_NORMAL: Law = Law::real("truncated_normal", PARAMS, 2, fill)
     .ruled(&[ORDERED, NOT_AT_INFINITY])
-    .confined(|params, values| confine(values, params[0], params[1]));
+    .confined(|params, values| confine(values, params.real(0), params.real(1)));
 
 const NOT_AT_INFINITY: Rule = Rule {
     broken: |count, params| {
-        let (low, high) = (params[0], params[1]);
+        let [low, high] = params.reals();
         cases!(count, [low, high], (low > f64::MAX) | (high < f64::MIN))
     },
     text: "the interval must hold a finite number",

@@ -26,7 +26,7 @@ pub const UNIFORM: Law = Law::real(
 .fed(Feed::Uniforms)
 .ruled(&[FINITE_RANGE, ORDERED])
 .confined(|params, values| {
-    let (low, high) = (params[0], params[1]);
+    let [low, high] = params.reals();
     confine(
         values,
         low,
@@ -36,7 +36,7 @@ pub const UNIFORM: Law = Law::real(
 
 const FINITE_RANGE: Rule = Rule {
     broken: |count, params| {
-        let (low, high) = (params[0], params[1]);
+        let [low, high] = params.reals();
         cases!(count, [low, high], !(high - low).is_finite())
     },
     text: "high - low must be finite",
@@ -45,7 +45,7 @@ const FINITE_RANGE: Rule = Rule {
 
 pub(super) const ORDERED: Rule = Rule {
     broken: |count, params| {
-        let (low, high) = (params[0], params[1]);
+        let [low, high] = params.reals();
         cases!(count, [low, high], low > high)
     },
     text: "low must not exceed high",

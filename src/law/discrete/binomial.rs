@@ -3,8 +3,8 @@
 
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
-use crate::law::frame::{Domain, Kernel, Law, Tile, branch};
-use crate::math::{Mass, at_most, count_to_real, exp, integer_in, ln_1p};
+use crate::law::frame::{Domain, Kernel, Law, Params, Tile, branch};
+use crate::math::{Mass, at_most, count_to_real, exp, ln_1p};
 use crate::simd::Arg;
 
 pub const BINOMIAL: Law = Law::integer(
@@ -39,14 +39,10 @@ fn odds(p: f64) -> f64 {
     p / (1.0 - p)
 }
 
-fn table(params: &[f64], draws: usize) -> Option<Box<dyn Kernel>> {
-    let trials = integer_in(params[0]);
-    let (n, p) = (count_to_real(trials), rarer(params[1]));
-    let placing = if params[1] > 0.5 {
-        (trials, -1)
-    } else {
-        (0, 1)
-    };
+fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+    let (trials, chance) = (params.integer(0).at(0), params.real(1).at(0));
+    let (n, p) = (count_to_real(trials), rarer(chance));
+    let placing = if chance > 0.5 { (trials, -1) } else { (0, 1) };
     if n * p < SMALL_MEAN {
         Table::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing)
     } else {
@@ -104,9 +100,9 @@ impl Transformed for Binomial {
     }
 }
 
-/// Binomials for a parameter that carries the number of trials, and a `p` of at most 1/2.
-pub fn binomials(words: [&[u64]; 2], trials: Arg, p: Arg, out: &mut [i64]) {
-    let n = derived!(out.len(), [trials], count_to_real(integer_in(trials)));
+/// Binomials for a `p` of at most 1/2.
+pub fn binomials(words: [&[u64]; 2], trials: Arg<i64>, p: Arg, out: &mut [i64]) {
+    let n = derived!(out.len(), [trials], count_to_real(trials));
     let n = n.arg();
     branch(
         cases!(out.len(), [n, p], n * p < SMALL_MEAN),
@@ -118,13 +114,9 @@ pub fn binomials(words: [&[u64]; 2], trials: Arg, p: Arg, out: &mut [i64]) {
 }
 
 fn fill(tile: Tile, out: &mut [i64]) {
-    let [n, p] = tile.args();
+    let (n, p) = (tile.params.integer(0), tile.params.real(1));
     tile.with_words(|words| binomials(words, n, derived!(tile.count, [p], rarer(p)).arg(), out));
-    crate::update!(out, [n, p], |k| if p > 0.5 {
-        integer_in(n).wrapping_sub(k)
-    } else {
-        k
-    });
+    crate::update!(out, [n, p], |k| if p > 0.5 { n.wrapping_sub(k) } else { k });
 }
 
 #[cfg(test)]

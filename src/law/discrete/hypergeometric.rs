@@ -6,10 +6,10 @@
 use crate::error::{Error, Result};
 use crate::law::frame::cache::{self, MassTable, Placing};
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
-use crate::law::frame::{Domain, Kernel, Law, Layout, Output, Param, Rule, Tile, branch, reject};
-use crate::math::{
-    Mass, at_least, at_most, count_to_real, integer_in, open_unit, small_to_integer,
+use crate::law::frame::{
+    Domain, Kernel, Law, Layout, Output, Param, Params, Rule, Tile, branch, reject,
 };
+use crate::math::{Mass, at_least, at_most, count_to_real, open_unit, small_to_integer};
 use crate::simd::{Arg, Derived, Marked};
 
 pub const BALLS: Domain = Domain::integers(0, 999_999_999, "from 0 to 999999999");
@@ -25,12 +25,8 @@ pub const HYPERGEOMETRIC: Law = Law::integer("hypergeometric", PARAMS, 2, fill)
 
 const ENOUGH: Rule = Rule {
     broken: |count, params| {
-        let (good, bad, sample) = (params[0], params[1], params[2]);
-        cases!(
-            count,
-            [good, bad, sample],
-            integer_in(sample) > integer_in(good).wrapping_add(integer_in(bad))
-        )
+        let [good, bad, sample] = params.integers();
+        cases!(count, [good, bad, sample], sample > good.wrapping_add(bad))
     },
     text: "nsample must not exceed ngood + nbad",
     error: Error::Value,
@@ -132,8 +128,8 @@ fn placing(good: f64, bad: f64, sample: f64) -> (f64, f64) {
     }
 }
 
-fn table(params: &[f64], draws: usize) -> Option<Box<dyn Kernel>> {
-    let [good, bad, sample] = [0, 1, 2].map(|i| integer_in(params[i]) as f64);
+fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+    let [good, bad, sample] = params.integers().map(|balls| balls.at(0) as f64);
     let urn @ Urn { rare, drawn, total } = Urn::new(good, bad, sample);
     let (origin, sign) = placing(good, bad, sample);
     let placing = (origin as i64, sign as i64);
@@ -257,8 +253,9 @@ pub fn hypergeometrics(words: [&[u64]; 2], [good, bad, sample]: [Arg; 3], out: &
 
 fn fill(tile: Tile, out: &mut [i64]) {
     let params = tile
-        .args()
-        .map(|balls| derived!(tile.count, [balls], count_to_real(integer_in(balls))));
+        .params
+        .integers()
+        .map(|balls| derived!(tile.count, [balls], count_to_real(balls)));
     tile.with_words(|words| hypergeometrics(words, params.each_ref().map(Derived::arg), out));
 }
 

@@ -2,16 +2,17 @@
 //! rejection: no outcome's probability is off by more than a part in 2^64.
 
 use crate::error::Error;
-use crate::law::frame::{Domain, Feed, Law, Output, Param, Rule, Tile};
-use crate::math::integer_in;
-use crate::simd::{Arg, Cases};
+use crate::law::frame::{Domain, Feed, Law, Output, Param, Role, Rule, Tile};
+use crate::simd::Cases;
 
 pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
 pub const WORDS: Law = Law::verbatim("words", Feed::Words, Output::Unsigned);
 
-const ENDPOINT: Param = Domain::integers(0, 1, "True or False").of("endpoint");
+const ENDPOINT: Param = Domain::integers(0, 1, "True or False")
+    .of("endpoint")
+    .playing(Role::Setting);
 
-pub const SIGNED: Law = Law::integer(
+pub const INTEGERS: Law = Law::integer(
     "integers",
     &[
         Domain::SIGNED.of("low"),
@@ -21,10 +22,11 @@ pub const SIGNED: Law = Law::integer(
     2,
     fill,
 )
-.ruled(&[not_empty::<0>()]);
+.ruled(&[not_empty::<0>()])
+.or(&[UNSIGNED]);
 
-pub const UNSIGNED: Law = Law::integer(
-    "unsigned_integers",
+const UNSIGNED: Law = Law::integer(
+    "integers",
     &[
         Domain::UNSIGNED.of("low"),
         Domain::UNSIGNED.of("high"),
@@ -40,10 +42,10 @@ pub const UNSIGNED: Law = Law::integer(
 const fn not_empty<const BIAS: i64>() -> Rule {
     Rule {
         broken: |count, params| {
-            let (low, high, endpoint) = (params[0], params[1], params[2]);
+            let [low, high, endpoint] = params.integers();
             cases!(count, [low, high, endpoint], {
-                let (low, high) = (integer_in(low) ^ BIAS, integer_in(high) ^ BIAS);
-                (low > high) | (low == high) & (integer_in(endpoint) == 0)
+                let (low, high) = (low ^ BIAS, high ^ BIAS);
+                (low > high) | (low == high) & (endpoint == 0)
             })
         },
         text: "low must be below high, or equal to it with endpoint=True",
@@ -73,15 +75,14 @@ fn below(range: u32, leading: u64, trailing: u64) -> u64 {
 }
 
 #[inline(always)]
-fn span(low: f64, high: f64, endpoint: f64) -> u64 {
-    high.to_bits()
-        .wrapping_sub(low.to_bits())
-        .wrapping_add(endpoint.to_bits())
-        .wrapping_sub(1)
+fn span(low: i64, high: i64, endpoint: i64) -> u64 {
+    high.wrapping_sub(low)
+        .wrapping_add(endpoint)
+        .wrapping_sub(1) as u64
 }
 
 fn fill(tile: Tile, out: &mut [i64]) {
-    let [low, high, endpoint]: [Arg; 3] = tile.args();
+    let [low, high, endpoint]: [_; 3] = tile.params.integers();
     let words = tile.inputs.as_chunks::<2>().0;
     let wide = cases!(
         tile.count,
@@ -91,12 +92,12 @@ fn fill(tile: Tile, out: &mut [i64]) {
     if matches!(wide, Cases::Nowhere) {
         map!(out, [low, high, endpoint], |words| {
             let range = (span(low, high, endpoint) as u32).wrapping_add(1);
-            integer_in(low).wrapping_add(below(range, words[0], words[1]) as i64)
+            low.wrapping_add(below(range, words[0], words[1]) as i64)
         });
     } else {
         for (i, (slot, &words)) in out.iter_mut().zip(words).enumerate() {
             let last = span(low.at(i), high.at(i), endpoint.at(i));
-            *slot = integer_in(low.at(i)).wrapping_add(up_to(last, words) as i64);
+            *slot = low.at(i).wrapping_add(up_to(last, words) as i64);
         }
     }
 }

@@ -5,7 +5,7 @@ use super::poisson::{LARGEST_MEAN, poissons};
 use crate::error::Error;
 use crate::law::continuous::gamma::gammas;
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
-use crate::law::frame::{Domain, Kernel, Law, Param, Rule, Tile, branch};
+use crate::law::frame::{Domain, Kernel, Law, Param, Params, Rule, Tile, branch};
 use crate::math::{at_most, exp, ln};
 use crate::simd::{Arg, Buffer};
 
@@ -20,7 +20,7 @@ pub const NEGATIVE_BINOMIAL: Law = Law::integer("negative_binomial", PARAMS, 4, 
 
 const FITS: Rule = Rule {
     broken: |count, params| {
-        let (n, p) = (params[0], params[1]);
+        let [n, p] = params.reals();
         cases!(
             count,
             [n, p],
@@ -51,8 +51,8 @@ fn mass_at_zero(n: f64, p: f64) -> f64 {
     if p == 1.0 { 1.0 } else { exp(n * ln(p)) }
 }
 
-fn table(params: &[f64], _: usize) -> Option<Box<dyn Kernel>> {
-    let (n, p) = (params[0], params[1]);
+fn table(params: Params, _: usize) -> Option<Box<dyn Kernel>> {
+    let [n, p] = params.reals().map(|param| param.at(0));
     is_short(n, p)
         .then(|| Table::<4>::boxed::<NegativeBinomial, 2>(mass_at_zero(n, p), [n, p], (0, 1)))?
 }

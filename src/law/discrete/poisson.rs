@@ -2,7 +2,7 @@
 
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
-use crate::law::frame::{Domain, Kernel, Law, Tile, branch};
+use crate::law::frame::{Domain, Kernel, Law, Params, Tile, branch};
 use crate::math::{Mass, exp};
 use crate::simd::Arg;
 
@@ -47,8 +47,8 @@ impl Transformed for Poisson {
     }
 }
 
-fn table(params: &[f64], draws: usize) -> Option<Box<dyn Kernel>> {
-    let mean = params[0];
+fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+    let mean = params.real(0).at(0);
     if mean < SMALL_MEAN {
         Table::<2>::boxed::<Poisson, 1>(exp(-mean), [mean], (0, 1))
     } else {

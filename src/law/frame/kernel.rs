@@ -1,10 +1,12 @@
 //! The interface between the driver and anything that turns engine outputs into values.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 
-use super::{Pair, Param};
-use crate::error::{Error, Result};
-use crate::simd::{Arg, Buffer, vectorised};
+use super::{Pair, Param, Params};
+use crate::error::{Error, Interrupt, Result};
+use crate::simd::{Arg, Buffer, TILE, vectorised};
 
 /// What a kernel takes from the engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +32,8 @@ pub struct Layout {
     /// The inputs that each value takes, whatever its parameters and its luck.
     pub inputs: usize,
     pub output: Output,
-    /// The length of a vector value.
-    pub width: Option<usize>,
+    /// The elements of the output that one value fills.
+    pub elements: usize,
     /// The values are the inputs themselves, so the engine may write them in place.
     pub verbatim: bool,
     /// Roughly, to decide whether threads would pay: nanoseconds for a value, without its inputs.
@@ -46,23 +48,11 @@ impl Layout {
             feed: Feed::Words,
             inputs,
             output,
-            width: None,
+            elements: 1,
             verbatim: false,
             cost: 0.5 * inputs as f64,
             batch: 1,
         }
-    }
-
-    pub const fn vector(inputs: usize, output: Output, width: usize) -> Self {
-        Self {
-            width: Some(width),
-            ..Self::of_words(inputs, output)
-        }
-    }
-
-    /// The elements of the output that one value fills.
-    pub fn elements(&self) -> usize {
-        self.width.unwrap_or(1)
     }
 }
 
@@ -74,16 +64,48 @@ pub struct Tile<'a> {
     pub count: usize,
     /// Those of each value in turn.
     pub inputs: &'a [u64],
-    /// A parameter that is a row has `count` rows, one after another.
-    pub params: &'a [Arg<'a>],
+    pub params: Params<'a>,
     /// What a uniform of zero counts as where it would give an infinity: half a grid step.
     pub least: f64,
+    /// For a kernel whose one value can be long work.
+    pub interrupt: Interrupt<'a>,
 }
 
 impl<'a> Tile<'a> {
+    /// The first values of a draw, on an engine with 53-bit uniforms.
+    #[inline]
+    pub fn new(
+        count: usize,
+        inputs: &'a [u64],
+        params: Params<'a>,
+        interrupt: Interrupt<'a>,
+    ) -> Self {
+        Self {
+            first: 0,
+            count,
+            inputs,
+            params,
+            least: crate::math::two_to(-54),
+            interrupt,
+        }
+    }
+
     #[inline]
     pub fn args<const N: usize>(&self) -> [Arg<'a>; N] {
-        std::array::from_fn(|i| self.params[i])
+        self.params.reals()
+    }
+
+    /// Does `work` on `len` elements a part at a time, so that a long vector can be interrupted.
+    #[inline]
+    pub fn in_parts(&self, len: usize, mut work: impl FnMut(Range<usize>)) -> Result<()> {
+        const PART: usize = 4 * TILE;
+        for start in (0..len).step_by(PART) {
+            if start > 0 {
+                (self.interrupt)(PART as f64)?;
+            }
+            work(start..len.min(start + PART));
+        }
+        Ok(())
     }
 
     /// The inputs where the feed is uniforms or normals.
@@ -147,15 +169,15 @@ pub trait Kernel: Send + Sync {
         false
     }
 
-    fn refusal(&self, _count: usize, _params: &[Arg]) -> Option<Refusal> {
+    fn refusal(&self, _count: usize, _params: Params) -> Option<Refusal> {
         None
     }
 
     /// A kernel without parameters that gives the same values faster, if `count` values repay it.
-    fn cached(&self, _params: &[f64], _count: usize) -> Option<Box<dyn Kernel>> {
+    fn cached(&self, _params: Params, _count: usize) -> Option<Box<dyn Kernel>> {
         None
     }
 
     /// Moves the values that rounding to single precision would take out of the law's bounds.
-    fn confine(&self, _params: &[Arg], _values: &mut [f64]) {}
+    fn confine(&self, _params: Params, _values: &mut [f64]) {}
 }

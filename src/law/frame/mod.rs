@@ -2,21 +2,25 @@
 
 mod bounds;
 pub mod cache;
+mod declaration;
+mod instance;
 mod kernel;
 mod pair;
 mod param;
 mod retry;
-mod scalar;
 pub mod search;
 pub mod transformed;
+mod values;
 mod ziggurat;
 
 pub use bounds::confine;
+pub use declaration::{Law, Method, Prepared, Rule};
+pub use instance::{Given, Instance, Lengths, Setup};
 pub use kernel::{Feed, Kernel, Layout, Output, Refusal, Tile};
 pub use pair::Pair;
-pub use param::{Domain, Number, Param};
-pub use retry::{Private, branch, mend, reject};
-pub use scalar::{Law, Rule};
+pub use param::{Domain, Number, Param, Role};
+pub use retry::{RetryStream, branch, reject, resolve_marked};
+pub use values::{Blocks, Params, Values, to_bits};
 pub use ziggurat::{exponentials, exponentials_into, normals, normals_into};
 
 /// `scale` times `x`, where a zero scale wins over an `x` that overflowed.

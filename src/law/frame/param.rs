@@ -1,10 +1,11 @@
 //! Parameters are declared, and the driver checks them. The limits, and which let NaN through to
 //! give NaN values, are NumPy's.
 
-use crate::math::integer_in;
+use bytemuck::Pod;
+
 use crate::simd::count;
 
-/// What a parameter's 64 bits are. An integer travels in the bits of a double.
+/// What a parameter's 64 bits are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Number {
     Real,
@@ -13,11 +14,11 @@ pub enum Number {
 }
 
 impl Number {
-    pub fn show(self, value: f64) -> String {
+    pub fn show(self, bits: u64) -> String {
         match self {
-            Number::Real => format!("{value:?}").replace("NaN", "nan"),
-            Number::Signed => integer_in(value).to_string(),
-            Number::Unsigned => value.to_bits().to_string(),
+            Number::Real => format!("{:?}", f64::from_bits(bits)).replace("NaN", "nan"),
+            Number::Signed => (bits as i64).to_string(),
+            Number::Unsigned => bits.to_string(),
         }
     }
 }
@@ -85,7 +86,8 @@ impl Domain {
         Param {
             name,
             domain: self,
-            width: None,
+            dims: &[],
+            role: Role::Varying,
         }
     }
 
@@ -95,18 +97,19 @@ impl Domain {
     }
 
     #[inline(always)]
-    pub fn allows(&self, x: f64) -> bool {
+    pub fn allows(&self, bits: u64) -> bool {
+        let x = f64::from_bits(bits);
         let rank = if self.number == Number::Real {
             rank(x)
         } else {
-            integer_in(x)
+            bits as i64
         };
         (self.low <= rank) & (rank <= self.high) | self.nan & x.is_nan()
     }
 
     /// The position of the first value outside the domain.
-    pub fn offender(&self, values: &[f64]) -> Option<usize> {
-        let domain = *self;
+    pub fn offender<T: Pod>(&self, values: &[T]) -> Option<usize> {
+        let (domain, values): (_, &[u64]) = (*self, bytemuck::cast_slice(values));
         let allowed = match self.number {
             Number::Real => count(values, |x| {
                 Self {
@@ -130,33 +133,48 @@ impl Domain {
     }
 
     /// The message for an offender, whose `name` includes its index.
-    pub fn complaint(&self, name: &str, value: f64) -> String {
+    pub fn complaint(&self, name: &str, value: impl Pod) -> String {
         format!(
             "{name} must be {}, got {}",
             self.text,
-            self.number.show(value)
+            self.number.show(super::to_bits(value))
         )
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It may differ from one value to the next.
+    Varying,
+    /// It is one number for the whole call.
+    Setting,
+    /// A setting that is the length of the core dimension with its name.
+    Dimension,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Param {
     pub name: &'static str,
     pub domain: Domain,
-    /// The length of the last axis, where each value takes a whole row of the parameter.
-    pub width: Option<usize>,
+    /// Its core dimensions, as a gufunc has them: the last axes, which one value takes whole.
+    pub dims: &'static [&'static str],
+    pub role: Role,
 }
 
 impl Param {
-    pub const fn row(self, width: usize) -> Self {
-        Self {
-            width: Some(width),
-            ..self
+    pub const fn over(self, dims: &'static [&'static str]) -> Self {
+        Self { dims, ..self }
+    }
+
+    /// The core dimensions whose lengths it gives.
+    pub fn mentions(&self) -> &[&'static str] {
+        match self.role {
+            Role::Dimension => std::slice::from_ref(&self.name),
+            _ => self.dims,
         }
     }
 
-    /// The numbers that one value takes.
-    pub fn elements(&self) -> usize {
-        self.width.unwrap_or(1)
+    pub const fn playing(self, role: Role) -> Self {
+        Self { role, ..self }
     }
 }

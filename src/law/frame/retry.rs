@@ -7,9 +7,9 @@ use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked};
 /// attempts. Each stage of a law has words of its own, and so a stream of its own.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub struct Private(u64);
+pub struct RetryStream(u64);
 
-impl Private {
+impl RetryStream {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
     #[inline(always)]
@@ -83,7 +83,7 @@ fn retry<T: Marked, const W: usize, const N: usize>(
 ) {
     // With one word, the stream would be the very one that a ziggurat inside the attempt has used.
     const { assert!(W > 1) };
-    let mut streams = Buffer::filled(positions.len(), Private::salt(W));
+    let mut streams = Buffer::filled(positions.len(), RetryStream::salt(W));
     for plane in words {
         let word = Buffer::gathered(plane, &positions);
         crate::update!(streams, |stream, word| stream.mixed_with(word));
@@ -120,21 +120,21 @@ pub fn reject<T: Marked, const W: usize, const N: usize>(
 
 /// The same, for just those values that a squeeze has marked as too close to call.
 #[inline]
-pub fn mend<T: Marked, const W: usize, const N: usize>(
+pub fn resolve_marked<T: Marked, const W: usize, const N: usize>(
     words: [&[u64]; W],
     args: [Arg; N],
     out: &mut [T],
     attempt: impl Fn([&[u64]; W], [Arg; N], &mut [T]),
 ) {
-    let doubtful = marked(out);
-    if doubtful.is_empty() {
+    let undecided = marked(out);
+    if undecided.is_empty() {
         return;
     }
-    let own = words.map(|plane| Buffer::gathered(plane, &doubtful));
-    let rejected = marked(&run_packed(&doubtful, own, args, out, &attempt));
+    let own = words.map(|plane| Buffer::gathered(plane, &undecided));
+    let rejected = marked(&run_packed(&undecided, own, args, out, &attempt));
     if !rejected.is_empty() {
         retry(
-            Buffer::gathered(&doubtful, &rejected),
+            Buffer::gathered(&undecided, &rejected),
             words,
             args,
             out,

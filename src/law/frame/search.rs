@@ -6,7 +6,7 @@
 
 use super::cache::{Placing, place};
 use super::{Kernel, Layout, Output, Tile};
-use crate::error::Result;
+use crate::error::{NEVER, Result};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::unit;
 use crate::simd::{Arg, vectorised};
@@ -140,7 +140,7 @@ impl<const W: usize> Table<W> {
             .take_while(|&sum| sum < 1.0)
             .chain([1.0])
             .collect();
-        let cutpoints = Cutpoints::new(cdf, CELLS).ok()?;
+        let cutpoints = Cutpoints::new(cdf, CELLS, NEVER).ok()?;
         Some(Box::new(Self { cutpoints, placing }))
     }
 }

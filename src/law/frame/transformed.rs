@@ -5,7 +5,7 @@
 //! A count is the floor of the mean plus a small offset, so it is exact even beyond 2^53.
 
 use super::cache::{MassTable, Placing, place};
-use super::{Kernel, Layout, Output, Tile, mend, reject};
+use super::{Kernel, Layout, Output, Tile, reject, resolve_marked};
 use crate::error::Result;
 use crate::math::{open_unit, real_to_count, small_to_integer};
 use crate::simd::{Arg, Marked};
@@ -95,7 +95,7 @@ pub fn transformed<T: Transformed>(
         hat.count(hat.offset(place))
             .unless(!hat.squeezes(place, height))
     });
-    mend(
+    resolve_marked(
         [place, height],
         [x, y],
         out,

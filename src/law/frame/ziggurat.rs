@@ -4,15 +4,16 @@
 //! The low 10 bits of a word pick the layer, bit 11 the sign and the top 52 the place in the layer,
 //! so no bit serves twice. No value is zero.
 
-use std::sync::LazyLock;
+use crate::lazy::Lazy;
 
-use super::Private;
+use super::RetryStream;
 use crate::math::coefficients::{EXPONENTIAL_ZIGGURAT, NORMAL_ZIGGURAT};
 use crate::math::{exp, ln, ln_normal, open_unit, signed};
 use crate::simd::{Buffer, Marked, marked, vectorised};
 
 const LAYERS: usize = 1024;
 
+#[derive(bytemuck::Zeroable)]
 #[repr(align(64))]
 struct Table {
     /// Layer i is `edges[i]` wide, and lies wholly under the density as far as `edges[i + 1]`.
@@ -28,8 +29,10 @@ fn density<const NORMAL: bool>(x: f64) -> f64 {
 }
 
 impl Table {
-    fn new<const NORMAL: bool>([base, area]: [f64; 2]) -> Self {
-        let (mut edges, mut heights) = ([0.0; LAYERS + 1], [1.0; LAYERS + 1]);
+    fn new<const NORMAL: bool>([base, area]: [f64; 2]) -> Box<Self> {
+        let mut table: Box<Self> = bytemuck::zeroed_box();
+        let Self { edges, heights } = &mut *table;
+        heights[LAYERS] = 1.0;
         (edges[1], heights[1]) = (base, density::<NORMAL>(base));
         (edges[0], heights[0]) = (area / heights[1], 0.0);
         for i in 2..LAYERS {
@@ -37,7 +40,7 @@ impl Table {
             let depth = -ln(heights[i]);
             edges[i] = if NORMAL { (2.0 * depth).sqrt() } else { depth };
         }
-        Self { edges, heights }
+        table
     }
 
     /// The layer, the distance from zero, and whether that lies beyond the layer's core.
@@ -51,7 +54,7 @@ impl Table {
     /// Finishes a value whose word fell outside the core, as 0.4% of normals do.
     #[inline(always)]
     fn settle<const NORMAL: bool>(&self, mut word: u64) -> f64 {
-        let mut stream = Private::new([word]);
+        let mut stream = RetryStream::new([word]);
         let mut offset = 0.0;
         let x = loop {
             let (layer, x, outside) = self.propose(word);
@@ -104,7 +107,7 @@ impl Table {
 
 /// A normal beyond `start` (Marsaglia, 1964).
 #[inline(always)]
-fn normal_tail(start: f64, stream: &mut Private) -> f64 {
+fn normal_tail(start: f64, stream: &mut RetryStream) -> f64 {
     loop {
         let x = -ln_normal(open_unit(stream.word())) / start;
         if -2.0 * ln_normal(open_unit(stream.word())) > x * x {
@@ -155,8 +158,8 @@ mod avx2 {
     }
 }
 
-static NORMAL: LazyLock<Table> = LazyLock::new(|| Table::new::<true>(NORMAL_ZIGGURAT));
-static EXPONENTIAL: LazyLock<Table> = LazyLock::new(|| Table::new::<false>(EXPONENTIAL_ZIGGURAT));
+static NORMAL: Lazy<Table> = Lazy::new(|| Table::new::<true>(NORMAL_ZIGGURAT));
+static EXPONENTIAL: Lazy<Table> = Lazy::new(|| Table::new::<false>(EXPONENTIAL_ZIGGURAT));
 
 pub fn normals_into(words: &[u64], out: &mut [f64]) {
     NORMAL.fill::<true>(words, out);

@@ -1,105 +1,91 @@
 //! One category for each row of weights or of their logarithms, by inversion.
 
-use super::{across_rows, largest, rows};
-use crate::error::{Error, Result};
-use crate::law::frame::{Domain, Kernel, Layout, Output, Param, Refusal, Tile};
+use super::{across_rows, largest, part_of};
+use crate::error::{Error, Result, uninterrupted};
+use crate::law::frame::{
+    Blocks, Domain, Kernel, Law, Layout, Output, Param, Params, Refusal, Tile,
+};
 use crate::math::{Drift, accumulate, exp, unit};
-use crate::simd::{Arg, Buffer};
+use crate::simd::Buffer;
 
-pub struct Categorical {
-    param: [Param; 1],
-    logits: bool,
+pub const CATEGORICAL: Law =
+    declare::<false>(&[Domain::WEIGHT.of("weights").over(&["k"])]).or(&[OF_LOGITS]);
+const OF_LOGITS: Law = declare::<true>(&[Domain::LOG_WEIGHT.of("logits").over(&["k"])]);
+
+const fn declare<const LOGITS: bool>(params: &'static [Param]) -> Law {
+    Law::integer_vector("categorical", (params, &[]), |_| 1, fill::<LOGITS>)
+        .refusing(refuse::<LOGITS>)
+        .with_cache(one_row::<LOGITS>)
+        .costing(|lengths| 2.0 * lengths[0] as f64)
 }
 
-impl Categorical {
-    pub fn new(width: usize, logits: bool) -> Self {
-        let param = if logits {
-            Domain::LOG_WEIGHT.of("logits")
-        } else {
-            Domain::WEIGHT.of("weights")
-        };
-        Self {
-            param: [param.row(width)],
-            logits,
-        }
-    }
+fn refuse<const LOGITS: bool>(count: usize, params: Params) -> Option<Refusal> {
+    let (nothing, reason) = if LOGITS {
+        (f64::NEG_INFINITY, "logits must not all be -inf")
+    } else {
+        (0.0, "weights must not all be zero")
+    };
+    let rows: Blocks = params.blocks(0);
+    Some(Refusal {
+        at: (0..count).find(|&i| rows.of(i).iter().all(|&w| w == nothing))?,
+        reason: reason.into(),
+        error: Error::Value,
+    })
+}
 
-    fn width(&self) -> usize {
-        self.param[0].elements()
-    }
-
-    /// The running sums of each row, scaled so that its largest weight is 1.
-    fn sums(&self, weights: &[f64]) -> Buffer<f64> {
-        let mut sums = across_rows(weights, self.width(), largest);
-        if self.logits {
-            crate::update!(sums, |peak, weights| exp(weights - peak));
+/// The running sums of each row, scaled so that its largest weight is 1.
+fn sums<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
+    let Blocks { distinct, len, .. } = tile.params.blocks(0);
+    let (peaks, mut sums) = (
+        across_rows(distinct, len, largest),
+        Buffer::new(distinct.len()),
+    );
+    tile.in_parts(distinct.len(), |part| {
+        let (peak, weights, sums) = (
+            part_of(&peaks, part.clone()),
+            &distinct[part.clone()],
+            &mut sums[part],
+        );
+        map!(sums, [peak], |weights| if LOGITS {
+            exp(weights - peak)
         } else {
-            crate::update!(sums, |peak, weights| weights / peak);
-        }
-        for row in sums.chunks_exact_mut(self.width()) {
-            accumulate(row, Drift::Any);
-        }
-        sums
+            weights / peak
+        });
+    })?;
+    for row in sums.chunks_exact_mut(len) {
+        accumulate(row, Drift::Any, tile.interrupt)?;
     }
+    Ok(sums)
 }
 
 /// A uniform times the total rounds below the total, so a last weight of zero is never picked.
-#[inline(always)]
-fn pick(sums: &[f64], word: u64) -> u64 {
-    let mark = unit(word) * sums[sums.len() - 1];
-    sums.partition_point(|&sum| sum <= mark) as u64
-}
-
-impl Kernel for Categorical {
-    fn layout(&self) -> Layout {
-        Layout {
-            cost: 2.0 * self.width() as f64,
-            ..Layout::of_words(1, Output::Signed)
-        }
-    }
-
-    fn params(&self) -> &[Param] {
-        &self.param
-    }
-
-    fn has_rules(&self) -> bool {
-        true
-    }
-
-    fn refusal(&self, _: usize, params: &[Arg]) -> Option<Refusal> {
-        let (nothing, reason) = if self.logits {
-            (f64::NEG_INFINITY, "logits must not all be -inf")
-        } else {
-            (0.0, "weights must not all be zero")
-        };
-        let at = rows(params[0])
-            .chunks_exact(self.width())
-            .position(|row| row.iter().all(|&w| w == nothing))?;
-        Some(Refusal {
-            at,
-            reason: reason.into(),
-            error: Error::Value,
-        })
-    }
-
-    fn cached(&self, params: &[f64], _: usize) -> Option<Box<dyn Kernel>> {
-        Some(Box::new(OneRow(self.sums(params).to_vec())))
-    }
-
-    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        let sums = self.sums(rows(tile.params[0]));
-        for ((slot, row), &word) in out
-            .iter_mut()
-            .zip(sums.chunks_exact(self.width()))
-            .zip(tile.inputs)
-        {
-            *slot = pick(row, word);
-        }
-        Ok(())
+fn pick(sums: Blocks, words: &[u64], out: &mut [i64]) {
+    for (i, (slot, &word)) in out.iter_mut().zip(words).enumerate() {
+        let row = sums.of(i);
+        let mark = unit(word) * row[row.len() - 1];
+        *slot = row.partition_point(|&sum| sum <= mark) as i64;
     }
 }
 
-struct OneRow(Vec<f64>);
+fn fill<const LOGITS: bool>(tile: Tile, out: &mut [i64]) -> Result<()> {
+    let distinct = &sums::<LOGITS>(tile)?;
+    pick(
+        Blocks {
+            distinct,
+            ..tile.params.blocks(0)
+        },
+        tile.inputs,
+        out,
+    );
+    Ok(())
+}
+
+fn one_row<const LOGITS: bool>(params: Params, _: usize) -> Option<Box<dyn Kernel>> {
+    let sums = uninterrupted(|interrupt| sums::<LOGITS>(Tile::new(1, &[], params, interrupt)));
+    Some(Box::new(OneRow(sums)))
+}
+
+struct OneRow(Buffer<f64>);
 
 impl Kernel for OneRow {
     fn layout(&self) -> Layout {
@@ -107,9 +93,13 @@ impl Kernel for OneRow {
     }
 
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        for (slot, &word) in out.iter_mut().zip(tile.inputs) {
-            *slot = pick(&self.0, word);
-        }
+        let (distinct, len) = (&self.0[..], self.0.len());
+        let sums = Blocks {
+            distinct,
+            len,
+            width: len,
+        };
+        pick(sums, tile.inputs, bytemuck::cast_slice_mut(out));
         Ok(())
     }
 }

@@ -94,7 +94,7 @@ impl Factor {
             );
             open.retain(|&(i, _)| i != pivot);
             rank += 1;
-            interrupt()?;
+            interrupt((dim * dim) as f64)?;
         }
         Ok(Self { rows, rank })
     }
@@ -130,7 +130,7 @@ impl Factor {
                     }
                 },
             );
-            interrupt()?;
+            interrupt((dim * dim) as f64)?;
         }
         Ok(misfit)
     }

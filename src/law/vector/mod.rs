@@ -1,47 +1,30 @@
-//! Laws whose values or parameters are vectors. Each is built for one length.
+//! Laws whose values or parameters are vectors or matrices.
 
-mod categorical;
-mod counts;
-mod dirichlet;
+pub mod categorical;
+pub mod counts;
+pub mod dirichlet;
 mod factor;
-mod multivariate_normal;
+pub mod multivariate_normal;
 mod nearest;
-mod points;
+pub mod points;
 
-pub use categorical::Categorical;
-pub use counts::{Multinomial, MultivariateHypergeometric};
-pub use dirichlet::Dirichlet;
-pub use factor::Factor;
-pub use multivariate_normal::MultivariateNormal;
-pub use points::{InSimplex, Points, Region};
+use std::ops::Range;
 
-use crate::simd::{Arg, Buffer};
+use crate::error::Result;
+use crate::law::frame::Tile;
+use crate::simd::{Arg, Buffer, Derived};
 
-/// `row`, `times` over.
-fn repeated(row: &[f64], times: usize) -> Buffer<f64> {
-    let mut rows = Buffer::new(row.len() * times);
-    for copy in rows.chunks_exact_mut(row.len()) {
-        copy.copy_from_slice(row);
-    }
-    rows
-}
-
-/// The rows of a parameter that is declared as one, which the driver never passes as a constant.
-fn rows(param: Arg<'_>) -> &[f64] {
-    match param {
-        Arg::Each(rows) => rows,
-        Arg::One(_) => &[],
-    }
-}
-
-/// Each row's `summary`, written out once for each of its elements.
+/// Each row's `summary`, for each of its elements.
 #[inline(always)]
-fn across_rows(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64) -> Buffer<f64> {
+fn across_rows(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64) -> Derived {
     #[inline(always)]
     fn run(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64, out: &mut [f64]) {
         for (row, slots) in values.chunks_exact(width).zip(out.chunks_exact_mut(width)) {
             slots.fill(summary(row));
         }
+    }
+    if values.len() == width {
+        return Derived::One(summary(values));
     }
     let mut out = Buffer::new(values.len());
     // Short rows get loops of a known length, whose overhead would otherwise be most of the work.
@@ -51,13 +34,23 @@ fn across_rows(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64) ->
         4 => run(values, 4, summary, &mut out),
         _ => run(values, width, summary, &mut out),
     }
-    out
+    Derived::Each(out)
+}
+
+fn part_of(column: &Derived, part: Range<usize>) -> Arg<'_> {
+    match column {
+        Derived::One(value) => Arg::One(*value),
+        Derived::Each(values) => Arg::Each(&values[part]),
+    }
 }
 
 /// Divides each row by its sum.
-fn normalise(values: &mut [f64], width: usize) {
-    let sum = across_rows(values, width, |row| row.iter().sum());
-    crate::update!(values, |x, sum| x / sum);
+fn normalise(tile: Tile, values: &mut [f64], width: usize) -> Result<()> {
+    let sums = across_rows(values, width, |row| row.iter().sum());
+    tile.in_parts(values.len(), |part| {
+        let (sum, values) = (part_of(&sums, part.clone()), &mut values[part]);
+        crate::update!(values, [sum], |x| x / sum);
+    })
 }
 
 /// The largest of some numbers, or NaN if the first is.

@@ -74,7 +74,7 @@ impl Reduced {
             );
             beside.push(entry);
             normals.push(normal);
-            interrupt()?;
+            interrupt((dim * dim) as f64)?;
         }
         let diagonal = (0..dim).map(|k| rows[k][k]).collect();
         for (j, column) in rows.iter_mut().enumerate() {
@@ -90,7 +90,7 @@ impl Reduced {
                     }
                 },
             );
-            interrupt()?;
+            interrupt((dim * dim) as f64)?;
         }
         Ok(Self {
             diagonal,
@@ -149,7 +149,7 @@ impl Reduced {
                     #[inline(always)]
                     |own| own.step(first, last),
                 );
-                interrupt()?;
+                interrupt((self.basis.len() * (last - first)) as f64)?;
             }
         }
         Ok(())

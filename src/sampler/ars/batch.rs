@@ -1,13 +1,15 @@
 //! A run of draws from one hull, as a kernel. Each takes two words. A draw that needs the density is
 //! left on a list.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::envelope::{Doubt, Envelope, Outcome};
+use once_cell::race::OnceBox;
+
+use super::envelope::{Envelope, Outcome, Undecided};
 use super::hull::Hull;
-use super::stairs::Stairs;
+use super::strips::Strips;
 use crate::error::Result;
-use crate::law::frame::{Kernel, Layout, Output, Private, Tile, confine};
+use crate::law::frame::{Kernel, Layout, Output, Params, RetryStream, Tile, confine};
 use crate::math::{open_unit, within};
 use crate::simd::{Arg, Buffer, Marked, marked, vectorised};
 
@@ -16,27 +18,24 @@ pub struct Table {
     pub hull: Hull,
     pub envelope: Envelope,
     /// The share of attempts that need the density.
-    pub doubt: f64,
-    stairs: OnceLock<Arc<Stairs>>,
+    pub undecided_share: f64,
+    strips: OnceBox<Arc<Strips>>,
 }
 
 impl Table {
     pub fn new(hull: Hull, envelope: Envelope) -> Arc<Self> {
-        let doubt = (1.0 - envelope.tightness(&hull)).max(0.0);
+        let undecided_share = (1.0 - envelope.tightness(&hull)).max(0.0);
         Arc::new(Self {
             hull,
             envelope,
-            doubt,
-            stairs: OnceLock::new(),
+            undecided_share,
+            strips: OnceBox::new(),
         })
     }
 
-    pub fn stairs(&self) -> Result<Arc<Stairs>> {
-        if let Some(stairs) = self.stairs.get() {
-            return Ok(stairs.clone());
-        }
-        let stairs = Arc::new(Stairs::new(&self.hull, &self.envelope)?);
-        Ok(self.stairs.get_or_init(|| stairs).clone())
+    pub fn strips(&self) -> Result<Arc<Strips>> {
+        let build = || Ok(Box::new(Arc::new(Strips::new(&self.hull, &self.envelope)?)));
+        self.strips.get_or_try_init(build).cloned()
     }
 
     /// A draw as the driver stores it.
@@ -52,24 +51,24 @@ impl Table {
 
 pub struct Waiting {
     pub index: usize,
-    pub stream: Private,
-    pub doubt: Doubt,
+    pub stream: RetryStream,
+    pub proposal: Undecided,
 }
 
 pub struct Batch {
     pub(super) table: Arc<Table>,
     /// Without them, every draw goes the slow way.
-    pub(super) stairs: Option<Arc<Stairs>>,
+    pub(super) strips: Option<Arc<Strips>>,
     pub len: usize,
     pub(super) waiting: Mutex<Vec<Waiting>>,
 }
 
 impl Batch {
     /// Places each draw as if in a rectangle, and returns the part that it is really in.
-    fn place(&self, stairs: &Stairs, words: &[[u64; 2]], out: &mut [u64]) -> Buffer<i64> {
-        let (hull, rectangles) = (&self.table.hull, &stairs.rectangles[..]);
+    fn place(&self, strips: &Strips, words: &[[u64; 2]], out: &mut [u64]) -> Buffer<i64> {
+        let (hull, rectangles) = (&self.table.hull, &strips.rectangles[..]);
         let mut part = Buffer::new(out.len());
-        stairs.cutpoints.invert_words(words, &mut part);
+        strips.cutpoints.invert_words(words, &mut part);
         let rectangle = Buffer::gathered(rectangles, bytemuck::cast_slice(&part));
         let (first, last) = hull.limits();
         if hull.discrete {
@@ -104,12 +103,12 @@ impl Kernel for Batch {
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
         let (table, words) = (&*self.table, tile.inputs.as_chunks::<2>().0);
         let placed = self
-            .stairs
+            .strips
             .as_deref()
-            .map(|stairs| (stairs, self.place(stairs, words, out)));
+            .map(|strips| (strips, self.place(strips, words, out)));
         let slow = match &placed {
-            Some((stairs, part)) => {
-                let rectangles = stairs.len() as i64;
+            Some((strips, part)) => {
+                let rectangles = strips.len() as i64;
                 marked(&mapped!(|part| part.unless(part >= rectangles)))
             }
             None => Buffer::from_fn(tile.count, |i| i),
@@ -120,22 +119,22 @@ impl Kernel for Batch {
             #[inline(always)]
             |out| {
                 for &i in slow.iter() {
-                    let mut stream = Private::new(words[i]);
+                    let mut stream = RetryStream::new(words[i]);
                     let outcome = match &placed {
-                        Some((stairs, part)) => {
-                            stairs.attempt(&table.hull, part[i] as usize, &mut stream)
+                        Some((strips, part)) => {
+                            strips.attempt(&table.hull, part[i] as usize, &mut stream)
                         }
                         None => table.envelope.attempt(&table.hull, &mut stream),
                     };
                     match outcome {
                         Outcome::Accepted(x) => out[i] = table.bits(x),
-                        Outcome::Doubtful(doubt) => {
+                        Outcome::Undecided(proposal) => {
                             // Any dtype can hold this, whatever becomes of the proposal.
                             out[i] = 0;
                             waiting.push(Waiting {
                                 index: tile.first + i,
                                 stream,
-                                doubt,
+                                proposal,
                             });
                         }
                     }
@@ -151,7 +150,7 @@ impl Kernel for Batch {
         Ok(())
     }
 
-    fn confine(&self, _: &[Arg], values: &mut [f64]) {
+    fn confine(&self, _: Params, values: &mut [f64]) {
         confine(
             values,
             Arg::One(self.table.hull.low),

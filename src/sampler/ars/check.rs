@@ -138,10 +138,12 @@ impl Checker {
     }
 
     fn measure(&mut self, hull: &Hull, at: Node, width: f64, log: Function) -> Result<()> {
-        let scale = at_least(hull.scale(), width);
+        // A function in single precision is level over any narrower range.
+        let scale = at_least(at_least(hull.scale(), width), two_to(-15) * at.x.abs());
         let bound = noise::measure(log, at.x, scale, hull.limits(), hull.discrete)?;
         let Noise { absolute, relative } = &mut self.measured;
-        if bound < SINGLE * at.log.abs() {
+        // Far down a slope, where a rounded argument makes great noise, it says little of the top.
+        if bound < SINGLE * at.log.abs() || bound > 0.25 * MOST_NOISE && at.log.abs() > 10.0 {
             *relative = at_least(*relative, bound / at.log.abs());
         } else {
             *absolute = at_least(*absolute, bound);

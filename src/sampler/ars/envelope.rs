@@ -2,20 +2,20 @@
 
 use super::hull::Hull;
 use super::piece::{Piece, decayed};
-use crate::law::frame::Private;
+use crate::law::frame::RetryStream;
 use crate::math::{at_least, at_most, exp, ln, ln_normal, open_unit, unit, within};
 use crate::simd::vectorised;
 
 /// A proposal that only the density can decide: it is accepted if that reaches `level`.
 #[derive(Clone, Copy)]
-pub struct Doubt {
+pub struct Undecided {
     pub x: f64,
     pub level: f64,
 }
 
 pub enum Outcome {
     Accepted(f64),
-    Doubtful(Doubt),
+    Undecided(Undecided),
 }
 
 impl Outcome {
@@ -27,14 +27,14 @@ impl Outcome {
         if level <= hull.lower(x) {
             Outcome::Accepted(x)
         } else {
-            Outcome::Doubtful(Doubt { x, level })
+            Outcome::Undecided(Undecided { x, level })
         }
     }
 }
 
 /// A uniform point under a piece, as x and the logarithm of its height.
 #[inline(always)]
-pub fn under(piece: &Piece, discrete: bool, stream: &mut Private) -> (f64, f64) {
+pub fn under(piece: &Piece, discrete: bool, stream: &mut RetryStream) -> (f64, f64) {
     let (x, hull) = piece.at(piece.place(stream.word(), discrete));
     (x, hull + ln_normal(open_unit(stream.word())))
 }
@@ -180,7 +180,7 @@ impl Envelope {
     }
 
     /// One attempt, from a value's private stream.
-    pub fn attempt(&self, hull: &Hull, stream: &mut Private) -> Outcome {
+    pub fn attempt(&self, hull: &Hull, stream: &mut RetryStream) -> Outcome {
         let mark = unit(stream.word()) * self.total();
         let piece = &self.pieces[self
             .sums

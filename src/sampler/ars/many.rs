@@ -8,7 +8,7 @@ use super::sampler::TIGHT;
 use super::search::{Next, next};
 use super::{Density, evaluate};
 use crate::error::{Error, Interrupt, Result};
-use crate::law::frame::Private;
+use crate::law::frame::RetryStream;
 use crate::sampler::noise::Function;
 
 /// A hull this tight has then rejected a proposal with a chance below 10^-96.
@@ -18,7 +18,7 @@ struct Draw {
     index: usize,
     hull: Hull,
     checker: Checker,
-    stream: Private,
+    stream: RetryStream,
     /// The level that the pending proposal must reach, if there is one.
     level: Option<f64>,
     rounds: usize,
@@ -49,9 +49,9 @@ impl Draw {
         self.checker.check_resolution(&self.hull, log)?;
         match envelope.attempt(&self.hull, &mut self.stream) {
             Outcome::Accepted(x) => Ok(Some(x)),
-            Outcome::Doubtful(doubt) => {
-                points.push(doubt.x);
-                self.level = Some(doubt.level);
+            Outcome::Undecided(proposal) => {
+                points.push(proposal.x);
+                self.level = Some(proposal.level);
                 Ok(None)
             }
         }
@@ -81,7 +81,7 @@ pub fn draw_each(
             index,
             hull,
             checker: Checker::default(),
-            stream: Private::new(words),
+            stream: RetryStream::new(words),
             level: None,
             rounds: 0,
             rejections: 0,
@@ -115,9 +115,7 @@ pub fn draw_each(
                 open.swap(kept, i);
                 kept += 1;
             }
-            if i % 4096 == 0 {
-                interrupt()?;
-            }
+            interrupt(500.0)?;
         }
         open.truncate(kept);
         nodes = if points.is_empty() {

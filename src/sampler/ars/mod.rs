@@ -9,7 +9,7 @@ mod many;
 mod piece;
 mod sampler;
 mod search;
-mod stairs;
+mod strips;
 
 pub use batch::Batch;
 pub use hull::{Hull, Node, Noise};

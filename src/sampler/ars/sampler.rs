@@ -16,8 +16,8 @@ pub(super) const TIGHT: f64 = 0.2;
 const TOLERABLE: f64 = 1e-3;
 /// The most draws that wait for the density at once, which bounds the memory.
 const MOST_WAITING: f64 = 32_768.0;
-/// The draws that repay cutting the hull into stairs.
-const WORTH_STAIRS: u64 = 8192;
+/// The draws that repay cutting the hull into strips.
+const WORTH_STRIPS: u64 = 8192;
 /// A call is given up when it has rejected this many proposals for each that it has accepted.
 const HOPELESS: u64 = 1_000_000;
 
@@ -238,16 +238,16 @@ impl Ars {
         } else {
             MOST_WAITING
         };
-        let len = wanted.min((waiting / self.table.doubt) as usize);
+        let len = wanted.min((waiting / self.table.undecided_share) as usize);
         // A frozen sampler's values must not depend on how many are drawn.
         let repaid =
-            self.max_nodes == 0 || self.tally.accepted.saturating_add(len as u64) >= WORTH_STAIRS;
-        let stairs = (repaid && len > 0)
-            .then(|| self.table.stairs())
+            self.max_nodes == 0 || self.tally.accepted.saturating_add(len as u64) >= WORTH_STRIPS;
+        let strips = (repaid && len > 0)
+            .then(|| self.table.strips())
             .transpose()?;
         Ok(Batch {
             table: self.table.clone(),
-            stairs,
+            strips,
             len,
             waiting: Mutex::default(),
         })
@@ -290,14 +290,14 @@ impl Ars {
         waiting.sort_unstable_by_key(|draw| draw.index);
         let mut rejected = 0;
         while !waiting.is_empty() {
-            let points: Vec<f64> = waiting.iter().map(|draw| draw.doubt.x).collect();
+            let points: Vec<f64> = waiting.iter().map(|draw| draw.proposal.x).collect();
             points
                 .iter()
                 .try_for_each(|&x| check_integer(self.hull(), x))?;
             let nodes = self.adapt(&points, density)?;
             let table = &self.table;
             for (mut draw, node) in std::mem::take(&mut waiting).into_iter().zip(nodes) {
-                let outcome = if draw.doubt.level <= node.log {
+                let outcome = if draw.proposal.level <= node.log {
                     Outcome::Accepted(node.x)
                 } else {
                     rejected += 1;
@@ -305,7 +305,7 @@ impl Ars {
                 };
                 match outcome {
                     Outcome::Accepted(x) => store(draw.index, table.bits(x))?,
-                    Outcome::Doubtful(doubt) => waiting.push(Waiting { doubt, ..draw }),
+                    Outcome::Undecided(proposal) => waiting.push(Waiting { proposal, ..draw }),
                 }
             }
             if rejected / HOPELESS > (batch.len - waiting.len()) as u64 {

@@ -3,9 +3,11 @@
 use super::envelope::Envelope;
 use super::hull::{Hull, LARGEST_INTEGER};
 use crate::error::{Error, Result};
+use crate::sampler::noise::{MOST_NOISE, of_double};
 
 /// Halving gets from any interval of doubles down to any other in fewer rounds than this.
 const MOST_ROUNDS: usize = 2500;
+const MANY_NODES: usize = 400;
 /// The rounds in which to look for any point of positive density.
 const BLIND_ROUNDS: usize = 8;
 /// Steps outward are modest at first, because a density may overflow far from its mode.
@@ -126,7 +128,11 @@ pub fn next(hull: &Hull, tightness: f64, round: usize, points: &mut Vec<f64>) ->
             points.push(x);
         }
     }
-    if hull.nodes.is_empty() || points.len() > before && round < MOST_ROUNDS {
+    // Where rounding flattens a density, nodes would pile up for every round that is allowed.
+    let flattened = hull.nodes.len() > MANY_NODES
+        && of_double(hull.highest().log) > MOST_NOISE
+        && endless.is_none();
+    if hull.nodes.is_empty() || points.len() > before && round < MOST_ROUNDS && !flattened {
         return Ok(Next::Evaluate);
     }
     let best = hull.highest();

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._callback import Callback
 
 

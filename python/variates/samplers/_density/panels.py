@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 from variates.samplers._density import rule
 
 # Panels are cut unevenly, or the errors of evenly spaced steps would cancel in the test.

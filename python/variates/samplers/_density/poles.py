@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from variates._core import evaluate
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._density import rule
 from variates.samplers._density.survey import Survey
 
@@ -109,7 +109,7 @@ def _exponent(survey: Survey, place: float, side: int, grain: float) -> float | 
     ladder = grain * np.array([2.0**5, 2.0**8, 2.0**11])
     log = evaluate("ln", survey.at(place + side * ladder))
     near, far = -np.diff(log) / (3 * math.log(2))
-    return 1 - float(far) if 0.004 < far < 1.5 * near < 2.25 * far else None
+    return 1 - float(far) if 0.001 < far < 1.5 * near < 2.25 * far else None
 
 
 def _measure(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from variates._core import evaluate
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._density import poles
 from variates.samplers._density.stretch import Core, Stretch
 from variates.samplers._density.survey import Survey

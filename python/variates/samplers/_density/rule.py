@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from variates._types import Reals
+from variates._support.types import Reals
 
-_OUTER, _INNER = (math.sqrt(5 / 11 + sign * 2 / 11 * math.sqrt(5 / 3)) for sign in (1, -1))
+_OUTER, _INNER = (math.sqrt((15 + sign * 2 * math.sqrt(15)) / 33) for sign in (1, -1))
 # On [-1, 1].
 _NODES = [-1.0, -_OUTER, -_INNER, 0.0, _INNER, _OUTER, 1.0]
 _PLACES = (np.array(_NODES)[:, None] + 1) / 2

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from variates._core import evaluate
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 
 # The radius of the core of a pole, the log-density there, and the power at which its mass grows.
 Core = tuple[float, float, float]

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from variates._core import evaluate
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._density.formula import Formula
 
 _OCTAVES_AT_ONCE = 4

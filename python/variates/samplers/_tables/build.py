@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._callback import Callback
 from variates.samplers._density.formula import Formula
 from variates.samplers._density.integral import Integral

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from variates._core import evaluate
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._callback import Callback
 from variates.samplers._density.survey import Survey
 from variates.samplers._distribution import method, support

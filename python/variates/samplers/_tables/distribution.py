@@ -6,19 +6,19 @@ that total explains, the density is believed.
 
 import contextlib
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from variates._core import Kernel
-from variates._types import Reals
+from variates._support.types import Reals
 from variates.samplers._callback import Callback
 from variates.samplers._density.formula import Formula
 from variates.samplers._density.integral import MOST_PANELS, Integral
 from variates.samplers._density.panels import RoughError
 from variates.samplers._density.survey import Survey
-from variates.samplers._distribution import is_derived, standard_form
+from variates.samplers._distribution import is_derived, standard_form, support
 from variates.samplers._tables import build
 from variates.samplers._tables import cdf as direct
 from variates.samplers._tables.cdf import Domain
@@ -37,6 +37,24 @@ _FAILURES = (*build.FAILURES, RuntimeError)
 _HINTS = np.arange(-200, 201) ** 3 / 2**15
 
 
+def _takes_arrays(dist: Any) -> bool:
+    low, high = np.clip(support(dist), -1e3, 1e3)
+    try:
+        dist.pdf(np.linspace(low, high, 5)[1:-1])
+    except (TypeError, ValueError):
+        return False
+    except ArithmeticError:
+        pass
+    return True
+
+
+def _of_one_point(dist: Any, x: float) -> float:
+    standard, loc, scale = standard_form(dist)
+    family = getattr(standard, "dist", standard)
+    shapes = family._parse_args(*getattr(standard, "args", ()), **getattr(standard, "kwds", {}))[0]
+    return float(family._pdf((x - loc) / scale, *shapes)) / scale
+
+
 class _Routes:
     def __init__(self, dist: Any, domain: Domain, u_error: float, vectorized: bool | None) -> None:
         self._dist, self._domain, self._u_error = dist, domain, u_error
@@ -51,9 +69,12 @@ class _Routes:
     def _formula(self) -> Formula:
         far_out = self._log_mass < -100 and hasattr(self._dist, "logpdf")
         name = "logpdf" if far_out else "pdf"
-        return Formula(
-            Callback(f"dist.{name}", getattr(self._dist, name), self._vectorized), far_out
-        )
+        function = getattr(self._dist, name)
+        if is_derived(self._dist, "cdf") and not _takes_arrays(self._dist):
+            # SciPy's quadrature gives a subclass's density floats, so it may take nothing else.
+            function = partial(_of_one_point, self._dist)
+            return Formula(Callback("dist.pdf", function, vectorized=False), is_log=False)
+        return Formula(Callback(f"dist.{name}", function, self._vectorized), far_out)
 
     def _integrate(self, most_panels: int) -> Integral:
         _, loc, scale = standard_form(self._dist)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 
 Cdf = Callable[[Reals], Reals]
 # u and x at the ends of the intervals, and the coefficients in each.

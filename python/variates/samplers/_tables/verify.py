@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from variates._core import Kernel
-from variates._types import Array, Reals
+from variates._support.types import Array, Reals
 from variates.samplers._density import rule
 from variates.samplers._tables.polynomials import Cdf, Table
 
 _PLACES = np.array([0.0, 0.037, 0.23, 0.47, 0.77, 0.963])
 # An interval whose error is above this share of the bound is tested at many more places.
 _SUSPECT = 0.55
-_MORE_PLACES = (np.arange(48) + 0.5) / 48
+_MORE_PLACES = (np.arange(64) + 0.5) / 64
 _AT_ONCE = 1 << 14
 
 

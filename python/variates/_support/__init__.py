@@ -1,0 +1,1 @@
+"""Helpers that the rest of the package shares, and that know none of it."""

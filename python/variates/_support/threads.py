@@ -1,0 +1,49 @@
+"""The default number of threads: the environment's, within any limit that threadpoolctl sets."""
+
+import os
+
+from variates._core import __version__, default_threads, limit_threads
+
+MOST_THREADS = 4096
+
+
+def threads_asked() -> int | None:
+    """Return the number of threads that the environment asks for, if it does."""
+    own = os.environ.get("VARIATES_NUM_THREADS", "").strip()
+    if own:
+        if not own.isdecimal() or int(own) < 1:
+            raise ValueError(f"VARIATES_NUM_THREADS must be a positive integer, got {own!r}")
+        return min(int(own), MOST_THREADS)
+    # OpenMP allows a list, whose first entry is for the outermost level.
+    shared = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(int(shared), MOST_THREADS) if shared.isdecimal() and int(shared) > 0 else None
+
+
+def _register() -> None:
+    """Tell threadpoolctl of the core, if a version that can be told is installed."""
+    try:
+        from threadpoolctl import LibController, register  # type: ignore[import-untyped]
+    except ImportError:
+        return
+
+    class Controller(LibController):  # type: ignore[misc]
+        user_api = internal_api = "variates"
+        filename_prefixes = ("_core",)
+        check_symbols = ("variates_has_threads",)
+
+        def get_num_threads(self) -> int:
+            return default_threads(threads_asked())
+
+        def set_num_threads(self, num_threads: int) -> None:
+            # threadpoolctl lifts a limit by setting what it found, which must not linger as one.
+            limit_threads(None)
+            if 0 < num_threads < self.get_num_threads():
+                limit_threads(num_threads)
+
+        def get_version(self) -> str:
+            return __version__
+
+    register(Controller)
+
+
+_register()

@@ -1,0 +1,293 @@
+//! The declaration of a law: all that the driver, the facade, Dask and the tests know of it.
+
+use super::{Feed, Kernel, Output, Param, Params, Refusal, Setup, Tile};
+use crate::error::{Error, Result};
+use crate::simd::Cases;
+
+#[derive(Clone, Copy)]
+pub(super) enum Fill {
+    /// The values are the inputs themselves.
+    Verbatim,
+    Real(fn(Tile, &mut [f64])),
+    Integer(fn(Tile, &mut [i64])),
+    RealVector(fn(Tile, &mut [f64]) -> Result<()>),
+    IntegerVector(fn(Tile, &mut [i64]) -> Result<()>),
+}
+
+/// A number that follows from the lengths of the core dimensions, in the order of their mention.
+type OfDims<T> = fn(&[usize]) -> T;
+
+#[derive(Clone, Copy)]
+pub(super) enum Words {
+    Fixed(usize),
+    Growing(OfDims<usize>),
+}
+
+/// A condition on several scalar parameters together.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    /// Where, among this many values, the condition fails.
+    pub broken: fn(usize, Params) -> Cases,
+    pub text: &'static str,
+    pub error: fn(String) -> Error,
+}
+
+type Cache = fn(Params, usize) -> Option<Box<dyn Kernel>>;
+type Confine = fn(Params, &mut [f64]);
+type Refuse = fn(usize, Params) -> Option<Refusal>;
+type Prepare = fn(Setup) -> Result<Prepared>;
+
+/// What a law makes of all its parameters before any value is drawn.
+#[derive(Default)]
+pub struct Prepared {
+    /// One for the same values that has done some of the work, and takes only the first parameters.
+    pub kernel: Option<Box<dyn Kernel>>,
+    pub warning: Option<String>,
+}
+
+/// One algorithm for a law.
+#[derive(Clone, Copy)]
+pub struct Method {
+    pub name: &'static str,
+    /// NumPy's name for it, if that differs.
+    pub alias: Option<&'static str>,
+    pub feed: Feed,
+    pub(super) words: Words,
+    pub(super) fill: Fill,
+    pub(super) cache: Option<Cache>,
+}
+
+impl Method {
+    pub const fn also(self, alias: &'static str) -> Self {
+        Self {
+            alias: Some(alias),
+            ..self
+        }
+    }
+
+    const fn new(words: Words, fill: Fill) -> Self {
+        Self {
+            name: "default",
+            alias: None,
+            feed: Feed::Words,
+            words,
+            fill,
+            cache: None,
+        }
+    }
+
+    pub const fn real(
+        name: &'static str,
+        feed: Feed,
+        words: usize,
+        fill: fn(Tile, &mut [f64]),
+    ) -> Self {
+        Self {
+            name,
+            feed,
+            ..Self::new(Words::Fixed(words), Fill::Real(fill))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Law {
+    pub name: &'static str,
+    pub params: &'static [Param],
+    /// The values of the last parameters, where the law is a standard form that takes none for them.
+    pub implied: &'static [f64],
+    /// The core dimensions of a value. One may be written as another "+1".
+    pub dims: &'static [&'static str],
+    pub output: Output,
+    pub default: Method,
+    pub others: &'static [Method],
+    /// The same law with its parameters given another way.
+    pub forms: &'static [Law],
+    pub(super) rules: &'static [Rule],
+    pub(super) refuse: Option<Refuse>,
+    pub(super) prepare: Option<Prepare>,
+    pub(super) confine: Option<Confine>,
+    /// The nanoseconds that a value takes, where its words are no guide to that.
+    pub(super) cost: Option<OfDims<f64>>,
+    pub(super) batch: usize,
+}
+
+impl Law {
+    const fn new(
+        name: &'static str,
+        params: &'static [Param],
+        output: Output,
+        default: Method,
+    ) -> Self {
+        Self {
+            name,
+            params,
+            implied: &[],
+            dims: &[],
+            output,
+            default,
+            others: &[],
+            forms: &[],
+            rules: &[],
+            refuse: None,
+            prepare: None,
+            confine: None,
+            cost: None,
+            batch: 1,
+        }
+    }
+
+    pub const fn real(
+        name: &'static str,
+        params: &'static [Param],
+        words: usize,
+        fill: fn(Tile, &mut [f64]),
+    ) -> Self {
+        Self::new(
+            name,
+            params,
+            Output::Real,
+            Method::new(Words::Fixed(words), Fill::Real(fill)),
+        )
+    }
+
+    pub const fn integer(
+        name: &'static str,
+        params: &'static [Param],
+        words: usize,
+        fill: fn(Tile, &mut [i64]),
+    ) -> Self {
+        Self::new(
+            name,
+            params,
+            Output::Signed,
+            Method::new(Words::Fixed(words), Fill::Integer(fill)),
+        )
+    }
+
+    /// A law whose value has these core dimensions.
+    pub const fn real_vector(
+        name: &'static str,
+        (params, dims): (&'static [Param], &'static [&'static str]),
+        words: OfDims<usize>,
+        fill: fn(Tile, &mut [f64]) -> Result<()>,
+    ) -> Self {
+        let method = Method::new(Words::Growing(words), Fill::RealVector(fill));
+        Self {
+            dims,
+            ..Self::new(name, params, Output::Real, method)
+        }
+    }
+
+    pub const fn integer_vector(
+        name: &'static str,
+        (params, dims): (&'static [Param], &'static [&'static str]),
+        words: OfDims<usize>,
+        fill: fn(Tile, &mut [i64]) -> Result<()>,
+    ) -> Self {
+        let method = Method::new(Words::Growing(words), Fill::IntegerVector(fill));
+        Self {
+            dims,
+            ..Self::new(name, params, Output::Signed, method)
+        }
+    }
+
+    /// The engine's outputs as they come.
+    pub const fn verbatim(name: &'static str, feed: Feed, output: Output) -> Self {
+        Self::new(
+            name,
+            &[],
+            output,
+            Method::new(Words::Fixed(1), Fill::Verbatim),
+        )
+        .fed(feed)
+        .costing(|_| 0.1)
+    }
+
+    /// This law under another name, with its last parameters set.
+    pub const fn standard(self, name: &'static str, implied: &'static [f64]) -> Self {
+        Self {
+            name,
+            implied,
+            ..self
+        }
+    }
+
+    /// Names the default method, and adds others.
+    pub const fn by(mut self, default: &'static str, others: &'static [Method]) -> Self {
+        self.default.name = default;
+        Self { others, ..self }
+    }
+
+    /// Gives the default method NumPy's name too.
+    pub const fn also(mut self, alias: &'static str) -> Self {
+        self.default = self.default.also(alias);
+        self
+    }
+
+    pub const fn or(self, forms: &'static [Law]) -> Self {
+        Self { forms, ..self }
+    }
+
+    pub const fn fed(mut self, feed: Feed) -> Self {
+        self.default.feed = feed;
+        self
+    }
+
+    pub const fn giving(self, output: Output) -> Self {
+        Self { output, ..self }
+    }
+
+    pub const fn ruled(self, rules: &'static [Rule]) -> Self {
+        Self { rules, ..self }
+    }
+
+    /// For a condition on a vector or a matrix.
+    pub const fn refusing(self, refuse: Refuse) -> Self {
+        Self {
+            refuse: Some(refuse),
+            ..self
+        }
+    }
+
+    pub const fn prepared(self, prepare: Prepare) -> Self {
+        Self {
+            prepare: Some(prepare),
+            ..self
+        }
+    }
+
+    pub const fn with_cache(mut self, cache: Cache) -> Self {
+        self.default.cache = Some(cache);
+        self
+    }
+
+    /// For a law with a bound that single precision may not hold exactly, or that is open.
+    pub const fn confined(self, confine: Confine) -> Self {
+        Self {
+            confine: Some(confine),
+            ..self
+        }
+    }
+
+    pub const fn costing(self, cost: OfDims<f64>) -> Self {
+        Self {
+            cost: Some(cost),
+            ..self
+        }
+    }
+
+    /// For a law that is fastest on a multiple of this many values.
+    pub const fn batched(self, batch: usize) -> Self {
+        Self { batch, ..self }
+    }
+
+    /// The parameters that a caller gives.
+    pub fn given(&self) -> &'static [Param] {
+        &self.params[..self.params.len() - self.implied.len()]
+    }
+
+    pub fn methods(&self) -> impl Iterator<Item = &Method> {
+        [&self.default].into_iter().chain(self.others)
+    }
+}

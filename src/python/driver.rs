@@ -1,0 +1,309 @@
+//! A generator's way into the core: an engine, a source of words in it, and a number of threads.
+
+use std::borrow::Cow;
+use std::ffi::CString;
+use std::ops::Range;
+
+use num_bigint::BigUint;
+use pyo3::exceptions::PyRuntimeWarning;
+use pyo3::prelude::*;
+use pyo3::types::{PyInt, PyTuple};
+
+use super::convert::{self, constant, filled};
+use super::held::Held;
+use super::kernels::Kernel;
+use super::laws::Law;
+use super::request::{OutputSpec, Request, number};
+use super::signals::{BRIEF, detached_if_long};
+use super::stream::Stream;
+use crate::error::NEVER;
+use crate::fill::{
+    self, Array, Block, Distance, Dtype, Job, MOST_PARAMS, NextOutputs, Operand, SHORT, Short,
+    Source, Threads, WORTH_THREADS, instance_for,
+};
+use crate::law::frame::{self, Instance, Kernel as _, Params, Prepared, Values, to_bits};
+use crate::simd::mode::{briefly_in_default_mode, in_callers_mode, in_default_mode};
+
+#[pyclass(frozen, module = "variates._core")]
+pub struct Driver {
+    stream: Py<Stream>,
+    threads: Threads,
+    /// `None` for the stream's next outputs, which a few values can take the short way.
+    source: Option<Box<dyn Source>>,
+}
+
+/// Checks a law's operands, and returns any better kernel that it makes of them.
+fn prepared(
+    py: Python,
+    instance: &Instance,
+    operands: &[Operand],
+) -> PyResult<Option<Box<dyn frame::Kernel>>> {
+    let elements = |operand: &Operand| {
+        operand
+            .shape()
+            .iter()
+            .map(|&len| len as f64)
+            .product::<f64>()
+    };
+    let cost = 0.1 * operands.iter().map(elements).product::<f64>();
+    let Prepared { kernel, warning } = detached_if_long(py, cost, |interrupt| {
+        fill::check(instance, operands, interrupt)?;
+        fill::prepare(instance, operands, interrupt)
+    })?;
+    if let Some(warning) = warning {
+        let (kind, message) = (py.get_type::<PyRuntimeWarning>(), CString::new(warning)?);
+        in_callers_mode(|| PyErr::warn(py, &kind, &message, 2))?;
+    }
+    Ok(kernel)
+}
+
+impl Law {
+    fn request<'py>(
+        &self,
+        spec: OutputSpec<'_, 'py>,
+        params: &Bound<'py, PyTuple>,
+    ) -> PyResult<(Request<'static, 'py>, Cow<'_, Instance>)> {
+        let law = self.law;
+        let request = Request::new(
+            params.py(),
+            (spec, law.output),
+            (law.params, law.implied),
+            params.iter(),
+        )?;
+        let instance = match &self.of_scalars {
+            Some(instance) => Cow::Borrowed(instance),
+            None => Cow::Owned(instance_for(law, self.method, &request.operands)?),
+        };
+        Ok((request, instance))
+    }
+}
+
+impl Driver {
+    pub fn hold<'a>(&'a self, py: Python<'a>) -> PyResult<Held<'a>> {
+        self.stream.get().0.hold(py)
+    }
+
+    /// The threads for work of about this cost.
+    pub fn threads_for(&self, cost: f64) -> usize {
+        if cost < WORTH_THREADS {
+            1
+        } else {
+            self.threads()
+        }
+    }
+
+    /// The values, if they can be had the short way.
+    #[inline]
+    fn short<'py, K: frame::Kernel + ?Sized>(
+        &self,
+        (kernel, implied): (&K, &[f64]),
+        size: Option<&Bound<PyAny>>,
+        params: &Bound<'py, PyTuple>,
+    ) -> Option<PyResult<Bound<'py, PyAny>>> {
+        let py = params.py();
+        let len = match size {
+            Some(size) => Some(
+                size.cast_exact::<PyInt>()
+                    .ok()?
+                    .extract()
+                    .ok()
+                    .filter(|len| (1..=SHORT).contains(len))?,
+            ),
+            None => None,
+        };
+        let mut values = [Values::One(0); MOST_PARAMS];
+        let values = values.get_mut(..params.len() + implied.len())?;
+        for ((slot, param), value) in values
+            .iter_mut()
+            .zip(kernel.params())
+            .zip(params.iter_borrowed())
+        {
+            *slot = Values::One(constant(param.domain.number, &value)?.ok()?);
+        }
+        for (slot, &value) in values[params.len()..].iter_mut().zip(implied) {
+            *slot = Values::One(to_bits(value));
+        }
+        let short = Short::new(kernel, Params(values))?;
+        let fill = |out: &mut [u64]| self.hold(py)?.draw(|own| short.draw(own, out));
+        let (mut one, dtype) = ([0], Dtype::native(short.layout.output));
+        Some(match len {
+            Some(len) => filled(py, &[len], short.layout.output, fill),
+            None => fill(&mut one).and_then(|()| number(py, one[0].to_ne_bytes(), dtype)),
+        })
+    }
+
+    /// Makes the values in `range` of a job, or else none.
+    pub fn run(&self, held: &Held, job: &Job, range: Range<usize>) -> PyResult<()> {
+        let source = self.source.as_deref().unwrap_or(&NextOutputs);
+        let cost = range.len() as f64 * held.look(|own| job.cost(&*own.engine));
+        // Any other source may have far to jump.
+        let cost = if self.source.is_some() {
+            cost + BRIEF
+        } else {
+            cost
+        };
+        if cost < BRIEF && !job.can_fail() {
+            return held.draw(|own| source.fill(job, range, own, 1, NEVER));
+        }
+        let (threads, distance) = (self.threads_for(cost), source.distance(job, range.clone()));
+        held.atomically(
+            cost,
+            || distance,
+            |own, interrupt| source.fill(job, range, own, threads, interrupt),
+        )
+    }
+
+    fn fill(
+        &self,
+        py: Python,
+        kernel: &dyn frame::Kernel,
+        operands: &[Operand],
+        batch: &[usize],
+        out: &Array,
+    ) -> PyResult<()> {
+        let job = Job::new(kernel, operands, batch, out);
+        self.run(&self.hold(py)?, &job, 0..job.count)
+    }
+
+    fn long<'py>(
+        &self,
+        kernel: &Bound<'py, PyAny>,
+        spec: OutputSpec<'_, 'py>,
+        params: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let py = params.py();
+        let Ok(law) = kernel.cast_exact::<Law>() else {
+            let kernel = kernel.cast::<Kernel>()?.get().inner();
+            let request = Request::new(
+                py,
+                (spec, kernel.layout().output),
+                (&[], &[]),
+                params.iter(),
+            )?;
+            return request.produce(&[], |batch, out| self.fill(py, kernel, &[], batch, out));
+        };
+        let (request, instance) = law.get().request(spec, params)?;
+        request.produce(&instance.shape, |batch, out| {
+            let better = prepared(py, &instance, &request.operands)?;
+            self.fill(
+                py,
+                better.as_deref().unwrap_or(&*instance),
+                &request.operands,
+                batch,
+                out,
+            )
+        })
+    }
+}
+
+#[pymethods]
+impl Driver {
+    /// `threads` is the caller's choice, and `default` the environment's. A `block` is the shape of
+    /// a larger array, and the corner of the part of it to draw.
+    #[new]
+    #[pyo3(signature = (stream, threads, default=None, block=None))]
+    fn new(
+        stream: Py<Stream>,
+        threads: Option<usize>,
+        default: Option<usize>,
+        block: Option<(Vec<usize>, Vec<usize>)>,
+    ) -> PyResult<Self> {
+        let block = block.map(|(whole, corner)| Block::new(whole.into(), corner.into()));
+        Ok(Self {
+            stream,
+            threads: threads.map_or(Threads::Default(default), Threads::Chosen),
+            source: block.transpose()?.map(|block| Box::new(block) as _),
+        })
+    }
+
+    #[getter]
+    fn threads(&self) -> usize {
+        self.threads.count()
+    }
+
+    /// `kernel` is a `Law` or a `Kernel`.
+    #[pyo3(signature = (kernel, size, dtype, out, /, *params))]
+    fn draw<'py>(
+        &self,
+        kernel: &Bound<'py, PyAny>,
+        size: Option<&Bound<'py, PyAny>>,
+        dtype: Option<&Bound<'py, PyAny>>,
+        out: Option<&Bound<'py, PyAny>>,
+        params: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        if dtype.or(out).is_none() && self.source.is_none() {
+            let short = briefly_in_default_mode(|| match kernel.cast_exact::<Law>() {
+                Ok(law) => self.short(
+                    (law.get().of_scalars.as_ref()?, law.get().law.implied),
+                    size,
+                    params,
+                ),
+                Err(_) => self.short(
+                    (kernel.cast::<Kernel>().ok()?.get().inner(), &[]),
+                    size,
+                    params,
+                ),
+            });
+            if let Some(values) = short {
+                return values;
+            }
+        }
+        in_default_mode(|| self.long(kernel, OutputSpec { size, dtype, out }, params))
+    }
+
+    /// Fails or warns as `draw` would before drawing, and returns an empty array of its dtype.
+    #[pyo3(signature = (law, size, dtype, out, /, *params))]
+    fn check<'py>(
+        &self,
+        law: &Law,
+        size: Option<&Bound<'py, PyAny>>,
+        dtype: Option<&Bound<'py, PyAny>>,
+        out: Option<&Bound<'py, PyAny>>,
+        params: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        in_default_mode(|| {
+            let (request, instance) = law.request(OutputSpec { size, dtype, out }, params)?;
+            request.batch(&instance.shape)?;
+            prepared(params.py(), &instance, &request.operands)?;
+            Ok(convert::empty(params.py(), &[0], request.dtype)?.into_any())
+        })
+    }
+
+    /// Jumps over `count` values of a law whose parameters have these `shapes`, and returns an empty
+    /// array of the dtype that they would have.
+    fn skip<'py>(
+        &self,
+        py: Python<'py>,
+        law: &Law,
+        shapes: Vec<Vec<usize>>,
+        count: u128,
+        dtype: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let spec = OutputSpec {
+            size: None,
+            dtype,
+            out: None,
+        };
+        let dtype = Request::new(py, (spec, law.law.output), (&[], &[]), std::iter::empty())?.dtype;
+        let layout = law.instance(&shapes)?.layout();
+        let distance = Distance::Values(layout, count);
+        self.hold(py)?.atomically(
+            BRIEF,
+            || distance.clone(),
+            |own, interrupt| {
+                own.require_jumps(layout)?;
+                own.pass(&distance, interrupt)
+            },
+        )?;
+        Ok(convert::empty(py, &[0], dtype)?.into_any())
+    }
+
+    fn advance(&self, py: Python, raws: BigUint) -> PyResult<()> {
+        let distance = Distance::Raws(raws);
+        self.hold(py)?.atomically(
+            BRIEF,
+            || distance.clone(),
+            |own, interrupt| own.pass(&distance, interrupt),
+        )
+    }
+}

@@ -1,0 +1,67 @@
+"""Released values never change, and what users stored opens whole."""
+
+import base64
+import json
+import pickle
+from pathlib import Path
+
+import frozen
+import numpy as np
+import pytest
+import variates as va
+from checks import ALL_ENGINES, run_python
+
+LEVELS = ["baseline", "avx2", "avx512"]
+STORED = json.loads((Path(__file__).parents[1] / "data/stored_v1.json").read_text())
+
+
+@pytest.mark.parametrize("threads", ["1", "3"])
+@pytest.mark.parametrize("level", LEVELS)
+def test_known_answers(level, threads):
+    if LEVELS.index(level) > LEVELS.index(va.cpu_level()):
+        pytest.skip(f"this CPU has no {level}")
+    found = json.loads(
+        run_python(frozen.__file__, VARIATES_CPU=level, VARIATES_NUM_THREADS=threads).stdout
+    )
+    assert found == {"level": level, "digests": json.loads(frozen.PATH.read_text())}
+
+
+def continued(thing):
+    """A digest of what comes next: with the spare normal, the children, and the streams."""
+    if isinstance(thing, va.Sampler):
+        return frozen.digest(thing.sample(20_000, rng=1))
+    if isinstance(thing, va.classic.R):
+        return frozen.digest(thing.runif(9))
+    rng = va.default_rng(thing)
+    streams = thing.stream(1).random_raw(3) if isinstance(thing, va.MRG32k3a) else []
+    return frozen.digest(
+        rng.normal(size=3, method="box_muller"), rng.random(700), rng.spawn(1)[0].random(3), streams
+    )
+
+
+@pytest.mark.parametrize("name", STORED["states"])
+def test_a_stored_state_continues(name):
+    engine = ALL_ENGINES[name](None)
+    engine.state, expected = STORED["states"][name]
+    assert continued(engine) == expected
+
+
+@pytest.mark.parametrize("name", STORED["pickles"])
+def test_a_stored_pickle_continues(name):
+    data, expected = STORED["pickles"][name]
+    assert continued(pickle.loads(base64.b64decode(data))) == expected
+
+
+def test_every_kind_of_thing_is_stored():
+    kinds = {
+        type(pickle.loads(base64.b64decode(data))).__name__
+        for data, _ in STORED["pickles"].values()
+    }
+    public = {
+        name
+        for module in (va, va.classic)
+        for name in module.__all__
+        if isinstance(getattr(module, name), type)
+    }
+    assert kinds == public - {"Engine", "Sampler", "Lattice"}
+    assert np.array_equal(list(STORED["states"]), list(ALL_ENGINES))
