@@ -23,9 +23,12 @@ __all__ = [
     "cpu_level",
     "default_threads",
     "draw_each",
+    "environment",
     "evaluate",
+    "generate_state",
     "limit_threads",
     "measure_noise",
+    "shortcut",
     "shuffle",
     "subset",
 ]
@@ -188,3 +191,8 @@ def measure_noise(
 ) -> float: ...
 def shuffle(driver: Driver, array: NDArray[Any]) -> None: ...
 def subset(driver: Driver, population: int, count: int, weights: _Reals | None) -> _Integers: ...
+def environment(name: str) -> str: ...
+def generate_state(pool: Sequence[int], count: int) -> list[int]: ...
+def shortcut(
+    face: object, law: Law, arguments: Sequence[tuple[str, bool, list[Any]]]
+) -> Callable[..., Any]: ...

@@ -11,6 +11,7 @@ mod mrg32k3a;
 mod mt19937;
 mod ran2;
 mod scripted;
+pub mod seed_sequence;
 #[cfg(test)]
 mod tests;
 mod xoshiro;
@@ -22,6 +23,9 @@ use num_bigint::BigUint;
 use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
 pub use foreign::{BitGen, Foreign};
+
+/// The greatest uniform in single precision.
+pub const TOP_SINGLE: f32 = 1f32.next_down();
 
 /// Fixed facts about an engine.
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +77,13 @@ pub trait Engine: Duplicate + Send + Sync {
 
     fn uniforms(&mut self, out: &mut [f64]) {
         out.fill_with(|| self.next_uniform());
+    }
+
+    /// Uniforms rounded to single precision, but not up to 1.
+    fn singles(&mut self, out: &mut [f32]) {
+        let mut u = Buffer::new(out.len());
+        self.uniforms(&mut u);
+        map!(out, |u| (u as f32).min(TOP_SINGLE));
     }
 
     /// Makes words, or the bits of `uniforms`, and does as much of a copy meanwhile as it likes.

@@ -155,6 +155,10 @@ impl<'a> Job<'a> {
         least: f64,
         interrupt: Interrupt,
     ) -> Result<()> {
+        if self.layout.verbatim && self.target.dtype() == Dtype::F32 {
+            (self.target).write_as(tile.start, tile.len(), |out| engine.singles(out));
+            return Ok(());
+        }
         if self.layout.verbatim {
             return self.store(tile, |out| draw(engine, self.layout.feed, out));
         }

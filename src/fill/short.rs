@@ -1,7 +1,8 @@
 //! The short way to a few values of a law with constant parameters: one tile, written in place.
 
-use super::Stream;
+use super::store::Target;
 use super::stream::draw;
+use super::{Array, Dtype, Stream};
 use crate::error::{NEVER, Result};
 use crate::law::frame::{Feed, Kernel, Layout, Params, Tile};
 use crate::simd::Buffer;
@@ -19,7 +20,7 @@ pub struct Short<'a, K: ?Sized> {
 impl<'a, K: Kernel + ?Sized> Short<'a, K> {
     /// `None` if the draw must go the long way, which is also where bad parameters are explained.
     /// The kernel's values and parameters are scalars.
-    #[inline]
+    #[inline(always)]
     pub fn new(kernel: &'a K, params: Params<'a>) -> Option<Self> {
         let (layout, declared) = (kernel.layout(), kernel.params());
         let simple = layout.inputs <= MOST_INPUTS && !matches!(layout.feed, Feed::Normals(_));
@@ -56,5 +57,18 @@ impl<'a, K: Kernel + ?Sized> Short<'a, K> {
             ..Tile::new(out.len(), inputs, self.params, NEVER)
         };
         self.kernel.fill(tile, out)
+    }
+
+    /// The same into an array of any dtype that holds the values.
+    pub fn store(&self, stream: &mut Stream, out: &Array) -> Result<()> {
+        let target = Target::new(out, self.layout.output);
+        target.write(0, target.len(), |values| {
+            self.draw(stream, values)?;
+            if target.dtype() == Dtype::F32 {
+                self.kernel
+                    .confine(self.params, bytemuck::cast_slice_mut(values));
+            }
+            Ok(())
+        })
     }
 }

@@ -7,7 +7,7 @@ use super::view::View;
 use super::{Array, Dtype};
 use crate::error::{Error, Result};
 use crate::law::frame::Output;
-use crate::simd::{Buffer, LINE, StreamingCopy, count, fence};
+use crate::simd::{Buffer, LINE, StreamingCopy, fence, vectorised};
 
 /// Outputs from this size on would not stay in cache anyway.
 const BEYOND_CACHE: usize = 32 << 20;
@@ -121,15 +121,25 @@ impl Target {
     }
 
     fn narrow<T: Pod>(&self, start: usize, values: &[u64], convert: impl Fn(u64) -> T + Copy) {
+        self.write_as(start, values.len(), |out| {
+            map!(out, |values| convert(values))
+        });
+    }
+
+    /// As [`Target::write`], for elements that `make` gives in the output's own type.
+    #[inline]
+    pub fn write_as<T: Pod>(&self, start: usize, count: usize, make: impl FnOnce(&mut [T])) {
+        assert!(start + count <= self.view.len && size_of::<T>() == self.dtype().size());
         match self.view.contiguous().filter(|_| !self.streaming) {
             Some(base) => {
-                // SAFETY: the elements are in the view, aligned and of this type, and no other tile has them.
-                let slots = unsafe {
-                    std::slice::from_raw_parts_mut(base.cast::<T>().add(start), values.len())
-                };
-                map!(slots, |values| convert(values));
+                // SAFETY: the elements are in the view, aligned and of this size, and no other tile has them.
+                make(unsafe { std::slice::from_raw_parts_mut(base.cast::<T>().add(start), count) })
             }
-            None => self.store(start, &mapped!(|values| convert(values))),
+            None => {
+                let mut values = Buffer::new(count);
+                make(&mut values);
+                self.store(start, &values);
+            }
         }
     }
 
@@ -142,10 +152,16 @@ impl Target {
             low as i64
         };
         let high = high.min(i64::MAX.into()) as i64;
-        let fits = move |k: i64| (low <= k) & (k <= high);
-        if count(values, fits) == values.len() {
+        // The range is a power of two long, so the bits of all the offsets tell whether each fits.
+        let offsets = vectorised(
+            &mut (),
+            #[inline(always)]
+            |_| values.iter().fold(0, |all, k| all | k.wrapping_sub(low)),
+        );
+        if offsets as u64 <= high.abs_diff(low) {
             return Ok(());
         }
+        let fits = |k: i64| (low..=high).contains(&k);
         let at = values.iter().position(|&k| !fits(k)).unwrap_or(0);
         let value = match self.output {
             Output::Unsigned => i128::from(values[at] as u64),

@@ -7,7 +7,8 @@ use numpy::{
 };
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString};
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyString, PyTuple};
+use pyo3::{PyErrArguments, intern};
 
 use crate::error::{require, reserve};
 use crate::fill::{Array, Dtype, Operand, Shape};
@@ -54,14 +55,28 @@ pub unsafe fn describe(array: &NumpyArray, dtype: Dtype) -> Array {
     }
 }
 
-pub fn require_writable(array: &NumpyArray, name: &str) -> PyResult<()> {
+pub fn is_writable(array: &NumpyArray) -> bool {
     // SAFETY: the pointer is to a live array.
-    let flags = unsafe { (*array.as_array_ptr()).fields.flags };
+    unsafe { (*array.as_array_ptr()).fields.flags & NPY_ARRAY_WRITEABLE != 0 }
+}
+
+pub fn require_writable(array: &NumpyArray, name: &str) -> PyResult<()> {
     require!(
-        flags & NPY_ARRAY_WRITEABLE != 0,
+        is_writable(array),
         "{name} must be writable, and is read-only"
     );
     Ok(())
+}
+
+/// The NumPy scalar for the element that `bytes` start with.
+pub fn scalar(py: Python<'_>, bytes: [u8; 8], dtype: Dtype) -> PyResult<Bound<'_, PyAny>> {
+    let (mut slot, descriptor) = (u64::from_ne_bytes(bytes), descriptor(py, dtype));
+    let (data, no_base) = ((&raw mut slot).cast(), std::ptr::null_mut());
+    // SAFETY: NumPy copies one number from the slot, and borrows the descriptor.
+    unsafe {
+        let new = PY_ARRAY_API.PyArray_Scalar(py, data, descriptor.as_dtype_ptr(), no_base);
+        Bound::from_owned_ptr_or_err(py, new)
+    }
 }
 
 /// Takes over the new array that a NumPy function returned, or its error.
@@ -123,47 +138,70 @@ pub fn to_vec<T: numpy::Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> PyResu
     Ok(items)
 }
 
-fn brief(value: &Bound<PyAny>) -> String {
-    let text = value
-        .repr()
-        .map_or_else(|_| "such a value".into(), |text| text.to_string());
-    if text.chars().count() > 80 {
-        text.chars().take(77).chain("...".chars()).collect()
-    } else {
-        text
+/// A message that shows a value. It is written as the error is raised, when the stack is at its
+/// shallowest, because a `repr` can need much of a small one.
+struct Showing(String, Py<PyAny>, String);
+
+impl Showing {
+    fn new(before: &str, value: &Bound<PyAny>, after: &str) -> Self {
+        Self(before.into(), value.clone().unbind(), after.into())
+    }
+}
+
+impl PyErrArguments for Showing {
+    fn arguments(self, py: Python) -> Py<PyAny> {
+        let Self(before, value, after) = self;
+        let mut text =
+            (value.bind(py).repr()).map_or_else(|_| "such a value".into(), |text| text.to_string());
+        if text.chars().count() > 80 {
+            text = text.chars().take(77).chain("...".chars()).collect();
+        }
+        PyString::new(py, &format!("{before}, got {text}{after}"))
+            .into_any()
+            .unbind()
     }
 }
 
 fn length(item: &Bound<PyAny>, size: &Bound<PyAny>) -> PyResult<usize> {
-    let wrong = || {
-        PyTypeError::new_err(format!(
-            "size must be an integer or a sequence of integers, got {}",
-            brief(size)
-        ))
-    };
+    let showing = |text: &str| Showing::new(text, size, "");
+    let wrong =
+        || PyTypeError::new_err(showing("size must be an integer or a sequence of integers"));
     if item.is_instance_of::<PyBool>() {
         return Err(wrong());
     }
     match item.extract::<isize>() {
         Ok(len @ 0..) => Ok(len as usize),
-        Ok(_) => Err(PyValueError::new_err(format!(
-            "size must not be negative, got {}",
-            brief(size)
-        ))),
-        Err(error) if error.is_instance_of::<PyOverflowError>(item.py()) => {
-            Err(PyValueError::new_err(format!(
-                "size is too large for an array, got {}",
-                brief(size)
-            )))
-        }
+        Ok(_) => Err(PyValueError::new_err(showing("size must not be negative"))),
+        Err(error) if error.is_instance_of::<PyOverflowError>(item.py()) => Err(
+            PyValueError::new_err(showing("size is too large for an array")),
+        ),
         Err(_) => Err(wrong()),
     }
 }
 
+/// The shape for a `size` that is a good one, and plainly an `int` or a tuple of them.
+#[inline]
+pub fn plain_shape(size: &Bound<PyAny>) -> Option<Shape> {
+    let length = |item: &Bound<PyAny>| {
+        let len: isize = item.cast_exact::<PyInt>().ok()?.extract().ok()?;
+        usize::try_from(len).ok()
+    };
+    let mut shape = Shape::new();
+    if size.is_exact_instance_of::<PyTuple>() {
+        for item in size.cast_exact::<PyTuple>().ok()?.iter_borrowed() {
+            shape.push(length(&item)?);
+        }
+    } else {
+        shape.push(length(size)?);
+    }
+    (shape.len() <= MOST_AXES).then_some(shape)
+}
+
 pub fn shape(size: &Bound<PyAny>) -> PyResult<Shape> {
-    let is_sequence = !size.is_exact_instance_of::<PyInt>()
-        && size.len().is_ok()
-        && size.hasattr("__getitem__")?;
+    if let Some(shape) = plain_shape(size) {
+        return Ok(shape);
+    }
+    let is_sequence = size.hasattr(intern!(size.py(), "__getitem__"))? && size.len().is_ok();
     if !is_sequence {
         return Ok(Shape::from_elem(length(size, size)?, 1));
     }
@@ -186,7 +224,7 @@ pub fn constant(number: Number, value: &Bound<PyAny>) -> Option<PyResult<u64>> {
 }
 
 #[inline]
-fn number_of(number: Number, value: &Bound<PyAny>) -> PyResult<u64> {
+pub fn number_of(number: Number, value: &Bound<PyAny>) -> PyResult<u64> {
     match number {
         Number::Real => value.extract::<f64>().map(to_bits),
         Number::Signed => value.extract::<i64>().map(to_bits),
@@ -212,12 +250,8 @@ pub fn operand<'py>(
         } else {
             "a 64-bit integer"
         };
-        let message = format!(
-            "{} must be {wanted} or an array of them, got {}: {}",
-            param.name,
-            brief(value),
-            error.value(py)
-        );
+        let before = format!("{} must be {wanted} or an array of them", param.name);
+        let message = Showing::new(&before, value, &format!(": {}", error.value(py)));
         PyErr::from_type(error.get_type(py), message)
     };
     let set = (param.role != Role::Varying).then(|| number_of(number, value));

@@ -7,22 +7,25 @@ use std::ops::Range;
 use num_bigint::BigUint;
 use pyo3::exceptions::PyRuntimeWarning;
 use pyo3::prelude::*;
-use pyo3::types::{PyInt, PyTuple};
+use pyo3::types::PyTuple;
+use smallvec::SmallVec;
 
-use super::convert::{self, constant, filled};
+use super::convert;
 use super::held::Held;
 use super::kernels::Kernel;
 use super::laws::Law;
-use super::request::{OutputSpec, Request, number};
+use super::request::{OutputSpec, Request};
 use super::signals::{BRIEF, detached_if_long};
 use super::stream::Stream;
 use crate::error::NEVER;
 use crate::fill::{
-    self, Array, Block, Distance, Dtype, Job, MOST_PARAMS, NextOutputs, Operand, SHORT, Short,
-    Source, Threads, WORTH_THREADS, instance_for,
+    self, Array, Block, Distance, Job, MOST_PARAMS, NextOutputs, Operand, Source, Threads,
+    WORTH_THREADS, instance_for,
 };
-use crate::law::frame::{self, Instance, Kernel as _, Params, Prepared, Values, to_bits};
-use crate::simd::mode::{briefly_in_default_mode, in_callers_mode, in_default_mode};
+use crate::law::frame::{self, Instance, Kernel as _, Prepared};
+use crate::simd::mode::{in_callers_mode, in_default_mode};
+
+type Arguments<'a, 'py> = SmallVec<[Borrowed<'a, 'py, PyAny>; MOST_PARAMS]>;
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct Driver {
@@ -60,15 +63,16 @@ fn prepared(
 impl Law {
     fn request<'py>(
         &self,
+        py: Python<'py>,
         spec: OutputSpec<'_, 'py>,
-        params: &Bound<'py, PyTuple>,
+        params: &[Borrowed<'_, 'py, PyAny>],
     ) -> PyResult<(Request<'static, 'py>, Cow<'_, Instance>)> {
         let law = self.law;
         let request = Request::new(
-            params.py(),
+            py,
             (spec, law.output),
             (law.params, law.implied),
-            params.iter(),
+            params.iter().map(|own| (**own).clone()),
         )?;
         let instance = match &self.of_scalars {
             Some(instance) => Cow::Borrowed(instance),
@@ -79,6 +83,7 @@ impl Law {
 }
 
 impl Driver {
+    #[inline(always)]
     pub fn hold<'a>(&'a self, py: Python<'a>) -> PyResult<Held<'a>> {
         self.stream.get().0.hold(py)
     }
@@ -92,44 +97,10 @@ impl Driver {
         }
     }
 
-    /// The values, if they can be had the short way.
+    /// Whether each value takes the stream's next outputs.
     #[inline]
-    fn short<'py, K: frame::Kernel + ?Sized>(
-        &self,
-        (kernel, implied): (&K, &[f64]),
-        size: Option<&Bound<PyAny>>,
-        params: &Bound<'py, PyTuple>,
-    ) -> Option<PyResult<Bound<'py, PyAny>>> {
-        let py = params.py();
-        let len = match size {
-            Some(size) => Some(
-                size.cast_exact::<PyInt>()
-                    .ok()?
-                    .extract()
-                    .ok()
-                    .filter(|len| (1..=SHORT).contains(len))?,
-            ),
-            None => None,
-        };
-        let mut values = [Values::One(0); MOST_PARAMS];
-        let values = values.get_mut(..params.len() + implied.len())?;
-        for ((slot, param), value) in values
-            .iter_mut()
-            .zip(kernel.params())
-            .zip(params.iter_borrowed())
-        {
-            *slot = Values::One(constant(param.domain.number, &value)?.ok()?);
-        }
-        for (slot, &value) in values[params.len()..].iter_mut().zip(implied) {
-            *slot = Values::One(to_bits(value));
-        }
-        let short = Short::new(kernel, Params(values))?;
-        let fill = |out: &mut [u64]| self.hold(py)?.draw(|own| short.draw(own, out));
-        let (mut one, dtype) = ([0], Dtype::native(short.layout.output));
-        Some(match len {
-            Some(len) => filled(py, &[len], short.layout.output, fill),
-            None => fill(&mut one).and_then(|()| number(py, one[0].to_ne_bytes(), dtype)),
-        })
+    pub fn takes_next_outputs(&self) -> bool {
+        self.source.is_none()
     }
 
     /// Makes the values in `range` of a job, or else none.
@@ -165,33 +136,37 @@ impl Driver {
         self.run(&self.hold(py)?, &job, 0..job.count)
     }
 
-    fn long<'py>(
+    /// Any draw of a `Law` or a `Kernel`.
+    #[inline(never)]
+    pub fn long<'py>(
         &self,
         kernel: &Bound<'py, PyAny>,
         spec: OutputSpec<'_, 'py>,
-        params: &Bound<'py, PyTuple>,
+        params: &[Borrowed<'_, 'py, PyAny>],
     ) -> PyResult<Bound<'py, PyAny>> {
-        let py = params.py();
-        let Ok(law) = kernel.cast_exact::<Law>() else {
-            let kernel = kernel.cast::<Kernel>()?.get().inner();
-            let request = Request::new(
-                py,
-                (spec, kernel.layout().output),
-                (&[], &[]),
-                params.iter(),
-            )?;
-            return request.produce(&[], |batch, out| self.fill(py, kernel, &[], batch, out));
-        };
-        let (request, instance) = law.get().request(spec, params)?;
-        request.produce(&instance.shape, |batch, out| {
-            let better = prepared(py, &instance, &request.operands)?;
-            self.fill(
-                py,
-                better.as_deref().unwrap_or(&*instance),
-                &request.operands,
-                batch,
-                out,
-            )
+        let py = kernel.py();
+        in_default_mode(|| {
+            let Ok(law) = kernel.cast_exact::<Law>() else {
+                let kernel = kernel.cast::<Kernel>()?.get().inner();
+                let request = Request::new(
+                    py,
+                    (spec, kernel.layout().output),
+                    (&[], &[]),
+                    params.iter().map(|own| (**own).clone()),
+                )?;
+                return request.produce(&[], |batch, out| self.fill(py, kernel, &[], batch, out));
+            };
+            let (request, instance) = law.get().request(py, spec, params)?;
+            request.produce(&instance.shape, |batch, out| {
+                let better = prepared(py, &instance, &request.operands)?;
+                self.fill(
+                    py,
+                    better.as_deref().unwrap_or(&*instance),
+                    &request.operands,
+                    batch,
+                    out,
+                )
+            })
         })
     }
 }
@@ -231,24 +206,22 @@ impl Driver {
         out: Option<&Bound<'py, PyAny>>,
         params: &Bound<'py, PyTuple>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        if dtype.or(out).is_none() && self.source.is_none() {
-            let short = briefly_in_default_mode(|| match kernel.cast_exact::<Law>() {
-                Ok(law) => self.short(
-                    (law.get().of_scalars.as_ref()?, law.get().law.implied),
-                    size,
-                    params,
-                ),
-                Err(_) => self.short(
-                    (kernel.cast::<Kernel>().ok()?.get().inner(), &[]),
-                    size,
-                    params,
-                ),
-            });
-            if let Some(values) = short {
-                return values;
+        let (py, spec) = (params.py(), OutputSpec { size, dtype, out });
+        let params: Arguments = params.iter_borrowed().collect();
+        let short = || match kernel.cast_exact::<Law>() {
+            Ok(law) => {
+                let (instance, law) = (law.get().of_scalars.as_ref()?, law.get().law);
+                self.short(py, (instance, law.implied), spec, &params)
             }
+            Err(_) => {
+                let kernel = kernel.cast::<Kernel>().ok()?.get().inner();
+                self.short(py, (kernel, &[]), spec, &params)
+            }
+        };
+        match short() {
+            Some(outcome) => outcome.map_err(|error| *error),
+            None => self.long(kernel, spec, &params),
         }
-        in_default_mode(|| self.long(kernel, OutputSpec { size, dtype, out }, params))
     }
 
     /// Fails or warns as `draw` would before drawing, and returns an empty array of its dtype.
@@ -262,7 +235,9 @@ impl Driver {
         params: &Bound<'py, PyTuple>,
     ) -> PyResult<Bound<'py, PyAny>> {
         in_default_mode(|| {
-            let (request, instance) = law.request(OutputSpec { size, dtype, out }, params)?;
+            let given: Arguments = params.iter_borrowed().collect();
+            let (request, instance) =
+                law.request(params.py(), OutputSpec { size, dtype, out }, &given)?;
             request.batch(&instance.shape)?;
             prepared(params.py(), &instance, &request.operands)?;
             Ok(convert::empty(params.py(), &[0], request.dtype)?.into_any())

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::foreign::Foreign;
 use super::lock::RawLock;
-use super::signals::{BRIEF, detached, detached_with, run_handlers};
+use super::signals::{BRIEF, detached_with, run_handlers};
 use crate::error::{Interrupt, NEVER, Result};
 use crate::fill::{self, Distance};
 use crate::simd::mode::briefly_in_default_mode;
@@ -17,6 +17,8 @@ struct State {
     /// The outputs that a long call is using, on a copy of the stream. A signal handler that draws
     /// meanwhile first moves past them.
     reserved: Option<Distance>,
+    /// Whether a handler has set out to move past them.
+    is_passing: bool,
 }
 
 pub struct Guarded {
@@ -34,6 +36,7 @@ impl Guarded {
         let state = State {
             stream,
             reserved: None,
+            is_passing: false,
         }
         .into();
         Self {
@@ -48,7 +51,7 @@ impl Guarded {
         unsafe { &raw mut (*self.state.get()).stream }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn hold<'a>(&'a self, py: Python<'a>) -> PyResult<Held<'a>> {
         if let Some(foreign) = &self.foreign {
             foreign.begin(py)?;
@@ -132,15 +135,25 @@ impl Held<'_> {
     /// Moves past the outputs that an interrupted call is using.
     #[inline]
     pub fn settle(&self) -> PyResult<()> {
-        if self.own.lock.depth() > 1
-            && let Some(distance) = self.with(|state| state.reserved.clone())
-        {
-            let mut copy = self.look(Clone::clone);
-            detached(self.py, |interrupt| copy.pass(&distance, interrupt))?;
-            // Unless a further handler has done so meanwhile.
-            if self.with(|state| state.reserved.is_some()) {
-                self.commit(&copy, None);
-            }
+        match self.own.lock.depth() {
+            1 => Ok(()),
+            _ => self.pass_reserved(),
+        }
+    }
+
+    #[inline(never)]
+    fn pass_reserved(&self) -> PyResult<()> {
+        let Some(distance) = self.with(|state| state.reserved.clone()) else {
+            return Ok(());
+        };
+        // A handler that interrupts this starts anew. It is not interrupted in its turn, or a timer
+        // could keep them all from ever finishing.
+        let is_first = !self.with(|state| std::mem::replace(&mut state.is_passing, true));
+        let check = |py: Python| if is_first { run_handlers(py) } else { Ok(()) };
+        let mut copy = self.look(Clone::clone);
+        detached_with(self.py, check, |interrupt| copy.pass(&distance, interrupt))?;
+        if self.with(|state| state.reserved.is_some()) {
+            self.commit(&copy, None);
         }
         Ok(())
     }
@@ -167,7 +180,7 @@ impl Held<'_> {
         work().or_else(|error| self.restore(&snapshot).and(Err(error)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn exclusively(&self, work: impl FnOnce() -> PyResult<()>) -> PyResult<()> {
         match &self.own.foreign {
             Some(foreign) => foreign.exclusively(self.py, work),
@@ -176,7 +189,7 @@ impl Held<'_> {
     }
 
     /// Draws briefly, by `work` that cannot fail once it has begun.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self, work: impl FnOnce(&mut fill::Stream) -> Result<()>) -> PyResult<()> {
         self.settle()?;
         self.exclusively(|| Ok(self.with(|state| work(&mut state.stream))?))
@@ -200,7 +213,9 @@ impl Held<'_> {
                 // On a copy, because a signal handler or a forked child may look at the engine. A
                 // copy of NumPy's shares its state, so a handler's draws just come between ours.
                 let mut copy = self.look(Clone::clone);
-                self.with(|state| state.reserved = foreign.is_none().then(distance));
+                self.with(|state| {
+                    (state.reserved, state.is_passing) = (foreign.is_none().then(distance), false);
+                });
                 let check = |py: Python| {
                     foreign.map_or_else(|| run_handlers(py), |own| own.run_handlers(py))
                 };

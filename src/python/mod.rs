@@ -3,6 +3,7 @@
 mod ars;
 mod capsule;
 mod convert;
+mod descriptor;
 mod driver;
 mod foreign;
 mod functions;
@@ -13,6 +14,8 @@ mod lock;
 mod native;
 mod request;
 mod sequences;
+mod short;
+mod shortcut;
 mod signals;
 mod stream;
 
@@ -65,6 +68,17 @@ fn cpu_level() -> &'static str {
 #[pyfunction]
 fn default_threads(asked: Option<usize>) -> usize {
     Threads::Default(asked).count()
+}
+
+/// As `os.environ.get(name, "")`, in a tenth of the time.
+#[pyfunction]
+fn environment(name: &str) -> String {
+    std::env::var_os(name).map_or_else(String::new, |text| text.to_string_lossy().into())
+}
+
+#[pyfunction]
+fn generate_state(pool: Vec<u32>, count: u32) -> Vec<u64> {
+    crate::engine::seed_sequence::generate_state(&pool, count as usize)
 }
 
 #[pyfunction]
@@ -124,6 +138,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(ars::measure_noise, module)?)?;
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
+    module.add_function(wrap_pyfunction!(environment, module)?)?;
+    module.add_function(wrap_pyfunction!(generate_state, module)?)?;
+    module.add_function(wrap_pyfunction!(shortcut::shortcut, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(sequences::shuffle, module)?)?;
     module.add_function(wrap_pyfunction!(sequences::subset, module)?)?;

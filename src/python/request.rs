@@ -165,6 +165,7 @@ impl<'a, 'py> Request<'a, 'py> {
 }
 
 /// The Python number for the element that `bytes` start with.
+#[inline(always)]
 pub fn number(py: Python<'_>, bytes: [u8; 8], dtype: Dtype) -> PyResult<Bound<'_, PyAny>> {
     fn first<T: bytemuck::Pod>(bytes: [u8; 8]) -> T {
         bytemuck::pod_read_unaligned(&bytes[..size_of::<T>()])

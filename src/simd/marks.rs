@@ -41,6 +41,7 @@ impl Marked for u64 {
 pub fn marked<T: Marked>(values: &[T]) -> Buffer<usize> {
     match *bytemuck::cast_slice(values) {
         [only] if !is_mark(only) => Buffer::empty(),
+        [_] => Buffer::from_fn(1, |_| 0),
         ref bits => find(bits),
     }
 }

@@ -313,3 +313,17 @@ def test_what_the_docs_say_takes_uniforms_does(name, uniforms):
     rng = va.Generator(va.MRG32k3a(1))
     ON_UNIFORMS[name](rng)
     assert rng.bit_generator.random_raw() == va.MRG32k3a(1).advance(uniforms).random_raw()
+
+
+@pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.MT19937, va.KISS])
+@pytest.mark.parametrize("pool_size", [4, 5, 64])
+@pytest.mark.parametrize("entropy", [0, 2**200 + 1, [1, 2, 3]])
+def test_a_seed_sequence_gives_the_words_that_numpy_makes_of_it(engine, pool_size, entropy):
+    class Asked(np.random.SeedSequence):
+        """A subclass is asked for its words, while the core makes those of a plain one."""
+
+    plain, asked = (
+        engine(kind(entropy, spawn_key=(7,), pool_size=pool_size)).random_raw(700).tolist()
+        for kind in (np.random.SeedSequence, Asked)
+    )
+    assert plain == asked

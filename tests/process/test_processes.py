@@ -203,7 +203,7 @@ def test_everything_runs_on_a_small_stack():
     run_python(
         "-c",
         """
-import threading, variates as va
+import threading, numpy as np, variates as va
 from checks import ALL_ENGINES
 from table import OTHERS, SCALARS, log_normal
 done = []
@@ -213,6 +213,11 @@ def work():
         rng.normal(size=10**6), rng.bit_generator.advance(10**7), rng.permutation(9999)
     for case in SCALARS + OTHERS:
         case.draw(rng := va.default_rng(1, threads=2), 10**5), case.draw(rng)
+    for wrong in ({"loc": np.ones(100, "g") / 3}, {"size": np.ones(2) / 3}):
+        try:
+            rng.normal(**wrong)
+        except TypeError:
+            pass
     done.append(va.ARS(log_normal).sample(10**5))
 threading.stack_size(32 * 1024)
 (thread := threading.Thread(target=work)).start()

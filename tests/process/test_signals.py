@@ -142,6 +142,17 @@ def test_a_handler_s_draws_follow_those_of_the_call(name, engine, kind):
     assert state_of(rng) == state_of(calm)
 
 
+@pytest.mark.parametrize(("engine", "method"), [(va.Ran2, "ziggurat"), (va.Xoshiro256x8, "polar")])
+def test_a_timer_whose_handler_always_draws_lets_the_call_end(engine, method):
+    # No jump passes these values, and the timer ticks many times while a handler steps over them.
+    rng, calm, seen = va.Generator(engine(1)), va.Generator(engine(1)), []
+    lock = rng.bit_generator.lock
+    with ticking(lambda: lock.locked() and seen.append(rng.random())):
+        values = rng.normal(size=4 * 10**7, method=method, dtype="f4")
+    assert_same(values, calm.normal(size=len(values), method=method, dtype="f4"))
+    assert seen and sorted(seen) == sorted(calm.random(len(seen)))
+
+
 @pytest.mark.parametrize("engine", [np.random.PCG64, OldNumpyEngine])
 def test_a_handler_s_draws_from_a_numpy_engine_come_between_ours(engine):
     rng, seen = va.Generator(engine(1), 2), []

@@ -7,6 +7,7 @@ import numpy as np
 from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
+from variates._generator.shortcuts import add_shortcuts
 from variates._support.arguments import either
 from variates._support.types import RandomSource
 from variates.engines import Xoshiro256x8
@@ -90,6 +91,8 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
     __str__ = __repr__
 
 
+add_shortcuts(Generator)
+
 # The methods that draw independent values. `choice` takes any objects, so the core has no law.
 LAW_NAMES = sorted([*LAWS, "choice"])
 
@@ -122,6 +125,8 @@ def default_rng(seed: RandomSource = None, *, threads: int | None = None) -> Gen
     >>> va.default_rng(42).random() == va.default_rng(42, threads=1).random()
     True
     """
+    if seed is None or type(seed) is int:
+        return Generator(Xoshiro256x8(seed), threads)
     if isinstance(seed, Generator) and threads is None:
         return seed
     if isinstance(seed, np.random.Generator):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import BitGenerator, SeedSequence
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
-from variates._core import INPUTS, Driver, Stream, after_fork
+from variates._core import INPUTS, Driver, Stream, after_fork, generate_state
 from variates._support.arguments import either, integer
 from variates._support.types import Seed, Size
 
@@ -62,7 +62,7 @@ class Engine(BitGenerator):
         parts: Sequence["Engine"] = (),
     ) -> None:
         """Make the core's engine, as yet unseeded."""
-        if "_stream" in vars(self):
+        if hasattr(self, "_stream"):
             # NumPy's generators keep a bare pointer to the core's engine.
             raise RuntimeError("an engine cannot be initialised twice; set its state instead")
         if not hasattr(self, "_kind"):
@@ -76,7 +76,10 @@ class Engine(BitGenerator):
 
     def _seed(self, seed: Seed) -> None:
         sequence: Any = seed if hasattr(seed, "generate_state") else _sequence(seed)
-        self._stream.seed(sequence.generate_state(self._entropy_words, np.uint64).tolist())
+        if type(sequence) is SeedSequence:
+            self._stream.seed(generate_state(sequence.pool.tolist(), self._entropy_words))
+        elif sequence is not _UNSEEDED:
+            self._stream.seed(sequence.generate_state(self._entropy_words, np.uint64).tolist())
         self._seed_seq = sequence
         self._started()
 

@@ -1,5 +1,6 @@
 //! The engine's published doubles, as they are or stretched to [low, high).
 
+use crate::engine::TOP_SINGLE;
 use crate::error::Error;
 use crate::law::frame::{Domain, Feed, Law, Output, Rule, Tile, confine};
 use crate::math::{at_least, at_most, open_unit};
@@ -7,8 +8,7 @@ use crate::simd::Arg;
 
 pub const RANDOM: Law =
     Law::verbatim("random", Feed::Uniforms, Output::Real).confined(|_, values| {
-        const TOP: f64 = 1f32.next_down() as f64;
-        crate::update!(values, |u| at_most(u, TOP));
+        crate::update!(values, |u| at_most(u, TOP_SINGLE.into()));
     });
 
 /// Uniforms from words, and never 0, for a quantile function that is the caller's to apply.

@@ -3,7 +3,7 @@
 
 use crate::error::Error;
 use crate::law::frame::{Domain, Feed, Law, Output, Param, Role, Rule, Tile};
-use crate::simd::Cases;
+use crate::simd::{Arg, Cases};
 
 pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
 pub const WORDS: Law = Law::verbatim("words", Feed::Words, Output::Unsigned);
@@ -74,6 +74,23 @@ fn below(range: u32, leading: u64, trailing: u64) -> u64 {
     })
 }
 
+/// The same for any range: long multiplication in base 2^32, of which only the carry is kept.
+#[inline(always)]
+fn up_to_by_halves(last: u64, [leading, trailing]: [u64; 2]) -> u64 {
+    const HALF: u64 = u32::MAX as u64;
+    let digits = [
+        trailing & HALF,
+        trailing >> 32,
+        leading & HALF,
+        leading >> 32,
+    ];
+    digits.iter().fold(0, |carry, &digit| {
+        // The range is `last + 1`, so the digit is added once more.
+        let lower = digit * (last & HALF) + digit + (carry & HALF);
+        digit * (last >> 32) + (lower >> 32) + (carry >> 32)
+    })
+}
+
 #[inline(always)]
 fn span(low: i64, high: i64, endpoint: i64) -> u64 {
     high.wrapping_sub(low)
@@ -84,6 +101,15 @@ fn span(low: i64, high: i64, endpoint: i64) -> u64 {
 fn fill(tile: Tile, out: &mut [i64]) {
     let [low, high, endpoint]: [_; 3] = tile.params.integers();
     let words = tile.inputs.as_chunks::<2>().0;
+    if let (Arg::One(low), Arg::One(high), Arg::One(endpoint)) = (low, high, endpoint)
+        && let last = span(low, high, endpoint)
+        && last != 0
+        && last & last.wrapping_add(1) == 0
+    {
+        // For a power of two, the leading bits are the value.
+        let spare = last.leading_zeros();
+        return map!(out, |words| low.wrapping_add((words[0] >> spare) as i64));
+    }
     let wide = cases!(
         tile.count,
         [low, high, endpoint],
@@ -95,10 +121,9 @@ fn fill(tile: Tile, out: &mut [i64]) {
             low.wrapping_add(below(range, words[0], words[1]) as i64)
         });
     } else {
-        for (i, (slot, &words)) in out.iter_mut().zip(words).enumerate() {
-            let last = span(low.at(i), high.at(i), endpoint.at(i));
-            *slot = low.at(i).wrapping_add(up_to(last, words) as i64);
-        }
+        map!(out, [low, high, endpoint], |words| {
+            low.wrapping_add(up_to_by_halves(span(low, high, endpoint), words) as i64)
+        });
     }
 }
 
@@ -122,6 +147,8 @@ mod tests {
                 let words = [(fraction >> 64) as u64, fraction as u64];
                 let exact = |range: u128| u64::try_from((BigUint::from(fraction) * range) >> 128u8).unwrap();
                 prop_assert_eq!(up_to(last, words), exact(u128::from(last) + 1));
+                prop_assert_eq!(up_to_by_halves(last, words), up_to(last, words));
+                prop_assert_eq!(up_to_by_halves(u64::MAX, words), words[0]);
                 prop_assert_eq!(up_to(u64::MAX, words), words[0]);
                 prop_assert_eq!(below(range, words[0], words[1]), exact(range.into()));
             }

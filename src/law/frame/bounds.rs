@@ -1,6 +1,6 @@
 //! Keeping values inside their law's bounds when they are stored in single precision.
 
-use crate::simd::{Arg, count};
+use crate::simd::{Arg, count, vectorised};
 
 /// Replaces each value that would round out of [`low`, `high`] with the nearest single inside, if
 /// the range holds one.
@@ -12,7 +12,25 @@ pub fn confine(values: &mut [f64], low: Arg, high: Arg) {
     }
 
     let none_stray = match (low, high) {
-        (Arg::One(low), Arg::One(high)) => count(values, |x| strays(x, low, high)) == 0,
+        (Arg::One(low), Arg::One(high)) => {
+            // What lies between two singles in the range cannot round out of it.
+            let (least, most) = (low as f32, high as f32);
+            let least = f64::from(if f64::from(least) < low {
+                least.next_up()
+            } else {
+                least
+            });
+            let most = f64::from(if f64::from(most) > high {
+                most.next_down()
+            } else {
+                most
+            });
+            vectorised(
+                &mut (),
+                #[inline(always)]
+                |_| (values.iter()).fold(true, |all, &x| all & (least <= x) & (x <= most)),
+            )
+        }
         _ => {
             count(
                 &mapped!([low, high], |values| u64::from(strays(values, low, high))),

@@ -83,6 +83,18 @@ fn retry<T: Marked, const W: usize, const N: usize>(
 ) {
     // With one word, the stream would be the very one that a ziggurat inside the attempt has used.
     const { assert!(W > 1) };
+    if out.len() == 1 {
+        // Nothing need be packed.
+        let mut stream = RetryStream::new(words.map(|plane| plane[0]));
+        for _ in 0..MOST_ROUNDS {
+            let fresh = [(); W].map(|()| [stream.word()]);
+            attempt(fresh.each_ref().map(|word| &word[..]), args, out);
+            if marked(out).is_empty() {
+                break;
+            }
+        }
+        return;
+    }
     let mut streams = Buffer::filled(positions.len(), RetryStream::salt(W));
     for plane in words {
         let word = Buffer::gathered(plane, &positions);
@@ -129,6 +141,9 @@ pub fn resolve_marked<T: Marked, const W: usize, const N: usize>(
     let undecided = marked(out);
     if undecided.is_empty() {
         return;
+    }
+    if out.len() == 1 {
+        return reject(words, args, out, attempt);
     }
     let own = words.map(|plane| Buffer::gathered(plane, &undecided));
     let rejected = marked(&run_packed(&undecided, own, args, out, &attempt));

@@ -1,0 +1,138 @@
+"""The short ways through a call, which nothing but the clock may tell from the long one."""
+
+import copy
+import gc
+import inspect
+import pickle
+import sys
+import typing
+import weakref
+from unittest import mock
+
+import cloudpickle
+import numpy as np
+import pytest
+import variates as va
+from checks import assert_same, state_of
+from hypothesis import given
+from hypothesis import strategies as st
+from table import SCALARS
+
+CASES = [case for case in SCALARS if not case.keywords]
+NAMES = sorted({case.law for case in CASES})
+INTEGER_TYPES = [np.dtype(kind + size).type for kind in "iu" for size in "1248"] + [np.bool_]
+
+
+def outcome(call):
+    """What a call returns or raises, and the state that it leaves."""
+    rng = va.default_rng(3)
+    try:
+        values = call(rng)
+    except (TypeError, ValueError, OverflowError) as error:
+        return type(error), str(error), state_of(rng)
+    return type(values), np.asarray(values).dtype, np.asarray(values).tolist(), state_of(rng)
+
+
+def assert_as_its_function(name, *args, **keywords):
+    function = getattr(va.Generator, name)
+    assert inspect.isfunction(function)
+    direct = outcome(lambda rng: getattr(rng, name)(*args, **keywords))
+    assert direct == outcome(lambda rng: function(rng, *args, **keywords))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_a_few_values_are_the_first_of_many(case):
+    dtypes = [None, np.float32] if case.draw(va.default_rng(1), 1).dtype.kind == "f" else [None]
+    for dtype in dtypes:
+        many, rng = case.draw(va.default_rng(1), 1000, dtype=dtype), va.default_rng(1)
+        singly = [case.draw(rng, dtype=dtype) for _ in range(300)]
+        shaped = [case.draw(rng, size, dtype=dtype) for size in [(), (3, 3), 255, (2, 1, 5)]]
+        given_out = case.draw(rng, out=np.empty((4, 2), many.dtype))
+        assert [own.shape for own in shaped] == [(), (3, 3), (255,), (2, 1, 5)]
+        few = np.concatenate([np.array(singly, many.dtype), *map(np.ravel, [*shaped, given_out])])
+        assert_same(few, many[: len(few)])
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_a_call_does_what_its_function_does(case):
+    names = list(inspect.signature(getattr(va.default_rng(), case.law)).parameters)
+    assert_as_its_function(case.law, *case.args)
+    assert_as_its_function(case.law, **dict(zip(names, case.args, strict=False)), size=2)
+    assert_as_its_function(case.law, *map(np.atleast_1d, case.args))
+    assert_as_its_function(case.law, *(np.array(arg)[()] for arg in case.args))
+    assert_as_its_function(case.law, *case.args[:-1])
+    assert_as_its_function(case.law, *case.args, *[None] * 6)
+    assert_as_its_function(case.law, *case.args, **{names[0]: 1})
+    for keywords in [
+        {"sise": 1},
+        {"".join(["si", "ze"]): 2},
+        {"size": True},
+        {"size": (2, -1)},
+        {"size": (0, 2)},
+        {"dtype": "nothing"},
+        {"dtype": np.int8},
+        {"dtype": ">f8"},
+        {"method": None},
+        {"method": "inversion"},
+        {"out": [0.0]},
+        {"out": np.broadcast_to(0.0, 3)},
+        {"out": np.zeros(3), "size": 4},
+        {"out": np.zeros(3), "dtype": np.float32},
+    ]:
+        assert_as_its_function(case.law, *case.args, **keywords)
+
+
+EDGES = [sign * 2**bits for bits in (0, 1, 7, 8, 15, 16, 31, 32, 63, 64, 127) for sign in (1, -1)]
+BOUNDS = st.builds(int.__add__, st.sampled_from(EDGES), st.integers(-1, 1))
+
+
+@pytest.mark.parametrize("dtype", [None, int, bool, "u2", float, *INTEGER_TYPES])
+@given(BOUNDS, st.none() | BOUNDS, st.sampled_from([None, (), 3]), st.booleans())
+def test_integers_do_what_their_function_does(dtype, low, high, size, endpoint):
+    assert_as_its_function("integers", low, high, size, dtype, endpoint)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_method_looks_like_its_function(name, rng):
+    method, function = getattr(rng, name), getattr(va.Generator, name)
+    assert inspect.ismethod(method) and method == getattr(rng, name)
+    assert (method.__name__, method.__doc__) == (name, function.__doc__)
+    assert inspect.signature(method) == inspect.signature(function.__get__(rng))
+    assert typing.get_type_hints(method) == typing.get_type_hints(function)
+
+
+@pytest.mark.parametrize("library", [pickle, cloudpickle])
+def test_a_bound_method_pickles(library, rng):
+    copies = [pickle.loads(library.dumps(rng.gamma)), copy.deepcopy(rng.gamma)]
+    assert [draw(2.0) for draw in copies] == [rng.gamma(2.0)] * 2
+
+
+def test_a_method_can_be_overridden_and_patched(rng):
+    class Doubled(va.Generator):
+        def normal(self, *args):
+            return 2 * super().normal(*args)
+
+    assert Doubled(va.MT19937(1)).normal(1, 2) == 2 * va.Generator(va.MT19937(1)).normal(1, 2)
+    for owner in (rng, va.Generator):
+        with mock.patch.object(owner, "normal", autospec=True, return_value="patched"):
+            assert rng.normal() == "patched"
+        assert type(rng.normal()) is float
+
+
+def test_a_generator_that_was_not_initialised_says_so():
+    with pytest.raises(AttributeError):
+        va.Generator.__new__(va.Generator).normal()
+
+
+def test_a_call_keeps_no_reference():
+    rng, mean, out = va.default_rng(1), np.ones(3), np.ones(3)
+    before = [sys.getrefcount(own) for own in (mean, out)]
+    for _ in range(10):
+        rng.normal(mean, out=out), rng.normal(out=out), rng.normal(mean, method="polar")
+        with pytest.raises(TypeError):
+            rng.normal(size=mean)
+    gc.collect()
+    assert [sys.getrefcount(own) for own in (mean, out)] == before
+    watch = weakref.ref(rng)
+    del rng
+    assert watch() is None
