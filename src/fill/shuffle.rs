@@ -1,12 +1,18 @@
-//! Shuffling the lanes of an array in place, a word for each element (Durstenfeld, 1964).
+//! Shuffling an array in place, a word for each item (Durstenfeld, 1964).
+
+use std::ops::Range;
 
 use super::Array;
-use super::view::Axis;
+use super::view::{Axis, View};
 use crate::engine::Engine;
 use crate::error::{Interrupt, Result};
 use crate::law::frame::RetryStream;
 use crate::simd::{Buffer, TILE, prefetch};
 
+/// The bytes that are taken to stay in the nearest cache.
+const CACHED: usize = 1 << 14;
+/// Large items go about this many bytes at a time, so that an interrupt is not kept waiting.
+const BETWEEN_INTERRUPTS: usize = 1 << 24;
 /// How many swaps ahead a partner is fetched.
 const AHEAD: usize = 32;
 
@@ -23,88 +29,199 @@ fn below(range: u64, word: u64) -> u64 {
     (product >> 64) as u64
 }
 
-/// Swaps the items from `first` on with later ones that `words` choose.
-///
 /// # Safety
-/// `lane` has `axis.len` items of `size` bytes, any two the same or apart, and `words` no more than
-/// are left from `first`.
+/// Both are writable items of `size` bytes, the same or apart.
 #[inline(always)]
-unsafe fn swap_run(lane: *mut u8, axis: Axis, size: usize, first: usize, words: &mut [u64]) {
-    let item = |i: u64| lane.wrapping_offset(i as isize * axis.stride);
-    for (i, word) in (first..).zip(words.iter_mut()) {
-        *word = i as u64 + below((axis.len - i) as u64, *word);
-    }
-    let partners = &*words;
-    let far = axis.len > TILE;
-    if far {
-        partners
-            .iter()
-            .take(AHEAD)
-            .for_each(|&partner| prefetch(item(partner)));
-    }
-    for (n, &partner) in partners.iter().enumerate() {
-        if far && let Some(&later) = partners.get(n + AHEAD) {
-            prefetch(item(later));
-        }
-        let (a, b) = (item((first + n) as u64), item(partner));
-        // SAFETY: both are items of the lane, and so do not overlap if they differ.
-        unsafe {
-            match size {
-                8 => std::ptr::swap(a.cast::<[u8; 8]>(), b.cast()),
-                4 => std::ptr::swap(a.cast::<[u8; 4]>(), b.cast()),
-                _ if a != b => std::ptr::swap_nonoverlapping(a, b, size),
-                _ => {}
-            }
+unsafe fn swap(a: *mut u8, b: *mut u8, size: usize) {
+    // SAFETY: promised by the caller.
+    unsafe {
+        match size {
+            8 => std::ptr::swap(a.cast::<[u8; 8]>(), b.cast()),
+            4 => std::ptr::swap(a.cast::<[u8; 4]>(), b.cast()),
+            1 => std::ptr::swap(a, b),
+            _ if a != b => std::ptr::swap_nonoverlapping(a, b, size),
+            _ => {}
         }
     }
 }
 
-/// Shuffles each lane along the last axis of `array`, in C order.
-///
-/// # Safety
-/// Each element of `array` is the start of a writable item of `size` bytes that holds no Python
-/// object, and the stride of the last axis is no less than that.
-pub unsafe fn shuffle(
-    engine: &mut dyn Engine,
-    array: &Array,
+/// The lanes of an array along one axis, in C order.
+pub struct Lanes {
+    axis: Axis,
+    starts: View,
+    /// The bytes in an item.
     size: usize,
-    interrupt: Interrupt,
-) -> Result<()> {
-    let Some((axis, lanes)) = array.lanes() else {
-        return Ok(());
-    };
-    // Words are drawn a tile at a time across lanes, but never more than will be used.
-    let mut undrawn = lanes.len * axis.len;
-    let mut words = Buffer::new(TILE.min(undrawn));
-    let mut unused = 0..0;
-    let mut shuffle_lane = |lane: *mut u8| {
-        let mut first = 0;
-        while first < axis.len {
-            if unused.is_empty() {
-                unused = 0..TILE.min(undrawn);
-                undrawn -= unused.len();
-                engine.words(&mut words[unused.clone()]);
+}
+
+impl Lanes {
+    /// The lanes along the last axis. `None` if the array is empty.
+    ///
+    /// # Safety
+    /// Each element of `array` is the start of an item of `size` bytes that may be moved as bytes,
+    /// for as long as the result lives.
+    pub unsafe fn new(array: &Array, size: usize) -> Option<Self> {
+        let (axis, starts) = array.lanes().filter(|(_, starts)| starts.len > 0)?;
+        Some(Self { axis, starts, size })
+    }
+
+    /// The same items as fewer lanes of larger ones, where lanes lie side by side.
+    pub fn joined(mut self) -> Self {
+        self.size = self.starts.join(self.size);
+        self
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts.len
+    }
+
+    /// The items in one lane.
+    pub fn length(&self) -> usize {
+        self.axis.len
+    }
+
+    /// Roughly, the nanoseconds that a swap takes.
+    pub(super) fn swap_cost(&self) -> f64 {
+        (2 + self.size / 8) as f64
+    }
+
+    /// Likewise for shuffling every lane.
+    pub fn cost(&self) -> f64 {
+        self.count() as f64 * self.length() as f64 * self.swap_cost()
+    }
+
+    /// Whether the items of one lane overlap. They then cannot be shuffled.
+    pub fn items_overlap(&self) -> bool {
+        self.axis.len > 1 && self.axis.stride.unsigned_abs() < self.size
+    }
+
+    /// Whether it is certain that no two items overlap, in any lanes.
+    pub fn are_apart(&self) -> bool {
+        self.starts.is_apart(self.axis, self.size)
+    }
+
+    /// Turns the words of the items from `first` on into the later items that they change with.
+    #[inline(always)]
+    fn choose_partners(&self, first: usize, words: &mut [u64]) {
+        for (i, word) in (first..).zip(words) {
+            *word = i as u64 + below((self.axis.len - i) as u64, *word);
+        }
+    }
+
+    /// Swaps the items from `first` on with their `partners`.
+    ///
+    /// # Safety
+    /// `lane` is the start of a lane whose items do not overlap, and the partners are in it.
+    #[inline(always)]
+    unsafe fn swap_run(&self, lane: *mut u8, first: usize, partners: &[u64]) {
+        let (axis, size) = (self.axis, self.size);
+        let item = |i: u64| lane.wrapping_offset(i as isize * axis.stride);
+        let far = axis.len > TILE;
+        if far {
+            partners
+                .iter()
+                .take(AHEAD)
+                .for_each(|&partner| prefetch(item(partner)));
+        }
+        for (n, &partner) in partners.iter().enumerate() {
+            if far && let Some(&later) = partners.get(n + AHEAD) {
+                prefetch(item(later));
             }
-            // Large items go a few at a time, so that an interrupt is not kept waiting.
-            let count = unused
-                .len()
-                .min(axis.len - first)
-                .min(1 + (1 << 24) / size.max(1));
-            // SAFETY: promised by the caller.
-            unsafe { swap_run(lane, axis, size, first, &mut words[unused.start..][..count]) };
-            (first, unused.start) = (first + count, unused.start + count);
-            interrupt((count * (2 + size / 8)) as f64)?;
+            // SAFETY: both are items of the lane.
+            unsafe { swap(item((first + n) as u64), item(partner), size) };
+        }
+    }
+
+    /// Shuffles each lane in `range` on its own, with the words that `draw` gives.
+    pub(super) fn shuffle_each(
+        &self,
+        range: Range<usize>,
+        draw: &mut dyn FnMut(&mut [u64]),
+        interrupt: Interrupt,
+    ) -> Result<()> {
+        assert!(!self.items_overlap());
+        // Words are drawn a tile at a time across lanes, but never more than will be used.
+        let mut undrawn = range.len() * self.axis.len;
+        let tile = TILE.min(1 + BETWEEN_INTERRUPTS / self.size.max(1));
+        let mut words = Buffer::new(tile.min(undrawn));
+        let (mut unused, mut result) = (0..0, Ok(()));
+        self.starts
+            .runs(range.start, range.len(), |address, stride, run| {
+                for i in 0..run.len() {
+                    let (lane, mut first) = (address.wrapping_offset(i as isize * stride), 0);
+                    while first < self.axis.len {
+                        if unused.is_empty() {
+                            if result.is_ok() {
+                                result = interrupt(unused.end as f64 * self.swap_cost());
+                            }
+                            if result.is_err() {
+                                return;
+                            }
+                            unused = 0..tile.min(undrawn);
+                            undrawn -= unused.len();
+                            draw(&mut words[unused.clone()]);
+                        }
+                        let count = unused.len().min(self.axis.len - first);
+                        let partners = &mut words[unused.start..][..count];
+                        self.choose_partners(first, partners);
+                        // SAFETY: the items were checked above, and these partners were chosen for them.
+                        unsafe { self.swap_run(lane, first, partners) };
+                        (first, unused.start) = (first + count, unused.start + count);
+                    }
+                }
+            });
+        result
+    }
+
+    /// Puts all lanes into one random order. An interrupt finds them all in the same order.
+    pub fn shuffle_alike(&self, engine: &mut dyn Engine, interrupt: Interrupt) -> Result<()> {
+        if self.count() == 1 {
+            return self.shuffle_each(0..1, &mut |words| engine.words(words), interrupt);
+        }
+        assert!(self.are_apart());
+        let mut words = Buffer::new(TILE.min(self.axis.len));
+        for first in (0..self.axis.len).step_by(TILE) {
+            let partners = &mut words[..TILE.min(self.axis.len - first)];
+            engine.words(partners);
+            self.choose_partners(first, partners);
+            self.starts.runs(0, self.count(), |address, stride, run| {
+                let len = run.len();
+                // SAFETY: these are lanes, which are apart, and the partners were chosen for them.
+                unsafe { self.swap_across(address, Axis { len, stride }, first, partners) };
+            });
+            interrupt((partners.len() * self.count()) as f64 * self.swap_cost())?;
         }
         Ok(())
-    };
-    let mut result = Ok(());
-    lanes.runs(0, lanes.len, |address, stride, run| {
-        if result.is_ok() {
-            result = (0..run.len())
-                .try_for_each(|i| shuffle_lane(address.wrapping_offset(i as isize * stride)));
+    }
+
+    /// Makes the same swaps in a `run` of lanes, in as many at once as share the cache well.
+    ///
+    /// # Safety
+    /// As for [`Self::swap_run`], for each lane.
+    unsafe fn swap_across(&self, start: *mut u8, run: Axis, first: usize, partners: &[u64]) {
+        let (step, size) = (self.axis.stride, self.size);
+        let group = if run.stride.unsigned_abs() < step.unsigned_abs() {
+            run.len
+        } else {
+            CACHED / (self.axis.len * step.unsigned_abs()).max(1)
+        };
+        let lane = |i: usize| start.wrapping_offset(i as isize * run.stride);
+        if group < AHEAD {
+            // SAFETY: promised by the caller.
+            return (0..run.len).for_each(|i| unsafe { self.swap_run(lane(i), first, partners) });
         }
-    });
-    result
+        for from in (0..run.len).step_by(group) {
+            for (item, &partner) in (first as isize..).zip(partners) {
+                if item == partner as isize {
+                    continue;
+                }
+                let (a, b) = (item * step, partner as isize * step);
+                for lane in (from..run.len.min(from + group)).map(lane) {
+                    // SAFETY: both are items of the lane.
+                    unsafe { swap(lane.wrapping_offset(a), lane.wrapping_offset(b), size) };
+                }
+            }
+        }
+    }
 }
 
 #[cfg(test)]

@@ -16,18 +16,18 @@ use crate::simd::Buffer;
 use crate::simd::mode::in_default_mode;
 
 /// The nanoseconds of work that make a thread worth waking.
-const WORK_PER_THREAD: f64 = 150_000.0;
+pub(super) const WORK_PER_THREAD: f64 = 150_000.0;
 pub const WORTH_THREADS: f64 = 2.0 * WORK_PER_THREAD;
 /// Work is cut finer than one share a thread, so that a slow core holds the others up less, while
 /// jumps stay below about this share of it.
-const JUMP_SHARE: f64 = 0.02;
-const MOST_CHUNKS_PER_THREAD: usize = 16;
+pub(super) const JUMP_SHARE: f64 = 0.02;
+pub(super) const MOST_CHUNKS_PER_THREAD: usize = 16;
 /// The inputs that a thread draws in one turn at an engine that cannot jump.
-const TURN: usize = 1 << 14;
+pub(super) const TURN: usize = 1 << 14;
 /// Waits shorter than this are spun out, because sleeping and waking would take longer.
 const SHORT_WAIT: Duration = Duration::from_micros(300);
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let start = Instant::now();
     while start.elapsed() < SHORT_WAIT {
         match mutex.try_lock() {
@@ -145,7 +145,7 @@ fn by_turns(
 }
 
 /// Runs `work` on this many threads at once. The first failure stops them all, and is returned.
-fn together(
+pub(super) fn together(
     threads: usize,
     interrupt: Interrupt,
     work: impl Fn(Interrupt) -> Result<()> + Sync,

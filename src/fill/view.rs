@@ -1,5 +1,6 @@
 //! Walking the elements of a strided array in C order.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -66,6 +67,34 @@ impl View {
         let size = self.dtype.size();
         let packed = self.axes.len() == 1 && self.axes[0].stride == size as isize;
         (packed && self.base.addr() & (size - 1) == 0).then_some(self.base)
+    }
+
+    /// Gives up C order for that of memory, and makes one element of those of `size` bytes that lie
+    /// side by side. Returns the size of that.
+    pub fn join(&mut self, mut size: usize) -> usize {
+        self.axes
+            .sort_unstable_by_key(|axis| Reverse(axis.stride.unsigned_abs()));
+        while let Some(inner) = self.axes.last().filter(|axis| axis.stride == size as isize) {
+            size *= inner.len;
+            self.axes.pop();
+        }
+        // SAFETY: these are some of the view's own elements.
+        *self = unsafe { Self::new(self.base, self.dtype, self.axes.iter().copied()) };
+        size
+    }
+
+    /// Whether it is certain that no elements of `size` bytes overlap, with one `more` axis: each
+    /// axis steps over all that the finer ones span.
+    pub fn is_apart(&self, more: Axis, size: usize) -> bool {
+        let mut axes = self.axes.clone();
+        axes.push(more);
+        axes.sort_unstable_by_key(|axis| axis.stride.unsigned_abs());
+        let mut long = axes.iter().filter(|axis| axis.len > 1);
+        long.try_fold(size, |span, axis| {
+            let step = Some(axis.stride.unsigned_abs()).filter(|&step| step >= span)?;
+            step.checked_mul(axis.len - 1)?.checked_add(span)
+        })
+        .is_some()
     }
 
     /// The number of elements after which the view repeats itself.

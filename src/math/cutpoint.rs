@@ -12,6 +12,8 @@ use crate::simd::{TILE, marked, prefetch};
 const SHARED: i32 = i32::MIN;
 /// Tables of more cells than this are taken not to fit in the nearer caches.
 const CACHED_CELLS: usize = 1 << 17;
+/// A search for the end of a cell takes about as long as a walk over this many categories.
+const SEARCH_COST: usize = 32;
 /// How many draws ahead a cell is fetched.
 const AHEAD: usize = 48;
 
@@ -47,15 +49,26 @@ impl Cutpoints {
         let mut cells = reserve(count.saturating_add(1), "the cutpoints")?;
         let last = cdf.partition_point(|&sum| sum < 1.0);
         // Built with the very function that looks cells up, so its rounding cannot matter.
-        for (category, &sum) in cdf[..last].iter().enumerate() {
-            if category % TILE == TILE - 1 {
+        let end_of = |sum: f64| cell_of(sum, count as f64);
+        let searching = count < last / SEARCH_COST;
+        let (mut category, mut steps) = (0, 0);
+        while category < last {
+            steps += 1;
+            if steps % TILE == 0 {
                 interrupt(10.0 * TILE as f64)?;
             }
-            let end = cell_of(sum, count as f64);
+            let end = end_of(cdf[category]);
             if end >= cells.len() {
                 cells.resize(end, category as i32);
                 cells.push(category as i32 | SHARED);
             }
+            category += if searching {
+                cdf[category..last]
+                    .partition_point(|&sum| end_of(sum) <= end)
+                    .max(1)
+            } else {
+                1
+            };
         }
         cells.resize(count + 1, last as i32);
         Ok(Self { cdf, cells })
@@ -147,8 +160,8 @@ mod tests {
 
         #[test]
         fn agrees_with_a_linear_search_at_every_step(
-            mut cdf in prop::collection::vec(prop_oneof![0.0..1.0, Just(0.0), Just(0.5), Just(1.0)], 0..40),
-            cells in 1..100usize,
+            mut cdf in prop::collection::vec(prop_oneof![0.0..1.0, Just(0.0), Just(0.5), Just(1.0)], 0..300),
+            cells in prop_oneof![1..6usize, 1..600usize],
         ) {
             cdf.push(1.0);
             cdf.sort_by(f64::total_cmp);

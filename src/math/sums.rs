@@ -28,7 +28,34 @@ fn two_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - part)) + (b - part))
 }
 
+/// A fold in no set order, which vectorises. `start` changes nothing that it is combined with.
+#[inline(always)]
+pub fn fold_unordered(values: &[f64], start: f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let (groups, rest) = values.as_chunks::<8>();
+    let partial = groups.iter().fold([start; 8], |partial, group| {
+        std::array::from_fn(|i| combine(partial[i], group[i]))
+    });
+    partial.iter().chain(rest).copied().fold(start, combine)
+}
+
+/// A sum for bounds and checks, whose last bits are not those of the running sum.
+pub fn rough_sum(values: &[f64]) -> f64 {
+    fold_unordered(values, 0.0, |a, b| a + b)
+}
+
+/// Whether it is certain that too few weights are small for their roundings to matter.
+fn few_are_small(weights: &[f64]) -> bool {
+    let limit = SMALL * (2.0 * rough_sum(weights));
+    let small = weights
+        .iter()
+        .filter(|&&weight| (weight > 0.0) & (weight < limit));
+    small.count() <= FEW / 2
+}
+
 fn plain_sums_serve(weights: &[f64], drift: Drift, interrupt: Interrupt) -> Result<bool> {
+    if drift == Drift::Any && few_are_small(weights) {
+        return Ok(true);
+    }
     // What all the roundings have lost and what those of small weights have; and the most of each.
     let (mut total, mut lost, mut most) = (0.0, [0.0f64; 2], [0.0; 2]);
     for part in weights.chunks(TILE) {

@@ -9,10 +9,12 @@ mod functions;
 mod held;
 mod kernels;
 mod laws;
+mod lists;
 mod lock;
 mod native;
 mod request;
 mod sequences;
+mod shuffles;
 mod signals;
 mod stream;
 
@@ -125,7 +127,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
-    module.add_function(wrap_pyfunction!(sequences::shuffle, module)?)?;
+    module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_lanes, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_list, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_slices, module)?)?;
+    module.add_function(wrap_pyfunction!(sequences::sums_to_one, module)?)?;
     module.add_function(wrap_pyfunction!(sequences::subset, module)?)?;
     Ok(())
 }

@@ -1,47 +1,27 @@
-//! Shuffles and draws without replacement, each of which is one value.
+//! What `choice` needs of the core: a check of its chances, and draws without replacement.
 
-use numpy::{
-    PyArray1, PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods,
-};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::convert::{self, NumpyArray};
+use super::convert;
 use super::driver::Driver;
 use crate::error::require;
-use crate::fill::{self, Distance, Dtype};
+use crate::fill::{Distance, Dtype};
+use crate::math::{rough_sum, two_to};
 use crate::sampler::subset::{uniform, weighted};
 
-/// Shuffles each lane along the last axis of an array that holds no Python objects.
+/// Half of what `choice` lets a sum be off by, so that the order of summing cannot matter.
+const SURELY_ONE: f64 = two_to(-27);
+
+/// Whether `p` is a contiguous float64 array of `count` numbers, whose sum is beyond doubt 1.
 #[pyfunction]
-pub fn shuffle(driver: &Driver, array: &NumpyArray) -> PyResult<()> {
-    convert::require_writable(array, "x")?;
-    let size = array.dtype().itemsize();
-    require!(
-        !array.dtype().has_object(),
-        "an array of objects cannot be shuffled as bytes"
-    );
-    let last = array.shape().iter().zip(array.strides()).next_back();
-    let apart = last
-        .is_some_and(|(&len, stride)| len < 2 || array.is_empty() || stride.unsigned_abs() >= size);
-    require!(
-        apart,
-        "x must have an axis along which its items do not overlap"
-    );
-    // SAFETY: the array outlives this function. With items of no size, no byte is touched.
-    let lanes = unsafe { convert::describe(array, Dtype::U8) };
-    driver.hold(array.py())?.atomically(
-        array.len() as f64 * (2 + size / 8) as f64,
-        || Distance::words(array.len()),
-        |stream, interrupt| {
-            let engine = if lanes.shape().contains(&0) {
-                &mut *stream.engine
-            } else {
-                stream.plain()
-            };
-            // SAFETY: checked above.
-            unsafe { fill::shuffle(engine, &lanes, size, interrupt) }
-        },
-    )
+pub fn sums_to_one(p: &Bound<PyAny>, count: i64) -> bool {
+    let Ok(p) = p.cast_exact::<PyArray1<f64>>() else {
+        return false;
+    };
+    // SAFETY: the numbers are only read, and no Python code runs meanwhile.
+    unsafe { p.as_slice() }
+        .is_ok_and(|p| p.len() as i64 == count && (rough_sum(p) - 1.0).abs() < SURELY_ONE)
 }
 
 /// `count` distinct integers below `population`, evenly or by `weights`.

@@ -3,7 +3,7 @@
 use crate::error::{Error, Interrupt, Result, require};
 use crate::law::frame::{Domain, Feed, Kernel, Layout, Output, Tile};
 use crate::math::cutpoint::Cutpoints;
-use crate::math::{Drift, accumulate, at_least, exp, two_to};
+use crate::math::{Drift, accumulate, at_least, exp, fold_unordered, two_to};
 use crate::simd::TILE;
 
 pub struct Weighted {
@@ -26,7 +26,7 @@ pub fn check_weights(name: &str, weights: &[f64], logarithms: bool) -> Result<f6
             domain.complaint(&format!("{name}[{at}]"), weights[at]),
         ));
     }
-    let largest = weights.iter().copied().fold(nothing, at_least);
+    let largest = fold_unordered(weights, nothing, at_least);
     require!(largest > nothing, "{name} must not all be {nothing}");
     Ok(largest)
 }

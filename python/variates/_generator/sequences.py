@@ -4,26 +4,52 @@ import builtins
 import math
 import operator
 import warnings
-from collections.abc import Callable, MutableSequence, Sequence
-from typing import Any, TypeVar, overload
+from collections.abc import MutableSequence, Sequence
+from typing import Any, TypeVar, cast, overload
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, NDArray
 
-from variates._core import INPUTS, LAWS, Kernel, Law, subset
-from variates._core import shuffle as shuffle_lanes
+from variates._core import (
+    INPUTS,
+    LAWS,
+    Kernel,
+    Law,
+    plain_array,
+    shuffle_lanes,
+    shuffle_list,
+    shuffle_slices,
+    subset,
+    sums_to_one,
+)
 from variates._generator.base import Base
 from variates._generator.vectors import rounding_of
 from variates._support.arguments import integer, reals, shape_of, unmasked
 from variates._support.blocks import BLOCK, transformed
+from variates._support.float_mode import default_mode
 from variates._support.output import deliver
 from variates._support.types import Array, DType, Integers, Out, Shape, Size
 
 Item = TypeVar("Item", bound=np.generic)
 
+# The arrays whose items the core may move. A subclass may keep more, such as a mask.
+_PLAIN = (np.ndarray, np.memmap)
+
+
+def _array(name: str, values: Any) -> Array:
+    """Return `values` as an array, which is a new one if they are a list."""
+    if type(values) is np.ndarray:
+        return values
+    if type(values) is list and (array := plain_array(values)) is not None:
+        return array
+    return np.asarray(values if type(values) is int else unmasked(name, values))
+
 
 def _probabilities(p: ArrayLike, population: int) -> Array:
+    ready: Any = plain_array(p) if type(p) is list else p
+    if sums_to_one(ready, population):
+        return cast("Array", ready)
     if not np.iterable(p):
         raise TypeError(f"p must be a sequence, got {p!r}")
     weights = reals("p", p, 1)
@@ -31,7 +57,7 @@ def _probabilities(p: ArrayLike, population: int) -> Array:
         raise ValueError(
             f"p must have one entry for each of the {population} items, got {len(weights)}"
         )
-    with np.errstate(all="ignore"):
+    with default_mode(), np.errstate(all="ignore"):
         total = weights.sum()
     # The core names the entry that is NaN or negative.
     if abs(total - 1) > math.sqrt(rounding_of(p)):
@@ -39,9 +65,15 @@ def _probabilities(p: ArrayLike, population: int) -> Array:
     return weights
 
 
-def _is_plain(array: Array) -> bool:
-    """Whether the items can be moved as bytes."""
-    return type(array) in (np.ndarray, np.memmap) and not array.dtype.hasobject
+def _index_law(
+    population: int, p: ArrayLike | None, count: int
+) -> tuple[Law | Kernel, tuple[Any, ...]]:
+    """Return the law of indices with replacement and its parameters, for `count` draws in all."""
+    if p is None:
+        return LAWS["integers"], (0, max(population, 1), False)
+    # A short draw does not repay a full table.
+    cutpoints = (count or 1) if count < population else None
+    return Kernel.weighted("p", _probabilities(p, population), cutpoints, None), ()
 
 
 class Sequences(Base):
@@ -145,7 +177,7 @@ class Sequences(Base):
         >>> len(set(rng.choice(10**18, 5, replace=False)))
         5
         """
-        items = np.asarray(unmasked("a", a))
+        items = _array("a", a)
         if items.ndim == 0:
             try:
                 population = operator.index(items.item())
@@ -155,6 +187,12 @@ class Sequences(Base):
         else:
             population = items.shape[axis]
             axis %= items.ndim
+        single = size is None and dtype is None and out is None and not self._block
+        if single and replace and items.ndim <= 1 and 0 < population < 2**63:
+            # Nothing can fail after the draw, so it needs no transaction.
+            law, params = _index_law(population, p, 1)
+            index = self._draw(law, None, None, None, *params)
+            return items.take(index) if items.ndim else index
         if size is None and isinstance(out, np.ndarray):
             size = out.shape[axis : out.ndim - len(items.shape[axis + 1 :])]
         shape = () if size is None else shape_of(size)
@@ -168,17 +206,23 @@ class Sequences(Base):
             items = items.copy()
 
         with self._stream.transaction():
-            weights = None if p is None else _probabilities(p, population)
             if replace:
-                indices = self._index_law(population, weights, count)
+                law, params = _index_law(population, p, count)
+
+                def indices(size: Size, dtype: DType = None, out: Out = None) -> Any:
+                    return self._draw(law, size, dtype, out, *params)
+
                 if not items.ndim:
                     return indices(size, dtype, out)
                 if axis == 0 and count > BLOCK:
                     return transformed(indices, items.__getitem__, size, self, dtype, out)
                 index = indices(shape)
-            elif count > population:
-                raise ValueError(f"cannot take {count} of {population} items without replacement")
             else:
+                weights = None if p is None else _probabilities(p, population)
+                if count > population:
+                    raise ValueError(
+                        f"cannot take {count} of {population} items without replacement"
+                    )
                 index = subset(self._driver, population, count, weights).reshape(shape)
             if not items.ndim:
                 chosen = deliver(index, dtype, out)
@@ -189,20 +233,9 @@ class Sequences(Base):
             )
             return chosen[()] if size is None else chosen
 
-    def _index_law(self, population: int, weights: Array | None, count: int) -> Callable[..., Any]:
-        """Return what draws indices with replacement, of which `count` are wanted in all."""
-        kernel: Law | Kernel
-        if weights is None:
-            kernel, params = LAWS["integers"], [0, max(population, 1), False]
-        else:
-            # A short draw does not repay a full table.
-            cutpoints = max(count, 1) if count < population else None
-            kernel, params = Kernel.weighted("p", weights, cutpoints, None), []
-        return lambda size, dtype=None, out=None: self._draw(kernel, size, dtype, out, *params)
-
     def _order(self, length: int) -> Integers:
         order = np.arange(length, dtype=np.int64)
-        shuffle_lanes(self._driver, order)
+        shuffle_lanes(self._driver, order, 0)
         return order
 
     def shuffle(self, x: Array | MutableSequence[Any], axis: int = 0) -> None:
@@ -222,6 +255,9 @@ class Sequences(Base):
         >>> sorted(cards)
         ['A', 'B', 'C', 'D', 'E']
         """
+        if type(x) is list and axis == 0:
+            shuffle_list(self._driver, x)
+            return
         length = len(x)
         if not isinstance(x, np.ndarray):
             if axis != 0:
@@ -244,20 +280,8 @@ class Sequences(Base):
         axis = normalize_axis_index(axis, x.ndim)
         if not x.flags.writeable:
             raise ValueError("x must be writable, and is read-only")
-        slices = x.swapaxes(0, axis)
-        if _is_plain(x) and x.ndim == 1:
-            shuffle_lanes(self._driver, x)
-        elif (
-            _is_plain(x)
-            and slices.nbytes
-            and slices[0].flags.c_contiguous
-            and slices[0].nbytes < 2**31
-        ):
-            # Each slice becomes one item.
-            shuffle_lanes(
-                self._driver, slices.reshape(len(slices), -1).view(f"V{slices[0].nbytes}")[:, 0]
-            )
-        else:
+        if type(x) not in _PLAIN or not shuffle_slices(self._driver, x, axis):
+            slices = x.swapaxes(0, axis)
             with self._stream.transaction():
                 slices[...] = slices[self._order(len(slices))]
 
@@ -284,7 +308,8 @@ class Sequences(Base):
         """
         if isinstance(x, int | np.integer):
             return self._order(int(x))
-        copy = np.array(unmasked("x", x), order="C")
+        items = _array("x", x)
+        copy = items if type(x) is list and items.flags.c_contiguous else items.copy()
         self.shuffle(copy, normalize_axis_index(axis, copy.ndim))
         return copy
 
@@ -311,17 +336,19 @@ class Sequences(Base):
         >>> rng.permuted([[1, 2, 3], [4, 5, 6]], axis=1).sum(axis=1).tolist()
         [6, 15]
         """
-        source = np.asarray(unmasked("x", x))
+        source = _array("x", x)
         if axis is not None:
             axis = normalize_axis_index(axis, source.ndim)
         if out is None:
-            out = source.copy(order="K")
+            out = source if type(x) is list else source.copy("K")
         elif not isinstance(out, np.ndarray):
             raise TypeError(f"out must be a NumPy array, got {type(out)}")
         elif out.shape != source.shape:
             raise ValueError(f"out must have the shape of x, {source.shape}, got {out.shape}")
         else:
             np.copyto(out, source, casting="safe")
+        if type(out) in _PLAIN and shuffle_lanes(self._driver, out, axis):
+            return out
         with self._stream.transaction():
             if axis is None:
                 flat = np.asarray(out).reshape(-1)
@@ -330,10 +357,7 @@ class Sequences(Base):
                     out[...] = flat.reshape(out.shape)
                 return out
             lanes = np.moveaxis(out, axis, -1)
-            if _is_plain(lanes):
-                shuffle_lanes(self._driver, lanes)
-            else:
-                order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
-                shuffle_lanes(self._driver, order)
-                lanes[...] = np.take_along_axis(lanes, order, -1)
+            order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
+            shuffle_lanes(self._driver, order, order.ndim - 1)
+            lanes[...] = np.take_along_axis(lanes, order, -1)
             return out
