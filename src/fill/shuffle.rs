@@ -51,6 +51,8 @@ pub struct Lanes {
     starts: View,
     /// The bytes in an item.
     size: usize,
+    /// The starts of the lanes that these are yet to be copied from.
+    originals: Option<View>,
 }
 
 impl Lanes {
@@ -61,7 +63,36 @@ impl Lanes {
     /// for as long as the result lives.
     pub unsafe fn new(array: &Array, size: usize) -> Option<Self> {
         let (axis, starts) = array.lanes().filter(|(_, starts)| starts.len > 0)?;
-        Some(Self { axis, starts, size })
+        Some(Self {
+            axis,
+            starts,
+            size,
+            originals: None,
+        })
+    }
+
+    /// Leaves it to the thread that shuffles a lane to copy it first.
+    ///
+    /// # Safety
+    /// Both have one shape and size of item, each is contiguous in C order, and they are apart.
+    pub unsafe fn copying(self, originals: Self) -> Self {
+        Self {
+            originals: Some(originals.starts),
+            ..self
+        }
+    }
+
+    fn copy(&self, range: Range<usize>) {
+        let Some(originals) = &self.originals else {
+            return;
+        };
+        let bytes = range.len() * self.axis.len * self.size;
+        originals.runs(range.start, range.len().min(1), |from, _, _| {
+            self.starts.runs(range.start, 1, |to, _, _| {
+                // SAFETY: `copying` was promised that the lanes of both follow one another.
+                unsafe { std::ptr::copy_nonoverlapping(from, to, bytes) }
+            });
+        });
     }
 
     /// The same items as fewer lanes of larger ones, where lanes lie side by side.
@@ -139,6 +170,7 @@ impl Lanes {
         interrupt: Interrupt,
     ) -> Result<()> {
         assert!(!self.items_overlap());
+        self.copy(range.clone());
         // Words are drawn a tile at a time across lanes, but never more than will be used.
         let mut undrawn = range.len() * self.axis.len;
         let tile = TILE.min(1 + BETWEEN_INTERRUPTS / self.size.max(1));

@@ -128,6 +128,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::permuted_rows, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_lanes, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_list, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_slices, module)?)?;

@@ -1,5 +1,6 @@
 //! Shuffles of arrays and lists, in place. Each is one value.
 
+use numpy::npyffi::{NPY_ORDER, PY_ARRAY_API};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -46,13 +47,22 @@ fn run_on_objects(
     })
 }
 
+/// Shuffles each lane on its own.
+fn run_on_threads(driver: &Driver, held: &Held, lanes: &Lanes) -> PyResult<()> {
+    let (cost, words) = (lanes.cost(), lanes.count() * lanes.length());
+    let threads = driver.threads_for(cost);
+    run(held, (cost, words), |engine, interrupt| {
+        permute(lanes, engine, threads, interrupt)
+    })
+}
+
 /// The lanes along `axis`, or else the whole of a C-contiguous array as one. `None` for an empty
 /// array, and for items that only their dtype can move.
 ///
 /// # Safety
-/// `array` must outlive the result, and objects be moved only by [`run_on_objects`].
+/// `array` must outlive the result, and be writable if it is shuffled. Objects may be moved only by
+/// [`run_on_objects`].
 unsafe fn lanes_of(array: &NumpyArray, axis: Option<usize>) -> PyResult<Option<Lanes>> {
-    convert::require_writable(array, "x")?;
     let (dtype, size) = (array.dtype(), array.dtype().itemsize());
     if dtype.has_object() && !matches!(dtype.kind(), b'O' | b'V') {
         return Ok(None);
@@ -81,6 +91,7 @@ unsafe fn lanes_of(array: &NumpyArray, axis: Option<usize>) -> PyResult<Option<L
 /// Shuffles each lane along `axis` on its own, or else all items together. Says whether it could.
 #[pyfunction]
 pub fn shuffle_lanes(driver: &Driver, array: &NumpyArray, axis: Option<usize>) -> PyResult<bool> {
+    convert::require_writable(array, "x")?;
     let held = driver.hold(array.py())?;
     // SAFETY: the array outlives this function, and objects go their own way.
     let Some(lanes) = (unsafe { lanes_of(array, axis) })? else {
@@ -93,17 +104,54 @@ pub fn shuffle_lanes(driver: &Driver, array: &NumpyArray, axis: Option<usize>) -
         run_on_objects(&held, array, |engine| permute(&lanes, engine, 1, NEVER))?;
     } else {
         require!(!lanes.items_overlap(), "{OVERLAP}");
-        let threads = driver.threads_for(lanes.cost());
-        run(&held, (lanes.cost(), array.len()), |engine, interrupt| {
-            permute(&lanes, engine, threads, interrupt)
-        })?;
+        run_on_threads(driver, &held, &lanes)?;
     }
     Ok(true)
+}
+
+/// A copy in which each lane along `axis` is shuffled on its own, with the copying shared among the
+/// threads too. `None` unless the lanes are the rows of a C-contiguous array without objects.
+#[pyfunction]
+pub fn permuted_rows<'py>(
+    driver: &Driver,
+    array: &NumpyArray<'py>,
+    axis: usize,
+) -> PyResult<Option<NumpyArray<'py>>> {
+    let py = array.py();
+    let held = driver.hold(py)?;
+    if array.ndim().checked_sub(1) != Some(axis)
+        || !array.is_c_contiguous()
+        || array.dtype().has_object()
+    {
+        return Ok(None);
+    }
+    // SAFETY: NumPy returns an array like this one, or an error. Both outlive the lanes, and only
+    // the new one is written.
+    let (copy, lanes) = unsafe {
+        let order = NPY_ORDER::NPY_CORDER;
+        let copy = PY_ARRAY_API.PyArray_NewLikeArray(
+            py,
+            array.as_array_ptr(),
+            order,
+            std::ptr::null_mut(),
+            0,
+        );
+        let copy: NumpyArray = Bound::from_owned_ptr_or_err(py, copy)?.cast_into_unchecked();
+        let both = lanes_of(&copy, Some(axis))?.zip(lanes_of(array, Some(axis))?);
+        (
+            copy,
+            both.map(|(lanes, originals)| lanes.copying(originals)),
+        )
+    };
+    lanes
+        .map(|lanes| run_on_threads(driver, &held, &lanes).map(|()| copy))
+        .transpose()
 }
 
 /// Shuffles the whole slices along `axis`. Says whether it could.
 #[pyfunction]
 pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyResult<bool> {
+    convert::require_writable(array, "x")?;
     let held = driver.hold(array.py())?;
     // SAFETY: the array outlives this function, and objects go their own way.
     let Some(lanes) = unsafe { lanes_of(array, Some(axis)) }?.map(Lanes::joined) else {

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import signal
+import sys
 
 import numpy as np
 import pytest
@@ -69,6 +71,96 @@ def test_axes():
     assert_same(x, lanes)
     index = va.default_rng(1).choice(4, (2, 7))
     assert_same(va.default_rng(1).choice(x, (2, 7), axis=1), x[:, index])
+
+
+@pytest.mark.parametrize("dtype", ["u1", "f4", "i8", "U3", "O", "O,i2"])
+@pytest.mark.parametrize("shape", [(3, 1100), (1100, 3), (70, 40), (4, 5, 6)])
+def test_slices_move_whole_in_any_layout(shape, dtype):
+    values = np.arange(math.prod(shape)).reshape(shape).astype(dtype)
+    for axis, order, step in itertools.product(range(len(shape)), "CF", [1, -1, 2]):
+        x = values.copy(order)[..., ::step]
+        expected = x.take(va.default_rng(1).permutation(x.shape[axis]), axis).tolist()
+        assert va.default_rng(1).permutation(x, axis).tolist() == expected
+        va.default_rng(1).shuffle(x, axis)
+        assert x.tolist() == expected
+
+
+@pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.KISS, va.Ran2, np.random.PCG64])
+@pytest.mark.parametrize("shape", [(601, 1003), (200_001, 3)])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_permuted_does_not_depend_on_the_threads(engine, shape, axis):
+    x = np.arange(math.prod(shape)).reshape(shape)
+    one = va.Generator(engine(1), threads=1)
+    expected = x.copy()
+    one.permuted(expected, axis=axis, out=expected)
+    following = one.random(3)
+    for threads in 1, 2, 5:
+        rng = va.Generator(engine(1), threads=threads)
+        assert_same(rng.permuted(x, axis=axis), expected)
+        assert_same(rng.random(3), following)
+
+
+def test_lanes_that_overlap_are_shuffled_in_turn():
+    ours, expected = np.arange(2000), np.arange(2000)
+    windows = np.lib.stride_tricks.sliding_window_view(ours, 1000, writeable=True)
+    va.default_rng(1, threads=4).permuted(windows, axis=1, out=windows)
+    rng = va.default_rng(1)
+    for start in range(len(windows)):
+        rng.shuffle(expected[start : start + 1000])
+    assert_same(ours, expected)
+
+
+@pytest.mark.parametrize("n", [5, 50_000])
+@pytest.mark.parametrize("container", [list, np.array])
+def test_a_shuffle_keeps_each_reference(n, container, rng):
+    items = [object() for _ in range(n)]
+    x = container(items)
+    counts = list(map(sys.getrefcount, items))
+    rng.shuffle(x)
+    assert list(map(sys.getrefcount, items)) == counts
+    assert set(x) == set(items)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+def test_a_list_that_is_resized_meanwhile_is_left_alone(rng):
+    x, before = list(range(2 * 10**6)), state_of(rng)
+    previous = signal.signal(signal.SIGVTALRM, lambda *_: x.append(len(x)))
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
+        with pytest.raises(RuntimeError, match="changed size"):
+            rng.shuffle(x)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+    assert x == list(range(len(x)))
+    assert state_of(rng) == before
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        [1, -(2**63)],
+        [1, 2**63],
+        [1, 2.5],
+        [2.5, 1],
+        [True, False],
+        ["", ""],
+        ["a\0", "\ud800😀"],
+        ["a", 1],
+    ],
+)
+def test_a_list_is_read_as_numpy_reads_it(x):
+    ours, expected = va.default_rng(1).permuted(x), va.default_rng(1).permuted(np.array(x))
+    assert (ours.dtype, ours.tolist()) == (expected.dtype, expected.tolist())
+
+
+@pytest.mark.parametrize("n", [2, 100, 5000])
+def test_single_weighted_choices_are_those_of_one_call(n, rng):
+    p = rng.dirichlet(np.full(n, 0.1))
+    single = va.default_rng(1)
+    assert [single.choice(n, p=p) for _ in range(200)] == va.default_rng(1).choice(n, 10**4, p=p)[
+        :200
+    ].tolist()
 
 
 def test_a_shuffle_takes_a_word_for_each_element():

@@ -16,6 +16,7 @@ from variates._core import (
     LAWS,
     Kernel,
     Law,
+    permuted_rows,
     plain_array,
     shuffle_lanes,
     shuffle_list,
@@ -37,8 +38,13 @@ Item = TypeVar("Item", bound=np.generic)
 _PLAIN = (np.ndarray, np.memmap)
 
 
+def _is_list(values: object) -> bool:
+    """Whether `values` is exactly a list, whose array shares no memory with it."""
+    return type(values) is list
+
+
 def _array(name: str, values: Any) -> Array:
-    """Return `values` as an array, which is a new one if they are a list."""
+    """Return `values` as an array."""
     if type(values) is np.ndarray:
         return values
     if type(values) is list and (array := plain_array(values)) is not None:
@@ -46,8 +52,8 @@ def _array(name: str, values: Any) -> Array:
     return np.asarray(values if type(values) is int else unmasked(name, values))
 
 
-def _probabilities(p: ArrayLike, population: int) -> Array:
-    ready: Any = plain_array(p) if type(p) is list else p
+def _probabilities(p: Any, population: int) -> Array:
+    ready = plain_array(p) if type(p) is list else p
     if sums_to_one(ready, population):
         return cast("Array", ready)
     if not np.iterable(p):
@@ -63,6 +69,15 @@ def _probabilities(p: ArrayLike, population: int) -> Array:
     if abs(total - 1) > math.sqrt(rounding_of(p)):
         raise ValueError(f"p must sum to 1, got {total}; Cutpoint takes weights with any sum")
     return weights
+
+
+def _is_worth_gathering(items: Array, axis: int) -> bool:
+    """Whether to take the slices in their new order, which beats swapping them in a copy.
+
+    It does not for a small array, nor within short rows.
+    """
+    large = items.size > 2000 and math.prod(items.shape[axis:]) > 8
+    return large and items.flags.c_contiguous
 
 
 def _index_law(
@@ -188,7 +203,8 @@ class Sequences(Base):
             population = items.shape[axis]
             axis %= items.ndim
         single = size is None and dtype is None and out is None and not self._block
-        if single and replace and items.ndim <= 1 and 0 < population < 2**63:
+        flat = items.ndim <= 1 and items.flags.c_contiguous
+        if single and flat and replace and 0 < population < 2**63:
             # Nothing can fail after the draw, so it needs no transaction.
             law, params = _index_law(population, p, 1)
             index = self._draw(law, None, None, None, *params)
@@ -309,8 +325,12 @@ class Sequences(Base):
         if isinstance(x, int | np.integer):
             return self._order(int(x))
         items = _array("x", x)
-        copy = items if type(x) is list and items.flags.c_contiguous else items.copy()
-        self.shuffle(copy, normalize_axis_index(axis, copy.ndim))
+        axis = normalize_axis_index(axis, items.ndim)
+        if items.ndim > 1 and _is_worth_gathering(items, axis):
+            with self._stream.transaction():
+                return items.take(self._order(items.shape[axis]), axis, mode="clip")
+        copy = items if _is_list(x) and items.flags.c_contiguous else items.copy()
+        self.shuffle(copy, axis)
         return copy
 
     @overload
@@ -339,8 +359,10 @@ class Sequences(Base):
         source = _array("x", x)
         if axis is not None:
             axis = normalize_axis_index(axis, source.ndim)
+            if out is None and (rows := permuted_rows(self._driver, source, axis)) is not None:
+                return rows
         if out is None:
-            out = source if type(x) is list else source.copy("K")
+            out = source if _is_list(x) else source.copy("K")
         elif not isinstance(out, np.ndarray):
             raise TypeError(f"out must be a NumPy array, got {type(out)}")
         elif out.shape != source.shape:
