@@ -202,8 +202,8 @@ proptest! {
         let mut memory: Vec<u32> = (0..(lanes * len * size) as u32).collect();
         let items = array(&mut memory, Dtype::U32, &[lanes, len], &[(len * size) as isize, size as isize]);
         // SAFETY: the items are the runs of `size` numbers that make up `memory`.
-        let lanes = unsafe { Lanes::new(&items, 4 * size) }.unwrap();
-        permute(&lanes, stream("KISS64").plain(), 1, NEVER).unwrap();
+        let rows = unsafe { Lanes::new(&items, 4 * size) }.unwrap();
+        permute(&rows, stream("KISS64").plain(), 1, NEVER).unwrap();
         let mut restored = Vec::new();
         for lane in memory.chunks(len * size) {
             let mut items: Vec<_> = lane.chunks(size).collect();

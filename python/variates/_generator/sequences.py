@@ -5,7 +5,7 @@ import math
 import operator
 import warnings
 from collections.abc import MutableSequence, Sequence
-from typing import Any, TypeVar, cast, overload
+from typing import Any, TypeGuard, TypeVar, cast, overload
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
@@ -38,7 +38,7 @@ Item = TypeVar("Item", bound=np.generic)
 _PLAIN = (np.ndarray, np.memmap)
 
 
-def _is_list(values: object) -> bool:
+def _is_list(values: object) -> TypeGuard[list[Any]]:
     """Whether `values` is exactly a list, whose array shares no memory with it."""
     return type(values) is list
 
@@ -52,8 +52,8 @@ def _array(name: str, values: Any) -> Array:
     return np.asarray(values if type(values) is int else unmasked(name, values))
 
 
-def _probabilities(p: Any, population: int) -> Array:
-    ready = plain_array(p) if type(p) is list else p
+def _probabilities(p: ArrayLike, population: int) -> Array:
+    ready = plain_array(p) if _is_list(p) else p
     if sums_to_one(ready, population):
         return cast("Array", ready)
     if not np.iterable(p):
@@ -74,9 +74,9 @@ def _probabilities(p: Any, population: int) -> Array:
 def _is_worth_gathering(items: Array, axis: int) -> bool:
     """Whether to take the slices in their new order, which beats swapping them in a copy.
 
-    It does not for a small array, nor within short rows.
+    It does not for a small array, for small slices, or within short rows.
     """
-    large = items.size > 2000 and math.prod(items.shape[axis:]) > 8
+    large = items.size > max(2000, 7 * items.shape[axis]) and math.prod(items.shape[axis:]) > 8
     return large and items.flags.c_contiguous
 
 
