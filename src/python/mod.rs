@@ -10,12 +10,14 @@ mod functions;
 mod held;
 mod kernels;
 mod laws;
+mod lists;
 mod lock;
 mod native;
 mod request;
 mod sequences;
 mod short;
 mod shortcut;
+mod shuffles;
 mod signals;
 mod stream;
 
@@ -142,7 +144,12 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(generate_state, module)?)?;
     module.add_function(wrap_pyfunction!(shortcut::shortcut, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
-    module.add_function(wrap_pyfunction!(sequences::shuffle, module)?)?;
+    module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::permuted_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_lanes, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_list, module)?)?;
+    module.add_function(wrap_pyfunction!(shuffles::shuffle_slices, module)?)?;
+    module.add_function(wrap_pyfunction!(sequences::sums_to_one, module)?)?;
     module.add_function(wrap_pyfunction!(sequences::subset, module)?)?;
     Ok(())
 }
