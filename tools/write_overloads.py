@@ -44,12 +44,18 @@ def overloads(name: str) -> Iterator[str]:
         size: str = "Size",
         dtype: str = "None",
         out: str = "None",
+        chosen: str = "",
     ) -> str:
         parts, starred = ["self"], False
         for parameter in list(signature.parameters.values())[1:]:
             if parameter.kind is parameter.KEYWORD_ONLY and not starred:
                 parts, starred = [*parts, "*"], True
             plain = {int: "int", float: "float", str: "str", bool: "bool"}.get(parameter.annotation)
+            if chosen and parameter.name == "method":
+                # Only by keyword, since an argument without a default cannot follow one with.
+                parts += ["*"] * (not starred) + [f'method: Literal["{chosen}"]']
+                starred = True
+                continue
             optional = " | None" * (parameter.default is None)
             kind = {"size": size, "dtype": dtype, "out": out}.get(
                 parameter.name, plain or numbers + optional
@@ -59,6 +65,11 @@ def overloads(name: str) -> Iterator[str]:
             )
         return f"    @overload\n    def {name}({', '.join(parts)}) -> {result}:"
 
+    if "half_word" in law.methods:
+        yield line(
+            "np.int32" if discrete else "float", numbers="float", size="None", chosen="half_word"
+        )
+        yield line(f"NDArray[np.{'int32' if discrete else 'float32'}]", chosen="half_word")
     if may_be_scalar:
         yield line("Any", size="None")
     elif of_scalars:

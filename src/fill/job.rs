@@ -4,6 +4,7 @@ use std::mem::take;
 use std::ops::Range;
 
 use super::columns::Columns;
+use super::halves::{order_halves, write_halves};
 use super::store::Target;
 use super::stream::{draw, draw_in_parts};
 use super::{Array, Dtype, Operand, Stream, threads};
@@ -11,6 +12,9 @@ use crate::engine::Engine;
 use crate::error::{Interrupt, NEVER, Result};
 use crate::law::frame::{Feed, Kernel, Layout, Pair, Params, Tile};
 use crate::simd::{Buffer, TILE};
+
+/// A tile of values that have only half a word each and no parameters of their own.
+const HALVES_TILE: usize = 4 * TILE;
 
 type Make<'a> = &'a dyn Fn(&mut [u64]) -> Result<()>;
 
@@ -47,7 +51,10 @@ impl<'a> Job<'a> {
             .flatten();
         let layout = cached.as_deref().unwrap_or(kernel).layout();
         let widest = varying.unwrap_or(1).max(layout.elements).max(1);
-        let step = (TILE / widest).max(1).next_multiple_of(layout.batch);
+        let step = match (layout.feed, varying) {
+            (Feed::Halves, None) => HALVES_TILE,
+            _ => (TILE / widest).max(1).next_multiple_of(layout.batch),
+        };
         Self {
             kernel,
             cached,
@@ -62,7 +69,8 @@ impl<'a> Job<'a> {
 
     /// Roughly the nanoseconds that a value takes.
     pub fn cost(&self, engine: &dyn Engine) -> f64 {
-        self.layout.cost + self.layout.inputs as f64 * engine.traits().word_cost
+        let inputs = self.layout.inputs as f64 / self.layout.sharing() as f64;
+        self.layout.cost + inputs * engine.traits().word_cost
     }
 
     /// Whether the job can fail once it has begun, other than by being interrupted.
@@ -81,8 +89,8 @@ impl<'a> Job<'a> {
         if range.is_empty() {
             return Ok(());
         }
-        let single = |index: usize, z: f64| {
-            let made = self.finish(index..index + 1, &[z.to_bits()], 0.0, NEVER);
+        let single = |index: usize, input: u64| {
+            let made = self.finish(index..index + 1, &mut [input], 0.0, NEVER);
             self.target.publish();
             made
         };
@@ -90,9 +98,9 @@ impl<'a> Job<'a> {
             single(range.start, spare)?;
             range.start += 1;
         }
-        let Feed::Normals(pair) = self.layout.feed else {
+        if !self.layout.feed.is_paired() {
             return threads::run(self, &mut *stream.engine, range, threads, interrupt);
-        };
+        }
         let paired = range.start..range.end - range.len() % 2;
         threads::run(
             self,
@@ -102,15 +110,15 @@ impl<'a> Job<'a> {
             interrupt,
         )?;
         if paired.end < range.end {
-            single(paired.end, stream.split_pair(pair)?)?;
+            single(paired.end, stream.split_pair(self.layout.feed)?)?;
         }
         Ok(())
     }
 
     /// Cuts `range` into tiles. In a long range the first is short, so that the rest start on cache
-    /// lines; it is even, so that no pair of normals is split.
+    /// lines; it is even, so that no pair is split.
     pub(super) fn tiles(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let lead = if self.step == TILE && range.len() > 8 * TILE {
+        let lead = if matches!(self.step, TILE | HALVES_TILE) && range.len() > 8 * TILE {
             self.target.to_next_line(range.start) & !1
         } else {
             0
@@ -158,7 +166,7 @@ impl<'a> Job<'a> {
         if self.layout.verbatim {
             return self.store(tile, |out| draw(engine, self.layout.feed, out));
         }
-        let mut inputs = Buffer::new(tile.len() * self.layout.inputs);
+        let mut inputs = Buffer::new(self.layout.inputs_of(tile.len()));
         draw_in_parts(engine, self.layout.feed, &mut inputs, interrupt)?;
         self.transform(tile, &mut inputs, least, interrupt)
     }
@@ -213,11 +221,19 @@ impl<'a> Job<'a> {
     fn finish(
         &self,
         tile: Range<usize>,
-        inputs: &[u64],
+        inputs: &mut [u64],
         least: f64,
         interrupt: Interrupt,
     ) -> Result<()> {
         // The parameters are read first, because they may be the very elements that are written.
+        if self.layout.feed == Feed::Halves {
+            order_halves(inputs);
+            let (first, count) = (tile.start, tile.len());
+            return self.columns.with_tile(first, count, |params| {
+                let tile = Tile::new(count, inputs, params, interrupt);
+                write_halves(self.kernel, Tile { first, ..tile }, &self.target)
+            });
+        }
         self.with_maker(tile.clone(), inputs, least, interrupt, |make| {
             let width = self.layout.elements;
             self.target

@@ -3,7 +3,7 @@
 use super::Stream;
 use super::stream::draw;
 use crate::error::{NEVER, Result};
-use crate::law::frame::{Feed, Kernel, Layout, Params, Tile};
+use crate::law::frame::{Kernel, Layout, Params, Tile};
 use crate::simd::Buffer;
 
 /// Longer draws repay the long way, and may repay a table.
@@ -22,7 +22,7 @@ impl<'a, K: Kernel + ?Sized> Short<'a, K> {
     #[inline]
     pub fn new(kernel: &'a K, params: Params<'a>) -> Option<Self> {
         let (layout, declared) = (kernel.layout(), kernel.params());
-        let simple = layout.inputs <= MOST_INPUTS && !matches!(layout.feed, Feed::Normals(_));
+        let simple = layout.inputs <= MOST_INPUTS && !layout.feed.is_paired();
         let allowed = declared.len() == params.0.len()
             && (0..declared.len())
                 .all(|i| declared[i].domain.allows(params.integer(i).at(0) as u64));

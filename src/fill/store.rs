@@ -80,6 +80,26 @@ impl Target {
         self.convert(start, &values)
     }
 
+    /// The same for elements that need no conversion, being of the output's own size.
+    pub fn write_as<T: Pod>(
+        &self,
+        start: usize,
+        count: usize,
+        make: impl FnOnce(&mut [T]) -> Result<()>,
+    ) -> Result<()> {
+        assert!(start + count <= self.view.len && size_of::<T>() == self.dtype().size());
+        if let Some(base) = self.view.contiguous().filter(|_| !self.streaming) {
+            // SAFETY: the elements are in the view, aligned and of this size, and no other tile has them.
+            return make(unsafe {
+                std::slice::from_raw_parts_mut(base.cast::<T>().add(start), count)
+            });
+        }
+        let mut values = Buffer::new(count);
+        make(&mut values)?;
+        self.store(start, &values);
+        Ok(())
+    }
+
     /// Whether values go into memory as they are, past the cache.
     pub fn streams_as_is(&self) -> bool {
         self.streaming && self.dtype() == Dtype::native(self.output)

@@ -1,4 +1,4 @@
-//! An engine with its spare normal, and how each kind of feed is drawn from it.
+//! An engine with its spare, and how each kind of feed is drawn from it.
 
 use num_bigint::BigUint;
 
@@ -25,17 +25,24 @@ impl Distance {
     }
 }
 
+/// The input of the second value of a pair, which only the feed that made it may use.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Spare {
+    Normal(Pair, f64),
+    /// A word with its halves exchanged, so that the unused one is the low one.
+    Half(u64),
+}
+
 #[derive(Clone)]
 pub struct Stream {
     pub engine: Box<dyn Engine>,
-    /// The second normal of a pair, which only the method that made it may use.
-    pub spare: Option<(Pair, f64)>,
+    pub spare: Option<Spare>,
 }
 
 /// Draws a feed's inputs: the part of the work that must be done in the order of the stream.
 pub(super) fn draw(engine: &mut dyn Engine, feed: Feed, inputs: &mut [u64]) -> Result<()> {
     match feed {
-        Feed::Words => engine.words(inputs),
+        Feed::Words | Feed::Halves => engine.words(inputs),
         Feed::Raws => engine.raws(inputs),
         Feed::Uniforms | Feed::Normals(Pair::BoxMuller) => {
             engine.uniforms(bytemuck::cast_slice_mut(inputs))
@@ -76,10 +83,10 @@ pub(super) fn draw_in_parts(
     Ok(())
 }
 
-/// The raw outputs that one value takes, unless that is a matter of luck.
+/// The raw outputs of one value, or of the two that share a word, unless that is a matter of luck.
 pub(super) fn raws_per_value(engine: &dyn Engine, layout: Layout) -> Option<u128> {
     let each = match layout.feed {
-        Feed::Words => engine.traits().raws_per_word,
+        Feed::Words | Feed::Halves => engine.traits().raws_per_word,
         Feed::Raws => 1,
         Feed::Uniforms | Feed::Normals(Pair::BoxMuller) => engine.traits().raws_per_uniform,
         Feed::Normals(Pair::Polar) => return None,
@@ -102,24 +109,26 @@ impl Stream {
     }
 
     /// The spare, if it is this feed's to use. Either way it is gone.
-    pub(super) fn take_spare(&mut self, feed: Feed) -> Option<f64> {
-        self.spare
-            .take()
-            .filter(|&(pair, _)| feed == Feed::Normals(pair))
-            .map(|(_, z)| z)
+    pub(super) fn take_spare(&mut self, feed: Feed) -> Option<u64> {
+        match self.spare.take()? {
+            Spare::Normal(pair, z) => (feed == Feed::Normals(pair)).then_some(z.to_bits()),
+            Spare::Half(word) => (feed == Feed::Halves).then_some(word),
+        }
     }
 
-    /// The first normal of a new pair, whose second becomes the spare.
-    pub(super) fn split_pair(&mut self, pair: Pair) -> Result<f64> {
+    /// The input of the first value of a new pair, whose second becomes the spare.
+    pub(super) fn split_pair(&mut self, feed: Feed) -> Result<u64> {
+        let Feed::Normals(pair) = feed else {
+            let mut word = [0];
+            draw(&mut *self.engine, feed, &mut word)?;
+            self.spare = Some(Spare::Half(word[0].rotate_left(32)));
+            return Ok(word[0]);
+        };
         let mut both = [0.0; 2];
-        draw(
-            &mut *self.engine,
-            Feed::Normals(pair),
-            bytemuck::cast_slice_mut(&mut both),
-        )?;
+        draw(&mut *self.engine, feed, bytemuck::cast_slice_mut(&mut both))?;
         pair.to_normals(&mut both, 0.5 * self.engine.grid_step());
-        self.spare = Some((pair, both[1]));
-        Ok(both[0])
+        self.spare = Some(Spare::Normal(pair, both[1]));
+        Ok(both[0].to_bits())
     }
 
     /// Discards raw outputs.
@@ -169,13 +178,13 @@ impl Stream {
             Distance::Values(layout, values) => (layout, values),
         };
         values -= u128::from(self.take_spare(layout.feed).is_some());
-        let split = match layout.feed {
-            Feed::Normals(pair) if values % 2 == 1 => Some(pair),
-            _ => None,
-        };
-        values -= u128::from(split.is_some());
+        let split = layout.feed.is_paired() && values % 2 == 1;
+        values -= u128::from(split);
         match raws_per_value(&*self.engine, layout) {
-            Some(each) => self.advance(&(BigUint::from(values) * each), interrupt)?,
+            Some(each) => {
+                let raws = BigUint::from(values / layout.sharing() as u128) * each;
+                self.advance(&raws, interrupt)?;
+            }
             None => {
                 for done in (0..values).step_by(TILE) {
                     let count = (values - done).min(TILE as u128) as usize;
@@ -184,6 +193,9 @@ impl Stream {
                 }
             }
         }
-        split.map_or(Ok(()), |pair| self.split_pair(pair).map(drop))
+        if split {
+            self.split_pair(layout.feed)?;
+        }
+        Ok(())
     }
 }

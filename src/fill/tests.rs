@@ -7,7 +7,7 @@ use super::*;
 use crate::engine::build;
 use crate::error::NEVER;
 use crate::law::LAWS;
-use crate::law::frame::{Instance, Kernel, Number, to_bits};
+use crate::law::frame::{Feed, Instance, Kernel, Number, Output, to_bits};
 use crate::simd::at_every_level;
 
 fn stream(engine: &str) -> Stream {
@@ -73,6 +73,12 @@ fn flat(
     stream: &mut Stream,
     threads: usize,
 ) -> Vec<u64> {
+    if law.layout().feed == Feed::Halves && law.layout().output == Output::Real {
+        let mut singles = vec![0u32; len];
+        let out = array(&mut singles, Dtype::F32, &[len], &[1]);
+        fill(law, operands, &out, stream, threads);
+        return singles.into_iter().map(u64::from).collect();
+    }
     let mut values = vec![0; len];
     let out = array(
         &mut values,
@@ -126,7 +132,7 @@ fn every_law_gives_the_same_bits_at_every_level() {
 #[test]
 fn threads_change_neither_values_nor_state() {
     for engine in ["Xoshiro256x8", "Ran2"] {
-        for law in ["gamma", "polar", "box_muller"].map(law) {
+        for law in ["gamma", "polar", "box_muller", "half_word"].map(law) {
             let [alone, shared] = [1, 3].map(|threads| {
                 let mut stream = stream(engine);
                 let values = flat(law, &operands(law, 2.0), 700_001, &mut stream, threads);

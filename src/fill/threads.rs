@@ -89,7 +89,7 @@ fn by_jumps(
             if start >= range.end {
                 return Ok(());
             }
-            own.skip((start - position) as u128 * raws_per_value);
+            own.skip(((start - position) / job.layout.sharing()) as u128 * raws_per_value);
             position = range.end.min(start + len);
             job.run_here(&mut *own, start..position, interrupt)?;
             if position == range.end {
@@ -107,15 +107,13 @@ fn by_turns(
     threads: usize,
     interrupt: Interrupt,
 ) -> Result<()> {
-    let (least, cost, each) = (
-        0.5 * engine.grid_step(),
-        job.cost(engine),
-        job.layout.inputs,
-    );
-    let len = (TURN / each.max(1)).max(1).next_multiple_of(job.step);
+    let (least, cost, layout) = (0.5 * engine.grid_step(), job.cost(engine), job.layout);
+    let len = (TURN / layout.inputs.max(1))
+        .max(1)
+        .next_multiple_of(job.step);
     let shared = Mutex::new((engine, range.start));
     together(threads, interrupt, |interrupt| {
-        let mut inputs = Buffer::new(len * each);
+        let mut inputs = Buffer::new(layout.inputs_of(len));
         loop {
             let turn = {
                 let (engine, next) = &mut *lock(&shared);
@@ -126,7 +124,7 @@ fn by_turns(
                 draw_in_parts(
                     *engine,
                     job.layout.feed,
-                    &mut inputs[..turn.len() * each],
+                    &mut inputs[..layout.inputs_of(turn.len())],
                     interrupt,
                 )?;
                 turn
@@ -135,7 +133,8 @@ fn by_turns(
                 return Ok(());
             }
             let made = job.tiles(turn.clone()).try_for_each(|tile| {
-                let own = &mut inputs[(tile.start - turn.start) * each..][..tile.len() * each];
+                let [start, end] = [tile.start, tile.end].map(|i| layout.inputs_of(i - turn.start));
+                let own = &mut inputs[start..end];
                 job.transform(tile, own, least, NEVER)
             });
             job.target.publish();

@@ -3,6 +3,7 @@
 pub mod continuous;
 pub mod discrete;
 pub mod frame;
+mod half;
 pub mod vector;
 
 use continuous::*;

@@ -12,7 +12,7 @@ use super::request::{OutputSpec, Request};
 use super::signals::run_handlers;
 use crate::error::{Interrupt, Result, require};
 use crate::fill::{Job, fill_adaptively, show_index, with_interrupt_check};
-use crate::law::frame::Kernel;
+use crate::law::frame::{Feed, Kernel};
 use crate::sampler::ars::{self, Ars, Density, Node, Noise, Tally};
 use crate::sampler::noise;
 use crate::simd::mode::in_default_mode;
@@ -169,7 +169,13 @@ impl Hull {
         let py = callbacks.0.py();
         let output = self.sampler().batch(0)?.layout().output;
         let spec = OutputSpec { size, dtype, out };
-        Request::new(py, (spec, output), (&[], &[]), std::iter::empty())?.produce(&[], |_, out| {
+        Request::new(
+            py,
+            (spec, output, Feed::Words),
+            (&[], &[]),
+            std::iter::empty(),
+        )?
+        .produce(&[], |_, out| {
             let held = driver.hold(py)?;
             held.undoing(|| {
                 let mut sampler = self.sampler().clone();

@@ -66,7 +66,7 @@ impl Law {
         let law = self.law;
         let request = Request::new(
             params.py(),
-            (spec, law.output),
+            (spec, law.output, self.method.feed),
             (law.params, law.implied),
             params.iter(),
         )?;
@@ -176,7 +176,7 @@ impl Driver {
             let kernel = kernel.cast::<Kernel>()?.get().inner();
             let request = Request::new(
                 py,
-                (spec, kernel.layout().output),
+                (spec, kernel.layout().output, kernel.layout().feed),
                 (&[], &[]),
                 params.iter(),
             )?;
@@ -284,7 +284,13 @@ impl Driver {
             dtype,
             out: None,
         };
-        let dtype = Request::new(py, (spec, law.law.output), (&[], &[]), std::iter::empty())?.dtype;
+        let dtype = Request::new(
+            py,
+            (spec, law.law.output, law.method.feed),
+            (&[], &[]),
+            std::iter::empty(),
+        )?
+        .dtype;
         let layout = law.instance(&shapes)?.layout();
         let distance = Distance::Values(layout, count);
         self.hold(py)?.atomically(

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::convert::{self, NumpyArray, describe};
 use crate::error::require;
 use crate::fill::{Array, Dtype, Operand, Shape, batch_shape};
-use crate::law::frame::{Output, Param, to_bits};
+use crate::law::frame::{Feed, Output, Param, to_bits};
 
 /// What the caller said of the result.
 #[derive(Clone, Copy)]
@@ -31,15 +31,27 @@ pub struct Request<'a, 'py> {
     _owners: SmallVec<[NumpyArray<'py>; 4]>,
 }
 
-fn output_dtype(descriptor: &Bound<PyArrayDescr>, output: Output, name: &str) -> PyResult<Dtype> {
-    let real = output == Output::Real;
-    let allowed = if real {
-        "float64 or float32"
-    } else {
-        "an integer type or bool"
+fn default_dtype(output: Output, feed: Feed) -> Dtype {
+    match (feed, output) {
+        (Feed::Halves, Output::Real) => Dtype::F32,
+        (Feed::Halves, _) => Dtype::I32,
+        _ => Dtype::native(output),
+    }
+}
+
+fn output_dtype(
+    descriptor: &Bound<PyArrayDescr>,
+    (output, feed): (Output, Feed),
+    name: &str,
+) -> PyResult<Dtype> {
+    let (real, halves) = (output == Output::Real, feed == Feed::Halves);
+    let allowed = match (real, halves) {
+        (true, true) => "float32 with method='half_word'",
+        (true, false) => "float64 or float32",
+        (false, _) => "an integer type or bool",
     };
     let dtype = Dtype::of_kind(descriptor.kind(), descriptor.itemsize())
-        .filter(|dtype| dtype.is_real() == real);
+        .filter(|&dtype| dtype.is_real() == real && !(halves && dtype == Dtype::F64));
     let dtype = dtype.ok_or_else(|| {
         PyTypeError::new_err(format!("{name} must be {allowed}, got {descriptor}"))
     })?;
@@ -51,19 +63,25 @@ fn output_dtype(descriptor: &Bound<PyArrayDescr>, output: Output, name: &str) ->
 }
 
 impl<'py> OutputSpec<'_, 'py> {
-    fn given(&self, output: Output) -> PyResult<(Dtype, Option<NumpyArray<'py>>)> {
+    fn given(&self, output: Output, feed: Feed) -> PyResult<(Dtype, Option<NumpyArray<'py>>)> {
         let asked = self
             .dtype
-            .map(|dtype| output_dtype(&PyArrayDescr::new(dtype.py(), dtype)?, output, "dtype"))
+            .map(|dtype| {
+                output_dtype(
+                    &PyArrayDescr::new(dtype.py(), dtype)?,
+                    (output, feed),
+                    "dtype",
+                )
+            })
             .transpose()?;
         let Some(out) = self.out else {
-            return Ok((asked.unwrap_or(Dtype::native(output)), None));
+            return Ok((asked.unwrap_or(default_dtype(output, feed)), None));
         };
         let not_an_array =
             |_| PyTypeError::new_err(format!("out must be a NumPy array, got {}", out.get_type()));
         let out = out.cast::<PyUntypedArray>().map_err(not_an_array)?;
         convert::require_writable(out, "out")?;
-        let dtype = output_dtype(&out.dtype(), output, "the dtype of out")?;
+        let dtype = output_dtype(&out.dtype(), (output, feed), "the dtype of out")?;
         if let Some(asked) = asked.filter(|&asked| asked != dtype) {
             return Err(PyTypeError::new_err(format!(
                 "dtype is {}, but out holds {}",
@@ -80,14 +98,14 @@ impl<'a, 'py> Request<'a, 'py> {
     #[inline]
     pub fn new(
         py: Python<'py>,
-        (spec, output): (OutputSpec<'_, 'py>, Output),
+        (spec, output, feed): (OutputSpec<'_, 'py>, Output, Feed),
         (params, implied): (&'a [Param], &[f64]),
         values: impl ExactSizeIterator<Item = Bound<'py, PyAny>>,
     ) -> PyResult<Self> {
         let expected = params.len() - implied.len();
         require!(values.len() == expected, "expected {expected} parameters");
         let size = spec.size.map(convert::shape).transpose()?;
-        let (dtype, given) = spec.given(output)?;
+        let (dtype, given) = spec.given(output, feed)?;
         let out = given.map(|given| {
             // SAFETY: the array is kept beside its description, and has this dtype.
             let described = unsafe { describe(&given, dtype) };

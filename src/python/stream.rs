@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -11,24 +12,36 @@ use super::foreign::Foreign;
 use super::held::{Guarded, Held, Snapshot};
 use super::signals::FloatMode;
 use crate::engine::{self, build};
-use crate::error::{Result, require};
-use crate::fill;
-use crate::law::frame::{Pair, RetryStream};
+use crate::error::require;
+use crate::fill::{self, Spare};
+use crate::law::frame::{Feed, Pair, RetryStream};
 use crate::simd::mode::in_default_mode;
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct Stream(pub Guarded);
 
-fn parse_spare(spare: Option<(String, f64)>) -> Result<Option<(Pair, f64)>> {
-    let Some((name, z)) = spare else {
+/// The name of a method, and a normal or a word.
+type NamedSpare<'py> = Option<(String, Bound<'py, PyAny>)>;
+
+fn parse_spare(spare: NamedSpare) -> PyResult<Option<Spare>> {
+    let Some((name, value)) = spare else {
         return Ok(None);
     };
+    if name == Feed::HALF_WORD {
+        let word = value.extract().ok();
+        require!(
+            word.is_some(),
+            "the spare of 'half_word' must be an integer from 0 to 2**64 - 1, got {value:?}"
+        );
+        return Ok(word.map(Spare::Half));
+    }
+    let z: f64 = value.extract()?;
     let pair = Pair::ALL.into_iter().find(|pair| pair.name() == name);
     require!(
         pair.is_some() && z.is_finite(),
         "the spare must be a finite normal of 'polar' or 'box_muller', got {z:?} of {name:?}"
     );
-    Ok(pair.map(|pair| (pair, z)))
+    Ok(pair.map(|pair| Spare::Normal(pair, z)))
 }
 
 #[pymethods]
@@ -104,25 +117,29 @@ impl Stream {
         Ok(self.0.hold(py)?.look(|own| own.engine.save()))
     }
 
-    fn load(&self, py: Python, state: Vec<u64>, spare: Option<(String, f64)>) -> PyResult<()> {
+    fn load(&self, py: Python, state: Vec<u64>, spare: NamedSpare) -> PyResult<()> {
+        let spare = parse_spare(spare)?;
         self.0.hold(py)?.replace(|own| {
-            own.spare = parse_spare(spare)?;
+            own.spare = spare;
             own.engine.load(&state)
         })
     }
 
     #[getter]
-    fn spare(&self, py: Python) -> PyResult<Option<(&'static str, f64)>> {
-        Ok(self
-            .0
-            .hold(py)?
-            .look(|own| own.spare.map(|(pair, z)| (pair.name(), z))))
+    fn spare<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let spare = self.0.hold(py)?.look(|own| own.spare);
+        match spare {
+            None => Ok(py.None().into_bound(py)),
+            Some(Spare::Normal(pair, z)) => (pair.name(), z).into_bound_py_any(py),
+            Some(Spare::Half(word)) => (Feed::HALF_WORD, word).into_bound_py_any(py),
+        }
     }
 
     #[setter]
-    fn set_spare(&self, py: Python, spare: Option<(String, f64)>) -> PyResult<()> {
+    fn set_spare(&self, py: Python, spare: NamedSpare) -> PyResult<()> {
+        let spare = parse_spare(spare)?;
         self.0.hold(py)?.replace(|own| {
-            own.spare = parse_spare(spare)?;
+            own.spare = spare;
             Ok(())
         })
     }

@@ -71,7 +71,7 @@ fn mask(values: &[u64]) -> u64 {
 fn list(values: &[u64], positions: &mut [usize], block_mask: impl Fn(&[u64; 64]) -> u64) -> usize {
     let mut count = 0;
     for (index, block) in values.chunks(64).enumerate() {
-        let mut bits = match block.try_into() {
+        let bits = match block.try_into() {
             Ok(whole) => block_mask(whole),
             // A short last block is read as the end of a whole one.
             Err(_) => match values.last_chunk() {
@@ -79,20 +79,44 @@ fn list(values: &[u64], positions: &mut [usize], block_mask: impl Fn(&[u64; 64])
                 None => mask(block),
             },
         };
-        let mut next = count;
-        count += bits.count_ones() as usize;
-        loop {
-            for slot in &mut positions[next..next + BURST] {
-                *slot = 64 * index + bits.trailing_zeros() as usize;
-                bits &= bits.wrapping_sub(1);
-            }
-            next += BURST;
-            if bits == 0 {
-                break;
-            }
-        }
+        count += append::<BURST>(bits, 64 * index, &mut positions[count..]);
     }
     count
+}
+
+/// Writes the positions of the set `bits`, counted from `first`, and says how many they are.
+#[inline(always)]
+fn append<const BURST: usize>(mut bits: u64, first: usize, positions: &mut [usize]) -> usize {
+    let (count, mut next) = (bits.count_ones() as usize, 0);
+    loop {
+        for slot in &mut positions[next..next + BURST] {
+            *slot = first + bits.trailing_zeros() as usize;
+            bits &= bits.wrapping_sub(1);
+        }
+        next += BURST;
+        if bits == 0 {
+            return count;
+        }
+    }
+}
+
+/// The positions of the set bits of `masks`, in order. It is fastest if they are rare.
+pub fn set_bits(masks: &[u64]) -> Buffer<usize> {
+    const SHORT_BURST: usize = 2;
+    let mut positions = Buffer::new(64 * masks.len() + SHORT_BURST);
+    let count = super::vectorised(
+        &mut positions[..],
+        #[inline(always)]
+        |positions| {
+            let mut count = 0;
+            for (index, &bits) in masks.iter().enumerate() {
+                count += append::<SHORT_BURST>(bits, 64 * index, &mut positions[count..]);
+            }
+            count
+        },
+    );
+    positions.truncate(count);
+    positions
 }
 
 #[cfg(target_arch = "x86_64")]

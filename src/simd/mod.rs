@@ -16,7 +16,7 @@ pub use column::{Arg, Cases, Derived, count};
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised};
-pub use marks::{MARK, Marked, marked};
+pub use marks::{MARK, Marked, marked, set_bits};
 pub use streaming::{LINE, StreamingCopy, fence};
 
 /// Values worked on at a time: few enough to stay in cache, enough to repay a round of retries.

@@ -1,4 +1,4 @@
-"""A generator's link to its engine: the lock, the threads and the spare normal."""
+"""A generator's link to its engine: the lock, the threads and the spare of a pair."""
 
 import contextlib
 import os
@@ -68,7 +68,7 @@ class Base:
             return None
 
     def _held_spare(self) -> tuple[str, float] | None:
-        """Return the spare normal that is held here for a NumPy bit generator, unless it is stale.
+        """Return the spare that is held here for a NumPy bit generator, unless it is stale.
 
         Such an engine does not say when somebody else draws from it or sets its state.
         """
@@ -81,8 +81,8 @@ class Base:
             self._stream.spare = spare
             self._spare_made_at = spare and self._foreign_state()
 
-    def _draw_normals(self, *arguments: Any) -> Any:
-        """Draw by a method that may use or leave a spare normal."""
+    def _draw_paired(self, *arguments: Any) -> Any:
+        """Draw by a method that may use or leave the second value of a pair."""
         if self._foreign is None:
             return self._draw(*arguments)
         with self._stream.transaction():

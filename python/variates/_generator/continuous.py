@@ -9,6 +9,7 @@ from variates._generator.base import Base
 from variates._support.arguments import option
 from variates._support.types import DType, Out, Size
 
+_RANDOM, _UNIFORM = LAWS["random"].methods, LAWS["uniform"].methods
 _NORMAL, _STANDARD_NORMAL, _EXPONENTIAL, _STANDARD_EXPONENTIAL = (
     LAWS[name].methods
     for name in ("normal", "standard_normal", "exponential", "standard_exponential")
@@ -16,11 +17,17 @@ _NORMAL, _STANDARD_NORMAL, _EXPONENTIAL, _STANDARD_EXPONENTIAL = (
 
 
 class Continuous(Base):
-    def random(self, size: Size = None, dtype: DType = None, out: Out = None) -> Any:
+    def random(
+        self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "default"
+    ) -> Any:
         """Draw the engine's published uniforms, in [0, 1).
 
         Parameters
         ----------
+        method : {"default", "half_word"}
+            "half_word" makes two float32 values from each word of the engine, which is faster and
+            gives other values. It refuses float64, and after an odd count keeps the unused half
+            for the next call by this method.
         size, dtype, out
             See `Generator`.
 
@@ -29,7 +36,9 @@ class Continuous(Base):
         >>> va.Generator(va.MT19937.classic(0)).random()
         0.5488135039273248
         """
-        return self._draw(LAWS["random"], size, dtype, out)
+        if method == "default":
+            return self._draw(LAWS["random"], size, dtype, out)
+        return self._draw_paired(option("method", method, _RANDOM), size, dtype, out)
 
     def uniform(
         self,
@@ -37,6 +46,7 @@ class Continuous(Base):
         high: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -47,6 +57,8 @@ class Continuous(Base):
         low, high : array_like
             The bounds, whose difference is finite and non-negative. If they are equal, that is the
             value.
+        method : {"default", "half_word"}
+            See `random`.
         size, dtype, out
             See `Generator`.
 
@@ -55,7 +67,9 @@ class Continuous(Base):
         >>> print(rng.uniform(2, 4, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw(LAWS["uniform"], size, dtype, out, low, high)
+        if method == "default":
+            return self._draw(LAWS["uniform"], size, dtype, out, low, high)
+        return self._draw_paired(option("method", method, _UNIFORM), size, dtype, out, low, high)
 
     def normal(
         self,
@@ -75,11 +89,12 @@ class Continuous(Base):
             The mean.
         scale : array_like
             The standard deviation, non-negative.
-        method : {"ziggurat", "polar", "box_muller", "inversion"}
-            The default is the fastest. The others work on the engine's published uniforms, and so
-            reproduce other programs. "polar" and "box_muller" keep the second normal of a pair for
-            the next call. How much of the stream "polar" uses is a matter of luck, so it cannot
-            jump to a given value: threads take turns at the engine, and `variates.dask` refuses it.
+        method : {"ziggurat", "polar", "box_muller", "inversion", "half_word"}
+            The default is the fastest in float64, and "half_word" (see `random`) in float32. The
+            others work on the engine's published uniforms, and so reproduce other programs.
+            "polar" and "box_muller" keep the second normal of a pair for the next call. How much
+            of the stream "polar" uses is a matter of luck, so it cannot jump to a given value:
+            threads take turns at the engine, and `variates.dask` refuses it.
         size, dtype, out
             See `Generator`.
 
@@ -90,7 +105,7 @@ class Continuous(Base):
         """
         if method == "ziggurat":
             return self._draw(LAWS["normal"], size, dtype, out, loc, scale)
-        return self._draw_normals(option("method", method, _NORMAL), size, dtype, out, loc, scale)
+        return self._draw_paired(option("method", method, _NORMAL), size, dtype, out, loc, scale)
 
     def standard_normal(
         self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "ziggurat"
@@ -99,7 +114,7 @@ class Continuous(Base):
 
         Parameters
         ----------
-        method : {"ziggurat", "polar", "box_muller", "inversion"}
+        method : {"ziggurat", "polar", "box_muller", "inversion", "half_word"}
             See `normal`.
         size, dtype, out
             See `Generator`.
@@ -111,7 +126,7 @@ class Continuous(Base):
         """
         if method == "ziggurat":
             return self._draw(LAWS["standard_normal"], size, dtype, out)
-        return self._draw_normals(option("method", method, _STANDARD_NORMAL), size, dtype, out)
+        return self._draw_paired(option("method", method, _STANDARD_NORMAL), size, dtype, out)
 
     def truncated_normal(
         self,
@@ -183,9 +198,9 @@ class Continuous(Base):
         ----------
         scale : array_like
             The mean, non-negative.
-        method : {"ziggurat", "inversion"}
+        method : {"ziggurat", "inversion", "half_word"}
             "inversion" is -ln(1 - u) of the engine's published uniforms. NumPy's "zig" and "inv"
-            are accepted too.
+            are accepted too. For "half_word", see `random`.
         size, dtype, out
             See `Generator`.
 
@@ -196,7 +211,7 @@ class Continuous(Base):
         """
         if method == "ziggurat":
             return self._draw(LAWS["exponential"], size, dtype, out, scale)
-        return self._draw(option("method", method, _EXPONENTIAL), size, dtype, out, scale)
+        return self._draw_paired(option("method", method, _EXPONENTIAL), size, dtype, out, scale)
 
     def standard_exponential(
         self, size: Size = None, dtype: DType = None, method: str = "ziggurat", out: Out = None
@@ -205,7 +220,7 @@ class Continuous(Base):
 
         Parameters
         ----------
-        method : {"ziggurat", "inversion"}
+        method : {"ziggurat", "inversion", "half_word"}
             See `exponential`.
         size, dtype, out
             See `Generator`.
@@ -217,7 +232,7 @@ class Continuous(Base):
         """
         if method == "ziggurat":
             return self._draw(LAWS["standard_exponential"], size, dtype, out)
-        return self._draw(option("method", method, _STANDARD_EXPONENTIAL), size, dtype, out)
+        return self._draw_paired(option("method", method, _STANDARD_EXPONENTIAL), size, dtype, out)
 
     def cauchy(
         self,

@@ -13,7 +13,7 @@ from variates._support.output import check_out
 from variates._support.types import DType, Out, Size
 
 _INTEGERS = LAWS["integers"]
-_INT64 = np.dtype(np.int64)
+_INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _LEAST, _MOST = -(2**63), 2**63 - 1
 
 
@@ -26,6 +26,7 @@ class Discrete(Base):
         dtype: DType = None,
         endpoint: bool = False,
         *,
+        method: str = "default",
         out: Out = None,
     ) -> Any:
         """Draw uniform integers from `low` up to `high`.
@@ -36,6 +37,10 @@ class Discrete(Base):
             The bounds, which must suit `dtype`. If only one is given, it is `high`, and `low` is 0.
         endpoint : bool
             Whether `high` itself can be drawn.
+        method : {"default", "half_word"}
+            "half_word" makes two values from each word of the engine, which is faster and gives
+            other values. It takes at most 65536 outcomes, its dtype is int32 by default, and after
+            an odd count it keeps the unused half for the next call by this method.
         size, dtype, out
             See `Generator`.
 
@@ -49,6 +54,7 @@ class Discrete(Base):
         if (
             dtype is None
             and out is None
+            and method == "default"
             and type(low) is type(high) is int
             and _LEAST <= low < high <= _MOST
         ):
@@ -56,10 +62,11 @@ class Discrete(Base):
             values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
             return np.int64(values) if size is None else values
         check_out(out)
-        kind = np.dtype(dtype) if dtype is not None else _INT64 if out is None else out.dtype
+        draw, usual = (self._draw, _INT64) if method == "default" else (self._draw_paired, _INT32)
+        kind = np.dtype(dtype) if dtype is not None else usual if out is None else out.dtype
         is_empty = 0 in shape_of(size) if size is not None else out is not None and not out.size
-        law, bounds = integer_range(low, high, bool(endpoint), kind, is_empty)
-        values = self._draw(law, size, dtype, out, *bounds)
+        law, bounds = integer_range(low, high, bool(endpoint), kind, is_empty, method)
+        values = draw(law, size, dtype, out, *bounds)
         return (
             values
             if isinstance(values, np.ndarray) or dtype is int or dtype is bool

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from variates._core import LAWS, Law
-from variates._support.arguments import element
+from variates._support.arguments import element, option
 
-_SIGNED = LAWS["integers"]
-(_UNSIGNED,) = _SIGNED.forms
+_SIGNED, _UNSIGNED = (law.methods for law in (LAWS["integers"], *LAWS["integers"].forms))
 _LIMITS = {
     (kind, size): (np.iinfo(f"{kind}{size}").min, np.iinfo(f"{kind}{size}").max)
     for kind in "iu"
@@ -54,14 +53,14 @@ def _packed(bound: Any, unsigned: bool) -> Any:
 
 
 def integer_range(
-    low: Any, high: Any, endpoint: bool, dtype: np.dtype[Any], is_empty: bool
+    low: Any, high: Any, endpoint: bool, dtype: np.dtype[Any], is_empty: bool, method: str
 ) -> tuple[Law, tuple[Any, Any, bool]]:
     """Return the law for `dtype`, and its parameters. As in NumPy, an empty draw ignores them."""
     limits = _LIMITS.get((dtype.kind, dtype.itemsize))
     if limits is None:
         raise TypeError(f"dtype must be an integer type or bool, got {dtype}")
     if is_empty:
-        return _SIGNED, (0, 1, False)
+        return option("method", method, _SIGNED), (0, 1, False)
     least, most = limits
     low, high = _whole("low", low), _whole("high", high)
     _extremes("low", low, least, most, dtype)
@@ -69,7 +68,7 @@ def integer_range(
     if _extremes("high", high, least + past, most + past, dtype) > most:
         high, endpoint = high - 1, True
     unsigned = most >= 2**63
-    return _UNSIGNED if unsigned else _SIGNED, (
+    return option("method", method, _UNSIGNED if unsigned else _SIGNED), (
         _packed(low, unsigned),
         _packed(high, unsigned),
         endpoint,

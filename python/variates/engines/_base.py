@@ -208,7 +208,7 @@ class Engine(BitGenerator):
 
     @property  # type: ignore[override]
     def state(self) -> dict[str, Any]:
-        """The whole state as a dict, with the spare normal and the spawn count. It can be set."""
+        """The whole state as a dict, with any spare value and the spawn count. It can be set."""
         with self._stream.transaction():
             return self._export()
 

@@ -2,6 +2,7 @@
 
 use super::SCALE;
 use crate::law::frame::{Feed, Law, Method, Tile, exponentials_into};
+use crate::law::half;
 use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
@@ -9,7 +10,10 @@ pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
     .also("zig");
 pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL.standard("standard_exponential", &[1.0]);
 
-const METHODS: &[Method] = &[Method::real("inversion", Feed::Uniforms, 1, inversion).also("inv")];
+const METHODS: &[Method] = &[
+    Method::real("inversion", Feed::Uniforms, 1, inversion).also("inv"),
+    half::reals::EXPONENTIAL,
+];
 
 fn ziggurat(tile: Tile, out: &mut [f64]) {
     let [scale] = tile.args();

@@ -1,7 +1,8 @@
-//! The normal law, by four methods.
+//! The normal law, by five methods.
 
 use super::LOC_SCALE;
 use crate::law::frame::{Feed, Law, Method, Pair, Tile, normals_into};
+use crate::law::half;
 use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 
@@ -12,6 +13,7 @@ const METHODS: &[Method] = &[
     Method::real("polar", Feed::Normals(Pair::Polar), 1, paired),
     Method::real("box_muller", Feed::Normals(Pair::BoxMuller), 1, paired),
     Method::real("inversion", Feed::Uniforms, 1, inversion),
+    half::reals::NORMAL,
 ];
 
 fn locate(tile: Tile, out: &mut [f64]) {

@@ -2,11 +2,13 @@
 
 use crate::error::Error;
 use crate::law::frame::{Domain, Feed, Law, Output, Rule, Tile, confine};
+use crate::law::half;
 use crate::math::{at_least, at_most, open_unit};
 use crate::simd::Arg;
 
-pub const RANDOM: Law =
-    Law::verbatim("random", Feed::Uniforms, Output::Real).confined(|_, values| {
+pub const RANDOM: Law = Law::verbatim("random", Feed::Uniforms, Output::Real)
+    .or_by(&[half::reals::RANDOM])
+    .confined(|_, values| {
         const TOP: f64 = 1f32.next_down() as f64;
         crate::update!(values, |u| at_most(u, TOP));
     });
@@ -24,6 +26,7 @@ pub const UNIFORM: Law = Law::real(
     fill,
 )
 .fed(Feed::Uniforms)
+.or_by(&[half::reals::UNIFORM])
 .ruled(&[FINITE_RANGE, ORDERED])
 .confined(|params, values| {
     let [low, high] = params.reals();
@@ -54,7 +57,7 @@ pub(super) const ORDERED: Rule = Rule {
 
 /// The last double below a finite `high`, unless the range is the single point `low`.
 #[inline(always)]
-fn highest(low: f64, high: f64) -> f64 {
+pub fn highest(low: f64, high: f64) -> f64 {
     let bits = high.to_bits();
     let below = if high > 0.0 {
         bits.wrapping_sub(1)

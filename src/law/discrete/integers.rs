@@ -3,6 +3,7 @@
 
 use crate::error::Error;
 use crate::law::frame::{Domain, Feed, Law, Output, Param, Role, Rule, Tile};
+use crate::law::half;
 use crate::simd::Cases;
 
 pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
@@ -22,6 +23,7 @@ pub const INTEGERS: Law = Law::integer(
     2,
     fill,
 )
+.or_by(&[half::integers::INTEGERS])
 .ruled(&[not_empty::<0>()])
 .or(&[UNSIGNED]);
 
@@ -36,6 +38,7 @@ const UNSIGNED: Law = Law::integer(
     fill,
 )
 .giving(Output::Unsigned)
+.or_by(&[half::integers::INTEGERS])
 .ruled(&[not_empty::<{ i64::MIN }>()]);
 
 /// Flipping the bits of `BIAS` makes the integers compare as signed ones.
@@ -75,7 +78,7 @@ fn below(range: u32, leading: u64, trailing: u64) -> u64 {
 }
 
 #[inline(always)]
-fn span(low: i64, high: i64, endpoint: i64) -> u64 {
+pub fn span(low: i64, high: i64, endpoint: i64) -> u64 {
     high.wrapping_sub(low)
         .wrapping_add(endpoint)
         .wrapping_sub(1) as u64

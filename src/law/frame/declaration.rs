@@ -1,6 +1,6 @@
 //! The declaration of a law: all that the driver, the facade, Dask and the tests know of it.
 
-use super::{Feed, Kernel, Output, Param, Params, Refusal, Setup, Tile};
+use super::{Feed, Integers, Kernel, Output, Param, Params, Refusal, Setup, Tile};
 use crate::error::{Error, Result};
 use crate::simd::Cases;
 
@@ -10,6 +10,8 @@ pub(super) enum Fill {
     Verbatim,
     Real(fn(Tile, &mut [f64])),
     Integer(fn(Tile, &mut [i64])),
+    RealHalves(fn(Tile, &mut [f32])),
+    IntegerHalves(fn(Tile, Integers)),
     RealVector(fn(Tile, &mut [f64]) -> Result<()>),
     IntegerVector(fn(Tile, &mut [i64]) -> Result<()>),
 }
@@ -55,6 +57,8 @@ pub struct Method {
     pub(super) words: Words,
     pub(super) fill: Fill,
     pub(super) cache: Option<Cache>,
+    /// Those that it adds to the law's.
+    pub(super) rules: &'static [Rule],
 }
 
 impl Method {
@@ -73,6 +77,7 @@ impl Method {
             words,
             fill,
             cache: None,
+            rules: &[],
         }
     }
 
@@ -87,6 +92,26 @@ impl Method {
             feed,
             ..Self::new(Words::Fixed(words), Fill::Real(fill))
         }
+    }
+
+    const fn of_halves(fill: Fill) -> Self {
+        Self {
+            name: Feed::HALF_WORD,
+            feed: Feed::Halves,
+            ..Self::new(Words::Fixed(1), fill)
+        }
+    }
+
+    pub const fn real_halves(fill: fn(Tile, &mut [f32])) -> Self {
+        Self::of_halves(Fill::RealHalves(fill))
+    }
+
+    pub const fn integer_halves(fill: fn(Tile, Integers)) -> Self {
+        Self::of_halves(Fill::IntegerHalves(fill))
+    }
+
+    pub const fn ruled(self, rules: &'static [Rule]) -> Self {
+        Self { rules, ..self }
     }
 }
 
@@ -216,6 +241,11 @@ impl Law {
     /// Names the default method, and adds others.
     pub const fn by(mut self, default: &'static str, others: &'static [Method]) -> Self {
         self.default.name = default;
+        Self { others, ..self }
+    }
+
+    /// Adds methods to a default that needs no name.
+    pub const fn or_by(self, others: &'static [Method]) -> Self {
         Self { others, ..self }
     }
 

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::declaration::{Fill, Words};
-use super::{Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, Tile};
+use super::kernel::wrong_dtype;
+use super::{Feed, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, Slots, Tile};
 use crate::error::{Error, Interrupt, Result, require};
 use crate::simd::{Buffer, Cases};
 
@@ -11,6 +12,9 @@ use crate::simd::{Buffer, Cases};
 const WORTH_A_TABLE: usize = 256;
 /// Far more than memory holds, and small enough that no count of words overflows.
 const LONGEST: usize = 1 << 48;
+
+/// Roughly the nanoseconds that it takes to make a value of half a word.
+const HALF_COST: f64 = 0.2;
 
 pub type Lengths = SmallVec<[usize; 4]>;
 
@@ -95,7 +99,10 @@ impl Instance {
             feed: method.feed,
             elements: shape.iter().fold(1, |all, &len| len.saturating_mul(all)),
             verbatim: matches!(method.fill, Fill::Verbatim),
-            cost: law.cost.map_or(plain.cost, |cost| cost(&lengths)),
+            cost: match method.feed {
+                Feed::Halves => HALF_COST,
+                _ => law.cost.map_or(plain.cost, |cost| cost(&lengths)),
+            },
             batch: law.batch,
             ..plain
         };
@@ -145,6 +152,16 @@ impl Kernel for Instance {
             Fill::Integer(fill) => fill(tile, bytemuck::cast_slice_mut(out)),
             Fill::RealVector(fill) => fill(tile, bytemuck::cast_slice_mut(out))?,
             Fill::IntegerVector(fill) => fill(tile, bytemuck::cast_slice_mut(out))?,
+            Fill::RealHalves(_) | Fill::IntegerHalves(_) => return Err(wrong_dtype()),
+        }
+        Ok(())
+    }
+
+    fn fill_from_halves(&self, tile: Tile, out: Slots) -> Result<()> {
+        match (self.method.fill, out) {
+            (Fill::RealHalves(fill), Slots::Singles(out)) => fill(tile, out),
+            (Fill::IntegerHalves(fill), Slots::Integers(out)) => fill(tile, out),
+            _ => return Err(wrong_dtype()),
         }
         Ok(())
     }
@@ -154,11 +171,12 @@ impl Kernel for Instance {
     }
 
     fn has_rules(&self) -> bool {
-        !self.law.rules.is_empty() || self.law.refuse.is_some()
+        !self.law.rules.is_empty() || !self.method.rules.is_empty() || self.law.refuse.is_some()
     }
 
     fn refusal(&self, count: usize, params: Params) -> Option<Refusal> {
-        let of_rules = self.law.rules.iter().find_map(|rule| {
+        let mut rules = self.law.rules.iter().chain(self.method.rules);
+        let of_rules = rules.find_map(|rule| {
             let at = match (rule.broken)(count, params) {
                 Cases::Nowhere => return None,
                 Cases::Everywhere => 0,

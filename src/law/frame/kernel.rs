@@ -16,6 +16,18 @@ pub enum Feed {
     Raws,
     /// Standard normals, made two at a time from uniforms.
     Normals(Pair),
+    /// Words, each of which makes two values.
+    Halves,
+}
+
+impl Feed {
+    pub const HALF_WORD: &str = "half_word";
+
+    /// Whether values are made two at a time, so that an odd count leaves a spare.
+    #[inline]
+    pub fn is_paired(self) -> bool {
+        matches!(self, Feed::Normals(_) | Feed::Halves)
+    }
 }
 
 /// What the 64 bits of a finished value mean.
@@ -29,7 +41,7 @@ pub enum Output {
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub feed: Feed,
-    /// The inputs that each value takes, whatever its parameters and its luck.
+    /// The inputs that each value takes, whatever its parameters and its luck. Halves share one.
     pub inputs: usize,
     pub output: Output,
     /// The elements of the output that one value fills.
@@ -54,6 +66,32 @@ impl Layout {
             batch: 1,
         }
     }
+
+    /// The values that are made from the same inputs.
+    #[inline]
+    pub fn sharing(&self) -> usize {
+        if self.feed == Feed::Halves { 2 } else { 1 }
+    }
+
+    /// The inputs of this many values, which split no word.
+    #[inline]
+    pub fn inputs_of(&self, values: usize) -> usize {
+        values / self.sharing() * self.inputs
+    }
+}
+
+/// Elements of the output in their own type, for a kernel that is fed halves.
+pub enum Slots<'a> {
+    Singles(&'a mut [f32]),
+    Integers(Integers<'a>),
+}
+
+/// Integers by their bits. The caller has seen to it that the law's bounds fit them.
+pub enum Integers<'a> {
+    Of8(&'a mut [u8]),
+    Of16(&'a mut [u16]),
+    Of32(&'a mut [u32]),
+    Of64(&'a mut [u64]),
 }
 
 /// A run of consecutive values to make.
@@ -113,6 +151,11 @@ impl<'a> Tile<'a> {
         bytemuck::cast_slice(self.inputs)
     }
 
+    /// The inputs where the feed is halves: one for each value, and the last one's partner.
+    pub fn halves(&self) -> &'a [u32] {
+        bytemuck::cast_slice(self.inputs)
+    }
+
     /// Calls `work` with a column of each value's first word, one of its second, and so on.
     #[inline]
     pub fn with_words<const W: usize, R>(&self, work: impl FnOnce([&[u64]; W]) -> R) -> R {
@@ -154,11 +197,20 @@ pub struct Refusal {
     pub error: fn(String) -> Error,
 }
 
+pub(super) fn wrong_dtype() -> Error {
+    Error::Value("this method cannot give that dtype".into())
+}
+
 pub trait Kernel: Send + Sync {
     fn layout(&self) -> Layout;
 
     /// Writes the tile's values, each a function of its own inputs and parameters alone.
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()>;
+
+    /// Takes the place of [`Kernel::fill`] where the feed is halves.
+    fn fill_from_halves(&self, _tile: Tile, _out: Slots) -> Result<()> {
+        Err(wrong_dtype())
+    }
 
     fn params(&self) -> &[Param] {
         &[]

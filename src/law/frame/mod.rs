@@ -11,12 +11,12 @@ mod retry;
 pub mod search;
 pub mod transformed;
 mod values;
-mod ziggurat;
+pub(super) mod ziggurat;
 
 pub use bounds::confine;
 pub use declaration::{Law, Method, Prepared, Rule};
 pub use instance::{Given, Instance, Lengths, Setup};
-pub use kernel::{Feed, Kernel, Layout, Output, Refusal, Tile};
+pub use kernel::{Feed, Integers, Kernel, Layout, Output, Refusal, Slots, Tile};
 pub use pair::Pair;
 pub use param::{Domain, Number, Param, Role};
 pub use retry::{RetryStream, branch, reject, resolve_marked};

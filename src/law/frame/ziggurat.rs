@@ -11,7 +11,7 @@ use crate::math::coefficients::{EXPONENTIAL_ZIGGURAT, NORMAL_ZIGGURAT};
 use crate::math::{exp, ln, ln_normal, open_unit, signed};
 use crate::simd::{Buffer, Marked, marked, vectorised};
 
-const LAYERS: usize = 1024;
+pub const LAYERS: usize = 1024;
 
 #[derive(bytemuck::Zeroable)]
 #[repr(align(64))]
@@ -24,8 +24,14 @@ struct Table {
 }
 
 #[inline(always)]
-fn density<const NORMAL: bool>(x: f64) -> f64 {
+pub fn density<const NORMAL: bool>(x: f64) -> f64 {
     exp(if NORMAL { -0.5 * x * x } else { -x })
+}
+
+/// Where the density has fallen to `height`.
+pub fn width_at<const NORMAL: bool>(height: f64) -> f64 {
+    let depth = -ln(height);
+    if NORMAL { (2.0 * depth).sqrt() } else { depth }
 }
 
 impl Table {
@@ -37,8 +43,7 @@ impl Table {
         (edges[0], heights[0]) = (area / heights[1], 0.0);
         for i in 2..LAYERS {
             heights[i] = heights[i - 1] + area / edges[i - 1];
-            let depth = -ln(heights[i]);
-            edges[i] = if NORMAL { (2.0 * depth).sqrt() } else { depth };
+            edges[i] = width_at::<NORMAL>(heights[i]);
         }
         table
     }
@@ -107,7 +112,7 @@ impl Table {
 
 /// A normal beyond `start` (Marsaglia, 1964).
 #[inline(always)]
-fn normal_tail(start: f64, stream: &mut RetryStream) -> f64 {
+pub fn normal_tail(start: f64, stream: &mut RetryStream) -> f64 {
     loop {
         let x = -ln_normal(open_unit(stream.word())) / start;
         if -2.0 * ln_normal(open_unit(stream.word())) > x * x {
@@ -160,6 +165,13 @@ mod avx2 {
 
 static NORMAL: Lazy<Table> = Lazy::new(|| Table::new::<true>(NORMAL_ZIGGURAT));
 static EXPONENTIAL: Lazy<Table> = Lazy::new(|| Table::new::<false>(EXPONENTIAL_ZIGGURAT));
+
+/// The normal or the exponential of one word.
+#[inline(always)]
+pub fn one_value<const IS_NORMAL: bool>(word: u64) -> f64 {
+    let table = if IS_NORMAL { &NORMAL } else { &EXPONENTIAL };
+    table.settle::<IS_NORMAL>(word)
+}
 
 pub fn normals_into(words: &[u64], out: &mut [f64]) {
     NORMAL.fill::<true>(words, out);
