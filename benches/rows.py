@@ -81,6 +81,7 @@ def _main_law(
     targets: dict[str, float],
     into: str = "float64",
     level: str = "",
+    **keywords: Any,
 ) -> Row:
     method, parameters, function, methods, theirs, packed, named = {
         "uniform": ("random", (), "Uniform", [0], (0, 1), "unif", {}),
@@ -105,7 +106,7 @@ def _main_law(
     return Row(
         f"{law}, {setting}",
         count,
-        our(method, *parameters, count=count, into=into),
+        our(method, *parameters, count=count, into=into, **keywords),
         contenders,
         targets,
         level,
@@ -163,6 +164,20 @@ def main_rows() -> Iterator[Row]:
     )
     for law in ("uniform", "normal"):
         yield _main_law(law, "float32, hot", HOT, {}, into="float32")
+    for law, targets in (
+        ("uniform", {"randompack": 1.0}),
+        ("normal", {"MKL": 2.2}),
+        ("exponential", {}),
+    ):
+        yield _main_law(law, "half_word, hot", HOT, targets, into="float32", method="half_word")
+    for high, dtype in ((2, "bool"), (256, "uint8")):
+        yield Row(
+            f"integers as {dtype}, half_word, hot",
+            HOT,
+            our("integers", high, count=HOT, into="", dtype=dtype, method="half_word"),
+            {"NumPy": numpy("integers", high, count=HOT, dtype=dtype)},
+            {"NumPy": 1.5},
+        )
     for law in ("normal", "gamma(2.5)"):
         yield _main_law(law, "AVX2, hot", HOT, {"randompack": 1.2}, level="avx2")
 

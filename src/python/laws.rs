@@ -118,7 +118,7 @@ impl Law {
         Ok(self.instance(&shapes)?.shape.to_vec())
     }
 
-    /// The words or uniforms that one value takes.
+    /// The words or uniforms that one value takes, or that two share by `half_word`.
     fn words(&self, shapes: Vec<Vec<usize>>) -> PyResult<usize> {
         Ok(frame::Kernel::layout(&self.instance(&shapes)?).inputs)
     }

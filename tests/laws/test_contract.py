@@ -14,7 +14,7 @@ ENGINES = [*MAIN_ENGINES, np.random.PCG64]
 BY_FEED = [
     next(case for case in CASES if case.id.startswith(start))
     for start in [
-        *("random", "gamma", "dirichlet", "ARS(secants)", "Cutpoint"),
+        *("random", "gamma", "dirichlet", "ARS(secants)", "Cutpoint", "normal(-1, 3, half"),
         *("normal(1, 2, polar", "normal(1, 2, box", "normal(1, 2, inv"),
     ]
 ]
@@ -53,7 +53,7 @@ def test_threads_change_nothing_on_any_engine(case, engine):
     "size", [edge + step for edge in (2**18, 375 * TILE, 2**20) for step in (-1, 0, 1)]
 )
 def test_threads_change_nothing_at_chunk_boundaries(size):
-    for case in BY_FEED[1:2] + BY_FEED[-3:-1]:
+    for case in BY_FEED[1:2] + BY_FEED[-4:-1]:
         assert_threads_change_nothing(case, va.Xoshiro256x8, [size], [2, 7])
 
 
@@ -61,8 +61,9 @@ def assert_splits(case, engine, sizes):
     parts, state = draw_with(case, engine, 1, sizes)
     total = sum(1 if size is None else size for size in sizes)
     (whole,), whole_state = draw_with(case, engine, 1, [total])
+    # A scalar is a Python float, whatever the dtype.
     parts = [
-        np.asarray([part] if size is None else part)
+        np.asarray([part] if size is None else part, "f4" if whole.dtype == "f4" else None)
         for part, size in zip(parts, sizes, strict=True)
     ]
     assert_same(np.concatenate(parts), whole)

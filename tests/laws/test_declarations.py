@@ -80,7 +80,8 @@ def test_the_declaration_gives_the_shape_type_and_words_of_a_value(law):
     assert list(values.shape[1:]) == law.value_shape(shapes)
     assert (values.dtype.kind == "i") == law.is_discrete
     if law.method != "polar":
-        skipped = va.Xoshiro256x8(1).advance(6 * law.words(shapes))
+        sharing = 2 if law.method == "half_word" else 1
+        skipped = va.Xoshiro256x8(1).advance(6 // sharing * law.words(shapes))
         assert rng.bit_generator.random_raw() == skipped.random_raw()
 
 

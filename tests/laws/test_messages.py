@@ -40,7 +40,7 @@ SCALES[2500, 1] = -2
         (
             lambda rng: rng.normal(method="fast"),
             ValueError,
-            "one of 'ziggurat', 'polar', 'box_muller', 'inversion', got 'fast'",
+            "one of 'ziggurat', 'polar', 'box_muller', 'inversion', 'half_word', got 'fast'",
         ),
         (
             lambda rng: rng.normal(dtype=int),

@@ -44,6 +44,20 @@ def rows(law, reference, *arguments, **keywords):
 INF = np.inf
 NORMAL_METHODS = ["ziggurat", "polar", "box_muller", "inversion"]
 
+HALVES = [
+    Case(law, args, reference, {"method": "half_word"})
+    for law, reference, args in [
+        ("random", stats.uniform, ()),
+        ("uniform", lambda low, high: stats.uniform(low, high - low), (0.1, 0.7)),
+        ("normal", stats.norm, (-1.0, 3.0)),
+        ("standard_normal", stats.norm, ()),
+        ("exponential", lambda scale: stats.expon(0, scale), (3.0,)),
+        ("standard_exponential", stats.expon, ()),
+        ("integers", stats.randint, (-5, 12)),
+        ("integers", stats.randint, (-30000, 30000)),
+    ]
+]
+
 # Each law's rows lie on both sides of every switch between its algorithms.
 SCALARS = [
     *rows("random", stats.uniform, ()),
@@ -188,6 +202,7 @@ SCALARS = [
     ),
     *rows("logseries", ref.logseries, 0.7, 1e-3, 0.9999),
     *rows("zipf", ref.zipf, 2.0, 1.1, 1 + 1e-9, 8.0),
+    *HALVES,
 ]
 
 OTHERS = [
