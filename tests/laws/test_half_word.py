@@ -1,6 +1,7 @@
 """What is special to method="half_word". Its rows in the table have the usual tests too."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -87,12 +88,17 @@ def test_the_far_ends_have_their_share_and_their_shape(law, rng):
         assert_fits((dist.sf(low) - dist.sf(x[inside].astype(float))) / share, stats.uniform())
 
 
-def excess_of_ties(x, dist, low, high):
-    """How many more pairs in [low, high) are equal than rounding explains, in standard errors.
+def excess_of_ties(draw, dist, low, high):
+    """How many more pairs of sizes in [low, high) tie than rounding explains, in standard errors.
 
     Values from a grid, or that favour some singles over their neighbours, tie too often.
     """
-    x = x[(low <= x) & (x < high)][:300_000]
+    most, x = 300_000, np.float32([])
+    for _ in range(4 * MANY // N):
+        part = np.abs(draw(N))
+        x = np.append(x, part[(low <= part) & (part < high)])[:most]
+        if len(x) == most:
+            break
     singles = np.arange(*np.float32([low, high]).view(np.int32), dtype=np.int32).view(np.float32)
     chances = dist.pdf(singles.astype(float)) * np.spacing(singles)
     chances /= chances.sum()
@@ -115,19 +121,23 @@ def excess_of_ties(x, dist, low, high):
     ],
 )
 def test_each_single_has_its_own_chance(law, low, high, rng):
-    assert abs(excess_of_ties(magnitudes(rng, law, MANY), ZIGGURATS[law][0], low, high)) < SIGMAS
+    draw = partial(getattr(rng, law), **HALF)
+    assert abs(excess_of_ties(draw, ZIGGURATS[law][0], low, high)) < SIGMAS
 
 
 def test_each_single_of_a_stretched_uniform_has_its_own_chance(rng):
-    assert abs(excess_of_ties(rng.uniform(1, 3, N, **HALF), stats.uniform(1, 2), 2, 2.5)) < SIGMAS
+    draw = partial(rng.uniform, 1, 3, **HALF)
+    assert abs(excess_of_ties(draw, stats.uniform(1, 2), 2, 2.5)) < SIGMAS
 
 
 def test_a_grid_of_23_or_24_bits_is_caught(rng):
-    stretched = 1 + 2 * rng.random(N, **HALF)
+    def stretched(size):
+        return 1 + 2 * rng.random(size, **HALF)
+
     assert excess_of_ties(stretched, stats.uniform(1, 2), 2, 2.5) > SIGMAS
-    z = np.abs(np.random.default_rng(rng.integers(2**62)).standard_normal(MANY, np.float32))
-    assert excess_of_ties(z, stats.halfnorm(), 2**-8, 2**-7) > SIGMAS
-    assert excess_of_ties(z, stats.halfnorm(), 3, 3.5) > SIGMAS
+    coarse = partial(np.random.default_rng(rng.integers(2**62)).standard_normal, dtype=np.float32)
+    assert excess_of_ties(coarse, stats.halfnorm(), 2**-8, 2**-7) > SIGMAS
+    assert excess_of_ties(coarse, stats.halfnorm(), 3, 3.5) > SIGMAS
 
 
 @every_case
