@@ -80,6 +80,26 @@ impl Target {
         self.convert(start, &values)
     }
 
+    /// The same for elements that need no conversion, being of the output's own size.
+    pub fn write_as<T: Pod>(
+        &self,
+        start: usize,
+        count: usize,
+        make: impl FnOnce(&mut [T]) -> Result<()>,
+    ) -> Result<()> {
+        assert!(start + count <= self.view.len && size_of::<T>() == self.dtype().size());
+        if let Some(base) = self.view.contiguous().filter(|_| !self.streaming) {
+            // SAFETY: the elements are in the view, aligned and of this size, and no other tile has them.
+            return make(unsafe {
+                std::slice::from_raw_parts_mut(base.cast::<T>().add(start), count)
+            });
+        }
+        let mut values = Buffer::new(count);
+        make(&mut values)?;
+        self.store(start, &values);
+        Ok(())
+    }
+
     /// Whether values go into memory as they are, past the cache.
     pub fn streams_as_is(&self) -> bool {
         self.streaming && self.dtype() == Dtype::native(self.output)
@@ -109,38 +129,27 @@ impl Target {
     fn convert(&self, start: usize, values: &[u64]) -> Result<()> {
         match self.dtype() {
             Dtype::F64 => self.store(start, values),
-            Dtype::F32 => self.narrow(start, values, |bits| f64::from_bits(bits) as f32),
+            Dtype::F32 => self.narrow(start, values, |bits| f64::from_bits(bits) as f32)?,
             dtype => {
                 if self.can_overflow() {
                     self.check_range(start, bytemuck::cast_slice(values))?;
                 }
-                with_type!(dtype, T => self.narrow(start, values, |bits| bits as T));
+                with_type!(dtype, T => self.narrow(start, values, |bits| bits as T))?;
             }
         }
         Ok(())
     }
 
-    fn narrow<T: Pod>(&self, start: usize, values: &[u64], convert: impl Fn(u64) -> T + Copy) {
+    fn narrow<T: Pod>(
+        &self,
+        start: usize,
+        values: &[u64],
+        convert: impl Fn(u64) -> T + Copy,
+    ) -> Result<()> {
         self.write_as(start, values.len(), |out| {
-            map!(out, |values| convert(values))
-        });
-    }
-
-    /// As [`Target::write`], for elements that `make` gives in the output's own type.
-    #[inline]
-    pub fn write_as<T: Pod>(&self, start: usize, count: usize, make: impl FnOnce(&mut [T])) {
-        assert!(start + count <= self.view.len && size_of::<T>() == self.dtype().size());
-        match self.view.contiguous().filter(|_| !self.streaming) {
-            Some(base) => {
-                // SAFETY: the elements are in the view, aligned and of this size, and no other tile has them.
-                make(unsafe { std::slice::from_raw_parts_mut(base.cast::<T>().add(start), count) })
-            }
-            None => {
-                let mut values = Buffer::new(count);
-                make(&mut values);
-                self.store(start, &values);
-            }
-        }
+            map!(out, |values| convert(values));
+            Ok(())
+        })
     }
 
     fn check_range(&self, start: usize, values: &[i64]) -> Result<()> {
