@@ -1,5 +1,6 @@
 """The laws whose values or parameters are vectors."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,18 @@ from variates._support.types import Array, DType, Out, Size
 (_OF_LOGITS,) = LAWS["categorical"].forms
 # What an invalid covariance leads to, in the numbers of the core. The last is a LinAlgError.
 _SEVERITIES, _STRICTEST = {"warn": 1, "raise": 2, "ignore": 0}, 3
+_FLOAT64, _INT64 = np.dtype(np.float64), np.dtype(np.int64)
+_ROUNDING = sys.float_info.epsilon
+# How far from 1 rounding may take a sum of float64 probabilities.
+_SUM_TOLERANCE = 1e-12
+_IS_STRICT = {"svd": False, "eigh": False, "cholesky": True}
+_URN_METHODS = {"marginals": None, "count": None}
 
 
 def _blocks(name: str, values: ArrayLike) -> Array:
     """Return a parameter that has core dimensions. An array of floats is not copied."""
+    if type(values) is np.ndarray and values.dtype is _FLOAT64:
+        return values
     is_floats = isinstance(values, np.ndarray) and values.dtype.char in "fd"
     return np.asarray(unmasked(name, values)) if is_floats else reals(name, values)
 
@@ -31,16 +40,20 @@ def _rows(name: str, values: ArrayLike) -> Array:
 
 def _counts(name: str, values: ArrayLike) -> Array:
     counts = np.asarray(unmasked(name, values))
-    if counts.size and (counts.dtype.kind not in "iub" or counts.max() >= 2**63):
+    if counts.dtype is _INT64:
+        return counts
+    kind = counts.dtype.kind
+    if counts.size and (kind not in "iub" or (kind == "u" and int(counts.max()) >= 2**63)):
         raise ValueError(f"{name} must hold integers, got {values!r}")
-    return counts.astype(np.int64, copy=False)
+    return counts.astype(np.int64)
 
 
 def rounding_of(probabilities: ArrayLike) -> float:
     """Return the spacing near 1 of the floats in which `probabilities` were computed."""
     dtype = getattr(probabilities, "dtype", None)
-    narrow = isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8
-    return float(np.finfo(dtype if narrow else np.float64).eps)
+    if isinstance(dtype, np.dtype) and dtype.itemsize < 8 and dtype.kind == "f":
+        return float(np.finfo(dtype).eps)
+    return _ROUNDING
 
 
 class Vectors(Base):
@@ -81,7 +94,7 @@ class Vectors(Base):
         >>> bool(x == y)
         True
         """
-        strict = option("method", method, {"svd": False, "eigh": False, "cholesky": True})
+        strict = option("method", method, _IS_STRICT)
         severity = max(option("check_valid", check_valid, _SEVERITIES), strict * _STRICTEST)
         cov, mean = _blocks("cov", cov), _blocks("mean", mean)
         law, tolerance = LAWS["multivariate_normal"], tol if severity else 0.0
@@ -133,9 +146,11 @@ class Vectors(Base):
         >>> rng.multinomial([5, 50], [0.2, 0.3, 0.5]).sum(axis=-1).tolist()
         [5, 50]
         """
-        rows = _rows("pvals", pvals)
-        tolerance = max(1e-12, 4 * rounding_of(pvals))
-        return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)
+        tolerance = _SUM_TOLERANCE
+        # The usual case is spared the calls, which would take as long as the draw.
+        if not (type(pvals) is np.ndarray and pvals.dtype is _FLOAT64 and pvals.ndim and pvals.size):
+            pvals, tolerance = _rows("pvals", pvals), max(tolerance, 4 * rounding_of(pvals))
+        return self._draw(LAWS["multinomial"], size, dtype, out, n, pvals, tolerance)
 
     def multivariate_hypergeometric(
         self,
@@ -165,9 +180,11 @@ class Vectors(Base):
         >>> rng.multivariate_hypergeometric([2, 0, 3], 5).tolist()
         [2, 0, 3]
         """
-        option("method", method, {"marginals": None, "count": None})
-        counts = _counts("colors", colors), _counts("nsample", nsample)
-        return self._draw(LAWS["multivariate_hypergeometric"], size, dtype, out, *counts)
+        option("method", method, _URN_METHODS)
+        colors = _counts("colors", colors)
+        if not (type(nsample) is int and 0 <= nsample < 2**63):
+            nsample = _counts("nsample", nsample)
+        return self._draw(LAWS["multivariate_hypergeometric"], size, dtype, out, colors, nsample)
 
     def categorical(
         self,

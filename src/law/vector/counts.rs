@@ -1,13 +1,10 @@
-//! Multinomial and multivariate hypergeometric counts, by splitting the total down a binary tree
-//! over the categories.
-//!
-//! All the splits on one level are one vector draw, however few the values. Each uses sums of
-//! weights and never a difference, so a tiny weight keeps its precision and a zero gets nothing.
+//! Multinomial and multivariate hypergeometric counts, as binomial and hypergeometric splits.
 
+use super::split::{Split, Tree, cost, words};
 use crate::error::{Error, Result};
 use crate::law::discrete::binomial::binomials;
 use crate::law::discrete::hypergeometric::{BALLS, hypergeometrics};
-use crate::law::frame::{Blocks, Domain, Law, Param, Params, Refusal, Role, Tile, to_bits};
+use crate::law::frame::{Blocks, Domain, Kernel, Law, Param, Params, Refusal, Role, Tile, to_bits};
 use crate::math::{at_least, at_most, count_to_real};
 use crate::simd::{Arg, Buffer};
 
@@ -25,6 +22,7 @@ const URN: &[Param] = &[
 pub const MULTINOMIAL: Law =
     Law::integer_vector("multinomial", (CHANCES, &["k"]), words, multinomial)
         .refusing(too_likely)
+        .with_cache(shared_chances)
         .costing(cost);
 pub const MULTIVARIATE_HYPERGEOMETRIC: Law = Law::integer_vector(
     "multivariate_hypergeometric",
@@ -33,98 +31,8 @@ pub const MULTIVARIATE_HYPERGEOMETRIC: Law = Law::integer_vector(
     from_urn,
 )
 .refusing(impossible_sample)
+.with_cache(shared_urn)
 .costing(cost);
-
-fn words(categories: &[usize]) -> usize {
-    2 * categories[0].saturating_sub(1)
-}
-
-fn cost(categories: &[usize]) -> f64 {
-    8.0 * categories[0] as f64
-}
-
-/// Given two words, the weights on the left and the right, and a total: the left's share.
-type Split = fn([&[u64]; 2], [&[f64]; 2], &[i64], &mut [i64]);
-
-/// Shares out each value's total. `weights` and `out` hold a column of values for each category.
-fn split_down(
-    tile: Tile,
-    weights: &[f64],
-    totals: &[i64],
-    split: Split,
-    out: &mut [i64],
-) -> Result<()> {
-    let values = totals.len();
-    let nodes = weights.len() / values;
-    if nodes == 1 {
-        out.copy_from_slice(totals);
-        return Ok(());
-    }
-    // Node i is paired with node i + parents. An odd one in the middle goes up alone.
-    let parents = nodes.div_ceil(2);
-    let paired = (nodes - parents) * values;
-    let (left, right) = weights.split_at(parents * values);
-    let mut sums = Buffer::new(left.len());
-    map!(sums[..paired], |left, right| left + right);
-    sums[paired..].copy_from_slice(&left[paired..]);
-    let (lefts, rights) = out.split_at_mut(parents * values);
-    split_down(tile, &sums, totals, split, lefts)?;
-
-    // The levels above have used the words of the first `parents - 1` splits.
-    let per_value = tile.inputs.len() / values;
-    tile.in_parts(paired, |part| {
-        let words = [0, 1].map(|plane| {
-            let (mut node, mut value) = (part.start / values, part.start % values);
-            Buffer::from_fn(part.len(), |_| {
-                let word = tile.inputs[value * per_value + 2 * (parents - 1 + node) + plane];
-                (node, value) = if value + 1 == values {
-                    (node + 1, 0)
-                } else {
-                    (node, value + 1)
-                };
-                word
-            })
-        });
-        let (lefts, rights) = (&mut lefts[part.clone()], &mut rights[part.clone()]);
-        rights.copy_from_slice(lefts);
-        split(
-            [&words[0], &words[1]],
-            [&left[part.clone()], &right[part]],
-            rights,
-            lefts,
-        );
-        crate::update!(rights, |total, lefts| total.wrapping_sub(lefts));
-    })
-}
-
-/// The columns of `rows`, one after another.
-fn transposed<T: Copy>(rows: &[T], width: usize, out: &mut [T]) {
-    for (j, column) in out.chunks_exact_mut(rows.len() / width).enumerate() {
-        column
-            .iter_mut()
-            .zip(rows[j..].iter().step_by(width))
-            .for_each(|(slot, &item)| *slot = item);
-    }
-}
-
-/// Draws a row of counts for each row of `weights`.
-fn share_out(
-    tile: Tile,
-    weights: &[f64],
-    totals: Arg<i64>,
-    split: Split,
-    out: &mut [i64],
-) -> Result<()> {
-    let totals = Buffer::from_fn(tile.count, |i| totals.at(i));
-    if tile.count == 1 {
-        return split_down(tile, weights, &totals, split, out);
-    }
-    let (mut columns, mut counts) = (Buffer::new(out.len()), Buffer::new(out.len()));
-    transposed(weights, out.len() / tile.count, &mut columns);
-    split_down(tile, &columns, &totals, split, &mut counts)?;
-    transposed(&counts, tile.count, out);
-    Ok(())
-}
 
 /// The sum of all but the last probability, compensated so that its error does not grow.
 fn leading_sum(row: &[f64]) -> f64 {
@@ -135,13 +43,27 @@ fn leading_sum(row: &[f64]) -> f64 {
     row[..row.len() - 1].iter().fold((0.0, 0.0), add).0
 }
 
+/// Bounds on [`leading_sum`], which are quicker to find and nearly always enough.
+fn leading_bounds(row: &[f64]) -> [f64; 2] {
+    let (blocks, rest) = row[..row.len() - 1].as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for block in blocks {
+        for lane in 0..8 {
+            sums[lane] += block[lane];
+        }
+    }
+    let sum: f64 = sums.iter().chain(rest).sum();
+    let error = (blocks.len() + 16) as f64 * f64::EPSILON * sum;
+    [sum - error, sum + error]
+}
+
 fn too_likely(_: usize, params: Params) -> Option<Refusal> {
     let (pvals, tolerance): (Blocks, _) = (params.blocks(1), params.real(2).at(0));
-    let sums = pvals
-        .distinct
-        .chunks_exact(pvals.len.max(1))
-        .map(leading_sum);
-    let (at, sum) = sums.enumerate().find(|&(_, sum)| sum > 1.0 + tolerance)?;
+    let rows = pvals.distinct.chunks_exact(pvals.len.max(1)).enumerate();
+    let (at, sum) = rows
+        .filter(|(_, row)| leading_bounds(row)[1] > 1.0 + tolerance)
+        .map(|(at, row)| (at, leading_sum(row)))
+        .find(|&(_, sum)| sum > 1.0 + tolerance)?;
     Some(Refusal {
         at,
         reason: format!("sum(pvals[:-1]) must be at most 1, got {sum:?}"),
@@ -149,19 +71,20 @@ fn too_likely(_: usize, params: Params) -> Option<Refusal> {
     })
 }
 
-fn multinomial(tile: Tile, out: &mut [i64]) -> Result<()> {
-    let (pvals, tolerance): (Blocks, _) = (tile.params.blocks(1), tile.params.real(2).at(0));
-    let mut weights = pvals.expanded(tile.count);
-    let mut left = 0.0;
-    for (i, row) in weights.chunks_exact_mut(pvals.len).enumerate() {
-        if i == 0 || !pvals.is_shared() {
-            left = 1.0 - leading_sum(row);
-        }
+fn tree_of_chances(params: Params) -> Tree {
+    let (pvals, tolerance): (Blocks, _) = (params.blocks(1), params.real(2).at(0));
+    let mut weights = Buffer::new(pvals.distinct.len());
+    weights.copy_from_slice(pvals.distinct);
+    for row in weights.chunks_exact_mut(pvals.len) {
         // As in NumPy, the last category gets what the others leave; but where that is its own
         // probability up to rounding, its own is the more exact.
-        let last = &mut row[pvals.len - 1];
-        if (left - *last).abs() > tolerance {
-            *last = at_least(left, 0.0);
+        let last = row[pvals.len - 1];
+        let differs = |sum: f64| (1.0 - sum - last).abs() > tolerance;
+        if leading_bounds(row).into_iter().any(differs) {
+            let sum = leading_sum(row);
+            if differs(sum) {
+                row[pvals.len - 1] = at_least(1.0 - sum, 0.0);
+            }
         }
     }
     let split: Split = |words, [left, right], total, out| {
@@ -174,7 +97,15 @@ fn multinomial(tile: Tile, out: &mut [i64]) -> Result<()> {
             k
         });
     };
-    share_out(tile, &weights, tile.params.integer(0), split, out)
+    Tree::new(&weights, pvals.len, split)
+}
+
+fn multinomial(tile: Tile, out: &mut [i64]) -> Result<()> {
+    tree_of_chances(tile.params).share_out(tile, tile.params.integer(0), out)
+}
+
+fn shared_chances(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+    Some(tree_of_chances(params).cached(params.integer(0).at(0), draws))
 }
 
 fn impossible_sample(count: usize, params: Params) -> Option<Refusal> {
@@ -200,12 +131,20 @@ fn impossible_sample(count: usize, params: Params) -> Option<Refusal> {
     })
 }
 
-fn from_urn(tile: Tile, out: &mut [i64]) -> Result<()> {
+fn tree_of_colors(params: Params) -> Tree {
     let split: Split = |words, [left, right], total, out| {
-        let sample = mapped!(|total| count_to_real(total));
+        // A guide table also asks for samples that are too large for a node.
+        let sample = mapped!(|total, left, right| at_most(count_to_real(total), left + right));
         hypergeometrics(words, [left, right, &sample].map(Arg::Each), out);
     };
-    let colors = tile.params.blocks::<i64>(0).expanded(tile.count);
-    let weights = mapped!(|colors| count_to_real(colors));
-    share_out(tile, &weights, tile.params.integer(1), split, out)
+    let Blocks { distinct, len, .. } = params.blocks::<i64>(0);
+    Tree::new(&mapped!(|distinct| count_to_real(distinct)), len, split)
+}
+
+fn from_urn(tile: Tile, out: &mut [i64]) -> Result<()> {
+    tree_of_colors(tile.params).share_out(tile, tile.params.integer(1), out)
+}
+
+fn shared_urn(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+    Some(tree_of_colors(params).cached(params.integer(1).at(0), draws))
 }

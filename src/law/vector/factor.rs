@@ -1,33 +1,38 @@
-//! Cholesky's factorisation with pivoting, which also serves a semi-definite covariance (Higham,
-//! "Analysis of the Cholesky decomposition of a semi-definite matrix", 1990). It is our own because
-//! LAPACK's bits differ from one machine to the next.
+//! A factor of a covariance: Cholesky's if that fits, or else one of the nearest valid matrix.
 
+use super::cholesky::cholesky;
 use super::nearest::nearest;
 use crate::error::{Interrupt, Result};
-use crate::math::at_least;
-use crate::simd::vectorised;
+use crate::math::{at_least, at_most};
+use crate::simd::{Buffer, vectorised};
 
 /// An error in a correlation that no sample could show.
 const UNSEEN: f64 = 1e-6;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
 const NEAR_ENOUGH: f64 = 1.5;
+/// With variances in this range, neither overflow nor underflow adds to the rounding error.
+const ORDINARY: std::ops::Range<f64> = 1e-200..1e200;
+/// The running sums of a dot product.
+pub(super) const SUMS: usize = 8;
 
 /// A matrix L with L L' equal to the covariance, or near it if that is not positive semi-definite.
 pub struct Factor {
     /// Each ends where only zeros would follow.
     pub rows: Vec<Vec<f64>>,
     pub rank: usize,
+    /// The indices of the rows.
+    pub shortest_first: Vec<usize>,
 }
 
-/// With eight running sums, which vectorise and are the same at every level.
+/// With several running sums, which vectorise and are the same at every level.
 #[inline(always)]
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let len = a.len().min(b.len());
     let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..len].as_chunks::<8>(), b[..len].as_chunks::<8>());
-    let mut sums = [0.0; 8];
+        (a[..len].as_chunks::<SUMS>(), b[..len].as_chunks::<SUMS>());
+    let mut sums = [0.0; SUMS];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..8 {
+        for lane in 0..SUMS {
             sums[lane] = a[lane].mul_add(b[lane], sums[lane]);
         }
     }
@@ -38,6 +43,16 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl Factor {
+    pub(super) fn of_rows(rows: Vec<Vec<f64>>, rank: usize) -> Self {
+        let mut shortest_first: Vec<usize> = (0..rows.len()).collect();
+        shortest_first.sort_unstable_by_key(|&i| rows[i].len());
+        Self {
+            rows,
+            rank,
+            shortest_first,
+        }
+    }
+
     /// `cov` is finite, and has `dim` rows of `dim`. Also says whether it is valid within
     /// `tolerance`, both absolute and relative to the variances, if one is given.
     pub fn new(
@@ -47,7 +62,10 @@ impl Factor {
         interrupt: Interrupt,
     ) -> Result<(Self, bool)> {
         let allowed = tolerance.unwrap_or(f64::INFINITY);
-        let factor = Self::cholesky(cov, dim, interrupt)?;
+        let factor = cholesky(cov, dim, interrupt)?;
+        if factor.rank == dim && must_fit(cov, dim, at_most(allowed, UNSEEN), interrupt)? {
+            return Ok((factor, true));
+        }
         let misfit = factor.misfit(cov, interrupt)?;
         if misfit.correlation <= UNSEEN {
             return Ok((factor, tolerance.is_none() || misfit.mixed <= allowed));
@@ -58,45 +76,6 @@ impl Factor {
         let valid = tolerance.is_none() || misfit.mixed.min(least.mixed) <= allowed;
         let keep = misfit.squares < NEAR_ENOUGH * NEAR_ENOUGH * least.squares;
         Ok((if keep { factor } else { repaired }, valid))
-    }
-
-    fn cholesky(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Self> {
-        let variance = |i: usize| cov[i * dim + i];
-        let mut rows = vec![Vec::new(); dim];
-        // The share of each variance that no column explains yet. Shares, not variances, choose
-        // the pivot, so that a variable on a tiny scale is not mistaken for rounding error.
-        let mut open: Vec<(usize, f64)> = (0..dim)
-            .filter(|&i| variance(i) > 0.0)
-            .map(|i| (i, 1.0))
-            .collect();
-        let mut rank = 0;
-        while let Some(&(pivot, share)) = open
-            .iter()
-            .reduce(|best, next| if next.1 > best.1 { next } else { best })
-        {
-            let pivot_row = rows[pivot].clone();
-            let rest = cov[pivot * dim + pivot] - dot(&pivot_row, &pivot_row);
-            if share <= 4.0 * dim as f64 * f64::EPSILON || !(rest > 0.0) {
-                break;
-            }
-            // The pivot's own entry comes from the same formula, so equal variables get equal rows.
-            vectorised(
-                &mut rows,
-                #[inline(always)]
-                |rows| {
-                    for (i, share) in &mut open {
-                        let entry =
-                            (cov[pivot * dim + *i] - dot(&rows[*i], &pivot_row)) / rest.sqrt();
-                        rows[*i].push(entry);
-                        *share -= entry / variance(*i) * entry;
-                    }
-                },
-            );
-            open.retain(|&(i, _)| i != pivot);
-            rank += 1;
-            interrupt((dim * dim) as f64)?;
-        }
-        Ok(Self { rows, rank })
     }
 
     fn misfit(&self, cov: &[f64], interrupt: Interrupt) -> Result<Misfit> {
@@ -134,6 +113,37 @@ impl Factor {
         }
         Ok(misfit)
     }
+}
+
+/// Whether a Cholesky factor of full rank is sure to give every correlation within `allowed`.
+///
+/// Rounding moves one by about `dim` half-epsilons (Higham, "Accuracy and Stability of Numerical
+/// Algorithms", theorem 10.5), and measuring it by as many again. The rest is asymmetry.
+fn must_fit(cov: &[f64], dim: usize, allowed: f64, interrupt: Interrupt) -> Result<bool> {
+    /// Rows are compared with columns this many at a time, to use whole cache lines of both.
+    const STRIP: usize = 16;
+    let asymmetry = 0.5 * allowed - 2.0 * (dim + 4) as f64 * f64::EPSILON;
+    if !(asymmetry > 0.0 && (0..dim).all(|i| ORDINARY.contains(&cov[i * dim + i]))) {
+        return Ok(false);
+    }
+    let deviations = Buffer::from_fn(dim, |i| cov[i * dim + i].sqrt());
+    for start in (0..dim).step_by(STRIP) {
+        let (strip, mut symmetric) = (start..dim.min(start + STRIP), true);
+        for j in 0..strip.end {
+            let limit = asymmetry * deviations[j];
+            let row = cov[j * dim..][strip.clone()]
+                .iter()
+                .zip(&deviations[strip.clone()]);
+            for (i, (entry, deviation)) in strip.clone().zip(row) {
+                symmetric &= (entry - cov[i * dim + j]).abs() <= limit * deviation;
+            }
+        }
+        if !symmetric {
+            return Ok(false);
+        }
+        interrupt((STRIP * dim) as f64)?;
+    }
+    Ok(true)
 }
 
 /// How far L L' lies from the covariance.

@@ -1,12 +1,15 @@
 //! Laws whose values or parameters are vectors or matrices.
 
 pub mod categorical;
+mod cholesky;
 pub mod counts;
 pub mod dirichlet;
 mod factor;
 pub mod multivariate_normal;
 mod nearest;
 pub mod points;
+mod product;
+mod split;
 
 use std::ops::Range;
 

@@ -1,11 +1,11 @@
 //! The multivariate normal law, as the mean plus a factor of the covariance times normals.
 
 use super::factor::Factor;
+use super::product::{WIDE, multiply};
 use crate::error::{Error, Result};
 use crate::law::frame::{
     Blocks, Domain, Instance, Kernel, Law, Layout, Param, Prepared, Role, Setup, Tile, normals,
 };
-use crate::simd::{Buffer, vectorised};
 
 const PARAMS: &[Param] = &[
     Domain::REAL.of("mean").over(&["k"]),
@@ -21,11 +21,7 @@ pub const MULTIVARIATE_NORMAL: Law =
     Law::real_vector("multivariate_normal", (PARAMS, &["k"]), |k| k[0], fill)
         .prepared(prepare)
         .costing(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64))
-        .batched(BLOCK);
-
-/// Values are multiplied this many at a time, one to a lane. Each coordinate is then one chain of
-/// fused steps in a fixed order, whatever the width of the vectors.
-const BLOCK: usize = 32;
+        .batched(WIDE);
 
 /// Checks every covariance, and keeps the factor if all the values share one.
 fn prepare(setup: Setup) -> Result<Prepared> {
@@ -58,50 +54,18 @@ fn prepare(setup: Setup) -> Result<Prepared> {
     Ok(prepared)
 }
 
-/// Writes the factor times as many whole blocks of `B` vectors as there are, and says how many
-/// elements that was.
-fn multiply_blocks<const B: usize>(factor: &Factor, z: &[f64], out: &mut [f64]) -> usize {
-    let dim = factor.rows.len();
-    let done = z.len() - z.len() % (B * dim);
-    if done == 0 {
-        return 0;
-    }
-    let mut columns = Buffer::<[f64; B]>::new(factor.rank);
-    vectorised(
-        &mut out[..done],
-        #[inline(always)]
-        |out| {
-            for (z, out) in z.chunks_exact(B * dim).zip(out.chunks_exact_mut(B * dim)) {
-                for (k, column) in columns.iter_mut().enumerate() {
-                    for lane in 0..B {
-                        column[lane] = z[lane * dim + k];
-                    }
-                }
-                for (j, row) in factor.rows.iter().enumerate() {
-                    let mut sums = [0.0; B];
-                    for (entry, column) in row.iter().zip(columns.iter()) {
-                        for lane in 0..B {
-                            sums[lane] = entry.mul_add(column[lane], sums[lane]);
-                        }
-                    }
-                    for lane in 0..B {
-                        out[lane * dim + j] = sums[lane];
-                    }
-                }
-            }
-        },
-    );
-    done
-}
-
-fn multiply(factor: &Factor, z: &[f64], out: &mut [f64]) {
-    let done = multiply_blocks::<BLOCK>(factor, z, out);
-    multiply_blocks::<1>(factor, &z[done..], &mut out[done..]);
-}
-
 fn add_means(tile: Tile, out: &mut [f64]) {
-    let mean = tile.params.blocks::<f64>(0).expanded(tile.count);
-    crate::update!(out, |x, mean| mean + x);
+    /// Shorter rows are quicker to add as one long one.
+    const LONG: usize = 32;
+    let means = tile.params.blocks::<f64>(0);
+    if means.len < LONG && tile.count > 1 {
+        let mean = means.expanded(tile.count);
+        return crate::update!(out, |x, mean| mean + x);
+    }
+    for (i, vector) in out.chunks_exact_mut(means.len).enumerate() {
+        let mean = means.of(i);
+        crate::update!(vector, |x, mean| mean + x);
+    }
 }
 
 fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
@@ -112,11 +76,8 @@ fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
         .zip(out.chunks_exact_mut(dim))
         .enumerate()
     {
-        multiply(
-            &Factor::new(covs.of(i), dim, None, tile.interrupt)?.0,
-            z,
-            out,
-        );
+        let (factor, _) = Factor::new(covs.of(i), dim, None, tile.interrupt)?;
+        multiply(&factor, z, out, tile.interrupt)?;
     }
     add_means(tile, out);
     Ok(())
@@ -135,7 +96,7 @@ impl Kernel for Factored {
 
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
         let out = bytemuck::cast_slice_mut(out);
-        multiply(&self.1, &normals(tile.inputs), out);
+        multiply(&self.1, &normals(tile.inputs), out, tile.interrupt)?;
         add_means(tile, out);
         Ok(())
     }

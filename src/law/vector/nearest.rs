@@ -180,5 +180,5 @@ pub fn nearest(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor> 
             rank += 1;
         }
     }
-    Ok(Factor { rows, rank })
+    Ok(Factor::of_rows(rows, rank))
 }
