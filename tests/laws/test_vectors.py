@@ -69,6 +69,38 @@ def test_multivariate_hypergeometric(colors, n, rng):
     )
 
 
+@pytest.mark.parametrize("nsample", [True, np.True_, np.array(True)])
+def test_a_bool_is_a_sample_of_one(nsample):
+    got, expected = (
+        va.default_rng(1).multivariate_hypergeometric([3, 4, 5], n, 20) for n in (nsample, 1)
+    )
+    np.testing.assert_array_equal(got, expected)
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 31, 32])
+@pytest.mark.parametrize("colors", [[40], [1, 40], [0, 0, 33, 2, 1], [9, 1, 0, 30, 2, 7, 5]])
+def test_shared_counts_equal_those_drawn_for_each_row(colors, n):
+    """Only the first are looked up in a guide table."""
+    size = 30_000
+    for law, shared, each in [
+        ("multinomial", (n, np.divide(colors, sum(colors))), 1),
+        ("multivariate_hypergeometric", (colors, n), 0),
+    ]:
+        rows = list(shared)
+        rows[each] = np.tile(shared[each], (size, 1))
+        got, expected = (getattr(va.default_rng(1), law)(*args, size) for args in (shared, rows))
+        np.testing.assert_array_equal(got, expected)
+
+
+@pytest.mark.parametrize("k", range(1, 11))
+def test_a_shared_row_of_weights_equals_its_copies(k):
+    weights = np.arange(1, k + 1) % 3 / 7
+    got, expected = (
+        va.default_rng(1).categorical(rows, 999) for rows in (weights, np.tile(weights, (999, 1)))
+    )
+    np.testing.assert_array_equal(got, expected)
+
+
 def test_long_count_vectors(rng):
     p = np.arange(1, 3002) / (3001 * 1501)
     assert_counts(rng.multinomial(10**5, p, 20).sum(axis=0), p)

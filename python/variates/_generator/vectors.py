@@ -8,23 +8,24 @@ from numpy.typing import ArrayLike
 
 from variates._core import LAWS
 from variates._generator.base import Base
-from variates._support.arguments import integer, option, reals, unmasked
+from variates._support.arguments import FLOAT64, integer, option, reals, unmasked
 from variates._support.types import Array, DType, Out, Size
 
 (_OF_LOGITS,) = LAWS["categorical"].forms
 # What an invalid covariance leads to, in the numbers of the core. The last is a LinAlgError.
 _SEVERITIES, _STRICTEST = {"warn": 1, "raise": 2, "ignore": 0}, 3
-_FLOAT64, _INT64 = np.dtype(np.float64), np.dtype(np.int64)
+_INT64 = np.dtype(np.int64)
 _ROUNDING = sys.float_info.epsilon
 # How far from 1 rounding may take a sum of float64 probabilities.
 _SUM_TOLERANCE = 1e-12
+_ONLY_FLOATS = {float}
 _IS_STRICT = {"svd": False, "eigh": False, "cholesky": True}
 _URN_METHODS = {"marginals": None, "count": None}
 
 
 def _blocks(name: str, values: ArrayLike) -> Array:
     """Return a parameter that has core dimensions. An array of floats is not copied."""
-    if type(values) is np.ndarray and values.dtype is _FLOAT64:
+    if type(values) is np.ndarray and values.dtype is FLOAT64:
         return values
     is_floats = isinstance(values, np.ndarray) and values.dtype.char in "fd"
     return np.asarray(unmasked(name, values)) if is_floats else reals(name, values)
@@ -146,11 +147,16 @@ class Vectors(Base):
         >>> rng.multinomial([5, 50], [0.2, 0.3, 0.5]).sum(axis=-1).tolist()
         [5, 50]
         """
+        rows: ArrayLike = pvals
         tolerance = _SUM_TOLERANCE
-        # The usual case is spared the calls, which would take as long as the draw.
-        if not (type(pvals) is np.ndarray and pvals.dtype is _FLOAT64 and pvals.ndim and pvals.size):
-            pvals, tolerance = _rows("pvals", pvals), max(tolerance, 4 * rounding_of(pvals))
-        return self._draw(LAWS["multinomial"], size, dtype, out, n, pvals, tolerance)
+        # The usual cases are spared the calls, which would take as long as the draw.
+        if type(pvals) is np.ndarray:
+            is_plain = pvals.dtype is FLOAT64 and pvals.ndim > 0 and pvals.size > 0
+        else:
+            is_plain = type(pvals) is list and set(map(type, pvals)) == _ONLY_FLOATS
+        if not is_plain:
+            rows, tolerance = _rows("pvals", pvals), max(tolerance, 4 * rounding_of(pvals))
+        return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)
 
     def multivariate_hypergeometric(
         self,

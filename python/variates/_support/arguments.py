@@ -12,6 +12,8 @@ from variates._support.float_mode import default_mode
 from variates._support.types import Reals, Shape
 
 T = TypeVar("T")
+FLOAT64 = np.dtype(np.float64)
+_PLAIN_NUMBERS = frozenset([float, int])
 
 
 def integer(name: str, value: Any, low: int | None = 0, high: int | None = None) -> int:
@@ -32,7 +34,9 @@ def has_masked(values: Any) -> bool:
     ma = sys.modules.get("numpy.ma")
     if ma is None or type(values) is np.ndarray:
         return False
-    if isinstance(values, list | tuple):
+    if isinstance(values, (list, tuple)):
+        if _PLAIN_NUMBERS.issuperset(map(type, values)):
+            return False
         nests = (ma.MaskedArray, list, tuple)
         return any(issubclass(kind, nests) for kind in set(map(type, values))) and any(
             map(has_masked, values)
@@ -59,8 +63,9 @@ def reals(name: str, values: ArrayLike, ndim: int | None = None) -> Reals:
         array = np.asarray(values)
         if values is None or array.dtype.kind in "cmM":
             raise TypeError(f"got {'None' if values is None else array.dtype}")
-        with default_mode():
-            array = np.asarray(array, np.float64, order="C")
+        if array.dtype is not FLOAT64 or not array.flags.c_contiguous:
+            with default_mode():
+                array = np.asarray(array, np.float64, order="C")
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"{name} must hold real numbers: {error}") from None

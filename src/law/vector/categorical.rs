@@ -33,25 +33,31 @@ fn refuse<const LOGITS: bool>(count: usize, params: Params) -> Option<Refusal> {
     })
 }
 
-/// The running sums of each row, scaled so that its largest weight is 1.
-fn sums<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
+/// Each row, scaled so that its largest weight is 1.
+fn scaled<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
     let Blocks { distinct, len, .. } = tile.params.blocks(0);
-    let (peaks, mut sums) = (
+    let (peaks, mut scaled) = (
         across_rows(distinct, len, largest),
         Buffer::new(distinct.len()),
     );
     tile.in_parts(distinct.len(), |part| {
-        let (peak, weights, sums) = (
+        let (peak, weights, scaled) = (
             part_of(&peaks, part.clone()),
             &distinct[part.clone()],
-            &mut sums[part],
+            &mut scaled[part],
         );
-        map!(sums, [peak], |weights| if LOGITS {
+        map!(scaled, [peak], |weights| if LOGITS {
             exp(weights - peak)
         } else {
             weights / peak
         });
     })?;
+    Ok(scaled)
+}
+
+/// The running sums of each scaled row.
+fn sums<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
+    let (mut sums, len) = (scaled::<LOGITS>(tile)?, tile.params.blocks::<f64>(0).len);
     for row in sums.chunks_exact_mut(len) {
         accumulate(row, Drift::Any, tile.interrupt)?;
     }
@@ -67,16 +73,41 @@ fn pick(sums: Blocks, words: &[u64], out: &mut [i64]) {
     }
 }
 
+/// The same from scaled rows of a known length, so short that [`accumulate`] would simply add.
+fn pick_among<const LEN: usize>(rows: &[f64], words: &[u64], out: &mut [i64]) {
+    let rows = rows.as_chunks::<LEN>().0;
+    map!(out, |rows, words| {
+        let mut sums = rows;
+        for k in 1..LEN {
+            sums[k] += sums[k - 1];
+        }
+        let (mark, mut passed) = (unit(words) * sums[LEN - 1], 0);
+        for sum in sums {
+            passed += i64::from(sum <= mark);
+        }
+        passed
+    });
+}
+
 fn fill<const LOGITS: bool>(tile: Tile, out: &mut [i64]) -> Result<()> {
+    type Pick = fn(&[f64], &[u64], &mut [i64]);
+    const SHORT: [Pick; 8] = [
+        pick_among::<1>,
+        pick_among::<2>,
+        pick_among::<3>,
+        pick_among::<4>,
+        pick_among::<5>,
+        pick_among::<6>,
+        pick_among::<7>,
+        pick_among::<8>,
+    ];
+    let rows: Blocks = tile.params.blocks(0);
+    if let Some(pick) = SHORT.get(rows.len - 1).filter(|_| !rows.is_shared()) {
+        pick(&scaled::<LOGITS>(tile)?, tile.inputs, out);
+        return Ok(());
+    }
     let distinct = &sums::<LOGITS>(tile)?;
-    pick(
-        Blocks {
-            distinct,
-            ..tile.params.blocks(0)
-        },
-        tile.inputs,
-        out,
-    );
+    pick(Blocks { distinct, ..rows }, tile.inputs, out);
     Ok(())
 }
 

@@ -155,3 +155,120 @@ struct Misfit {
     /// The sum of the squared errors, in units of the largest entry.
     squares: f64,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::product::multiply;
+    use super::*;
+    use crate::error::NEVER;
+    use crate::simd::at_every_level;
+
+    const DIMS: [usize; 10] = [1, 2, 5, 6, 7, 8, 9, 17, 31, 43];
+
+    fn scattered(i: usize) -> f64 {
+        (i * i * 7919 % 10007) as f64 / 5003.0 - 1.0
+    }
+
+    fn matrix(dim: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        (0..dim * dim).map(|at| entry(at / dim, at % dim)).collect()
+    }
+
+    /// Full and low rank, tied pivots, repeated and constant variables, and an invalid one.
+    fn covariances(dim: usize) -> [Vec<f64>; 6] {
+        let gram = |rank: usize, i: usize, j: usize| -> f64 {
+            (0..rank)
+                .map(|k| scattered(i * rank + k) * scattered(j * rank + k))
+                .sum()
+        };
+        [
+            matrix(dim, |i, j| gram(dim + 2, i, j)),
+            matrix(dim, |i, j| gram(dim / 2, i, j)),
+            matrix(dim, |i, j| {
+                f64::from(u8::from(i == j) + u8::from(i % 3 == j % 3))
+            }),
+            matrix(dim, |i, j| gram(dim, i / 2, j / 2)),
+            matrix(dim, |i, j| gram(dim, i, j) * (i % 3 * (j % 3)) as f64),
+            matrix(dim, |i, j| scattered(i * dim + j + 1)),
+        ]
+    }
+
+    fn plain_cholesky(cov: &[f64], dim: usize) -> Vec<Vec<f64>> {
+        let variance = |i: usize| cov[i * dim + i];
+        let (mut rows, mut shares) = (vec![Vec::new(); dim], vec![1.0; dim]);
+        let mut open: Vec<usize> = (0..dim).filter(|&i| variance(i) > 0.0).collect();
+        while let Some(&pivot) = open
+            .iter()
+            .reduce(|a, b| if shares[*b] > shares[*a] { b } else { a })
+        {
+            let row = rows[pivot].clone();
+            let rest = variance(pivot) - dot(&row, &row);
+            if shares[pivot] <= 4.0 * dim as f64 * f64::EPSILON || !(rest > 0.0) {
+                break;
+            }
+            for &i in &open {
+                let entry = (cov[pivot * dim + i] - dot(&rows[i], &row)) / rest.sqrt();
+                rows[i].push(entry);
+                shares[i] -= entry / variance(i) * entry;
+            }
+            open.retain(|&i| i != pivot);
+        }
+        rows
+    }
+
+    fn bits(values: &[f64]) -> Vec<u64> {
+        values.iter().map(|x| x.to_bits()).collect()
+    }
+
+    #[test]
+    fn panels_give_the_plain_factor() {
+        let all_bits = |rows: Vec<Vec<f64>>| rows.iter().map(|row| bits(row)).collect::<Vec<_>>();
+        for dim in DIMS {
+            for cov in covariances(dim) {
+                let rows = at_every_level(|| all_bits(cholesky(&cov, dim, NEVER).unwrap().rows));
+                assert_eq!(rows, all_bits(plain_cholesky(&cov, dim)));
+            }
+        }
+    }
+
+    #[test]
+    fn blocks_give_the_plain_product() {
+        for (dim, count) in DIMS
+            .iter()
+            .flat_map(|&dim| [1, 2, 9, 17, 32, 45].map(|n| (dim, n)))
+        {
+            let z: Vec<f64> = (0..count * dim).map(scattered).collect();
+            for cov in covariances(dim) {
+                let (factor, _) = Factor::new(&cov, dim, None, NEVER).unwrap();
+                let plain: Vec<f64> = (0..z.len())
+                    .map(|at| {
+                        let terms = factor.rows[at % dim].iter().zip(&z[at - at % dim..]);
+                        terms.fold(0.0, |sum, (entry, z)| entry.mul_add(*z, sum))
+                    })
+                    .collect();
+                let blocked = at_every_level(|| {
+                    let mut out = vec![f64::NAN; z.len()];
+                    multiply(&factor, &z, &mut out, NEVER).unwrap();
+                    bits(&out)
+                });
+                assert_eq!(blocked, bits(&plain));
+            }
+        }
+    }
+
+    #[test]
+    fn skipping_the_misfit_keeps_the_verdict() {
+        for dim in DIMS {
+            for skew in [0.0, 1e-15, 1e-12, 4e-9, 2e-8, 1e-5] {
+                let [mut cov, ..] = covariances(dim);
+                cov[dim - 1] += skew * (cov[0] * cov[dim * dim - 1]).sqrt();
+                let factor = cholesky(&cov, dim, NEVER).unwrap();
+                let misfit = factor.misfit(&cov, NEVER).unwrap();
+                for allowed in [0.0, 1e-16, 1e-14, 1e-13, 1e-8, UNSEEN] {
+                    let sure = factor.rank == dim && must_fit(&cov, dim, allowed, NEVER).unwrap();
+                    assert!(!sure || misfit.correlation <= allowed);
+                    assert!(sure || skew > 0.0 || allowed < 1e-8);
+                }
+            }
+        }
+    }
+}

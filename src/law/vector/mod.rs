@@ -35,6 +35,7 @@ fn across_rows(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64) ->
         2 => run(values, 2, summary, &mut out),
         3 => run(values, 3, summary, &mut out),
         4 => run(values, 4, summary, &mut out),
+        8 => run(values, 8, summary, &mut out),
         _ => run(values, width, summary, &mut out),
     }
     Derived::Each(out)

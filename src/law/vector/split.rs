@@ -45,10 +45,13 @@ impl Level<'_> {
     }
 }
 
+/// Enough to number the values of a tile.
+const VALUE_BITS: u32 = TILE.ilog2() + 1;
+
 /// The nodes of one level that hold anything.
 struct Holdings {
-    /// The node, which value it belongs to, and its total.
-    entries: Buffer<[u64; 3]>,
+    /// The node with the value that it belongs to, and its total.
+    entries: Buffer<[u64; 2]>,
     len: usize,
 }
 
@@ -63,13 +66,14 @@ impl Holdings {
     /// Without a branch, which would often be mispredicted.
     #[inline(always)]
     fn add(&mut self, node: usize, value: usize, total: i64) {
-        self.entries[self.len] = [node as u64, value as u64, total as u64];
+        self.entries[self.len] = [(node as u64) << VALUE_BITS | value as u64, total as u64];
         self.len += usize::from(total != 0);
     }
 
     #[inline(always)]
     fn at(&self, index: usize) -> (usize, usize, i64) {
-        let [node, value, total] = self.entries[index];
+        let [place, total] = self.entries[index];
+        let (node, value) = (place >> VALUE_BITS, place % (1 << VALUE_BITS));
         (node as usize, value as usize, total as i64)
     }
 }
@@ -139,11 +143,16 @@ impl Tree {
         known: impl Fn(usize, i64, u64) -> Option<i64>,
         out: &mut [i64],
     ) -> Result<()> {
-        let [mut held, mut below] = [(); 2].map(|_| Holdings::with_room(out.len()));
+        debug_assert!(tile.count <= 1 << VALUE_BITS);
+        // No more nodes hold anything than there are things to hold.
+        let most = (0..tile.count)
+            .map(|value| (totals.at(value) as u64).min(self.categories as u64) as usize)
+            .sum::<usize>();
+        let [mut held, mut below] = [(); 2].map(|_| Holdings::with_room(most));
         (0..tile.count).for_each(|value| held.add(0, value, totals.at(value)));
         let (per_value, row_step) = (words(&[self.categories]), usize::from(self.rows > 1));
         // The columns of the splits that are to be drawn.
-        let room = (out.len() / 2).clamp(1, TILE);
+        let room = most.clamp(1, TILE);
         let mut scratch = Buffer::<u64>::new(7 * room);
         let (first, rest) = scratch.split_at_mut(room);
         let (second, rest) = rest.split_at_mut(room);
