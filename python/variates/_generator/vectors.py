@@ -153,7 +153,7 @@ class Vectors(Base):
         if type(pvals) is np.ndarray:
             is_plain = pvals.dtype is FLOAT64 and pvals.ndim > 0 and pvals.size > 0
         else:
-            is_plain = type(pvals) is list and set(map(type, pvals)) == _ONLY_FLOATS
+            is_plain = isinstance(pvals, list) and set(map(type, pvals)) == _ONLY_FLOATS
         if not is_plain:
             rows, tolerance = _rows("pvals", pvals), max(tolerance, 4 * rounding_of(pvals))
         return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)

@@ -25,8 +25,10 @@ fn dots(panel: &[Column], row: &[f64]) -> Column {
         }
     }
     let mut total = sums[0];
-    for k in 1..SUMS {
-        total = add_multiple(total, 1.0, &sums[k]);
+    if !blocks.is_empty() {
+        for k in 1..SUMS {
+            total = add_multiple(total, 1.0, &sums[k]);
+        }
     }
     for (column, &entry) in rest.iter().zip(row_rest) {
         total = add_multiple(total, entry, column);
@@ -75,7 +77,7 @@ impl OpenRows {
             slots: Buffer::from_fn(count, |slot| slot),
             variances: Buffer::from_fn(room, |slot| variance(variables[slot])),
             variables,
-            shares: Buffer::filled(room, 1.0),
+            shares: Buffer::from_fn(room, |_| 1.0),
         }
     }
 
@@ -103,13 +105,13 @@ impl OpenRows {
     /// Adds the column of a pivot that has these covariances, and returns the entry in `slot`.
     fn add_column(&mut self, slot: usize, row: &[f64], covariances: &[f64], deviation: f64) -> f64 {
         let (dim, rank, count) = (self.dim, self.rank, self.slots.len().div_ceil(LANES));
-        let variables = &self.variables[..count * LANES];
-        let mut entries = Buffer::gathered(covariances, variables);
+        let variables = self.variables.as_chunks::<LANES>().0;
+        let variances = self.variances.as_chunks::<LANES>().0;
+        let shares = self.shares.as_chunks_mut::<LANES>().0;
         vectorised(
             &mut self.panels[..],
             #[inline(always)]
             |panels| {
-                let entries = entries.as_chunks_mut::<LANES>().0;
                 for step in 0..count {
                     // Back and forth, to start with the panels that are still in cache.
                     let index = if rank % 2 == 0 {
@@ -118,19 +120,21 @@ impl OpenRows {
                         count - 1 - step
                     };
                     let panel = &mut panels[index * dim..][..=rank];
-                    let mut column = add_multiple(entries[index], -1.0, &dots(panel, row));
-                    for entry in &mut column {
-                        *entry /= deviation;
+                    let (mut column, mut left) = ([0.0; LANES], shares[index]);
+                    for lane in 0..LANES {
+                        column[lane] = covariances[variables[index][lane]];
                     }
-                    (panel[rank], entries[index]) = (column, column);
+                    let (explained, variances) = (dots(panel, row), variances[index]);
+                    for lane in 0..LANES {
+                        column[lane] = (column[lane] - explained[lane]) / deviation;
+                        left[lane] -= column[lane] / variances[lane] * column[lane];
+                    }
+                    (panel[rank], shares[index]) = (column, left);
                 }
             },
         );
-        let (shares, variances) = (&mut self.shares[..entries.len()], &self.variances);
-        crate::update!(shares, |share, entries, variances| share
-            - entries / variances * entries);
         self.rank += 1;
-        entries[slot]
+        self.panels[slot / LANES * dim + rank][slot % LANES]
     }
 
     /// Moves the last open row into `slot`.

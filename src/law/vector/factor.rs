@@ -163,7 +163,7 @@ mod tests {
     use crate::error::NEVER;
     use crate::simd::at_every_level;
 
-    const DIMS: [usize; 10] = [1, 2, 5, 6, 7, 8, 9, 17, 31, 43];
+    const DIMS: [usize; 10] = [1, 2, 5, 6, 7, 8, 9, 17, 43, 50];
 
     fn scattered(i: usize) -> f64 {
         (i * i * 7919 % 10007) as f64 / 5003.0 - 1.0
@@ -182,7 +182,7 @@ mod tests {
         };
         [
             matrix(dim, |i, j| gram(dim + 2, i, j)),
-            matrix(dim, |i, j| gram(dim / 2, i, j)),
+            matrix(dim, |i, j| gram(dim * 5 / 6, i, j)),
             matrix(dim, |i, j| {
                 f64::from(u8::from(i == j) + u8::from(i % 3 == j % 3))
             }),

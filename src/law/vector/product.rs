@@ -12,6 +12,8 @@ use crate::simd::{Buffer, Level, level, vectorised};
 const ROWS: usize = 6;
 pub const WIDE: usize = 32;
 const NARROW: usize = 8;
+/// Shorter rows do not repay being grouped.
+const LEAST_BLOCKED_RANK: usize = 40;
 
 /// The product of `ROWS` rows with all of the `columns`, which are no more than their entries.
 #[inline(always)]
@@ -99,16 +101,54 @@ fn in_blocks<const LANES: usize>(
     Ok(())
 }
 
+/// Multiplies as many whole blocks of `LANES` vectors as there are, and says how many elements that
+/// was.
+fn row_by_row<const LANES: usize>(factor: &Factor, z: &[f64], out: &mut [f64]) -> usize {
+    let dim = factor.rows.len();
+    let done = z.len() - z.len() % (LANES * dim);
+    if done == 0 {
+        return 0;
+    }
+    let mut columns = Buffer::<[f64; LANES]>::new(factor.rank);
+    vectorised(
+        &mut out[..done],
+        #[inline(always)]
+        |out| {
+            for (z, out) in z
+                .chunks_exact(LANES * dim)
+                .zip(out.chunks_exact_mut(LANES * dim))
+            {
+                for (k, column) in columns.iter_mut().enumerate() {
+                    for lane in 0..LANES {
+                        column[lane] = z[lane * dim + k];
+                    }
+                }
+                for (j, row) in factor.rows.iter().enumerate() {
+                    let mut sums = [0.0; LANES];
+                    for (&entry, column) in row.iter().zip(columns.iter()) {
+                        sums = add_multiple(sums, entry, column);
+                    }
+                    for lane in 0..LANES {
+                        out[lane * dim + j] = sums[lane];
+                    }
+                }
+            }
+        },
+    );
+    done
+}
+
 /// Writes the factor times each of the vectors in `z`.
 pub fn multiply(factor: &Factor, z: &[f64], out: &mut [f64], interrupt: Interrupt) -> Result<()> {
-    if factor.rank == 0 {
-        out.fill(0.0);
+    if factor.rank < LEAST_BLOCKED_RANK {
+        let done = row_by_row::<WIDE>(factor, z, out);
+        row_by_row::<1>(factor, &z[done..], &mut out[done..]);
         return Ok(());
     }
     let count = z.len() / factor.rows.len();
     if count == 1 {
         in_blocks::<1>(factor, z, out, interrupt)
-    } else if count > WIDE / 2 && (level() == Level::Avx512 || factor.rows.len() < ROWS) {
+    } else if count > WIDE / 2 && level() == Level::Avx512 {
         in_blocks::<WIDE>(factor, z, out, interrupt)
     } else {
         in_blocks::<NARROW>(factor, z, out, interrupt)

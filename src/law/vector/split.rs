@@ -4,6 +4,8 @@
 //! nothing to share is not visited. Each split uses sums of weights and never a difference, so a
 //! tiny weight keeps its precision and a zero gets nothing.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use crate::error::Result;
 use crate::law::frame::search::SMALL_MEAN;
 use crate::law::frame::{Kernel, Layout, Output, Tile};
@@ -12,6 +14,13 @@ use crate::simd::{Arg, Buffer, TILE};
 /// Given two words, the weights on the left and the right, and a total: the left's share. For a
 /// total below `SMALL_MEAN` it is monotone in the first word, and ignores the second.
 pub type Split = fn([&[u64]; 2], [&[f64]; 2], &[i64], &mut [i64]);
+
+/// Given a split's number, its total and its first word: the left's share, if that is known.
+trait Lookup: Fn(usize, i64, u64) -> Option<i64> + Copy {}
+impl<F: Fn(usize, i64, u64) -> Option<i64> + Copy> Lookup for F {}
+
+/// A split that is to be drawn has two words, two weights, a total, a share and a place.
+const SCRATCH_COLUMNS: usize = 7;
 
 pub fn words(categories: &[usize]) -> usize {
     2 * categories[0].saturating_sub(1)
@@ -69,13 +78,15 @@ impl Holdings {
         self.entries[self.len] = [(node as u64) << VALUE_BITS | value as u64, total as u64];
         self.len += usize::from(total != 0);
     }
+}
 
-    #[inline(always)]
-    fn at(&self, index: usize) -> (usize, usize, i64) {
-        let [place, total] = self.entries[index];
-        let (node, value) = (place >> VALUE_BITS, place % (1 << VALUE_BITS));
-        (node as usize, value as usize, total as i64)
-    }
+/// The node and the value of an entry of [`Holdings`].
+#[inline(always)]
+fn unpack(place: u64) -> (usize, usize) {
+    (
+        (place >> VALUE_BITS) as usize,
+        (place % (1 << VALUE_BITS)) as usize,
+    )
 }
 
 /// The number of nodes on each level below the root, from the leaves up.
@@ -135,78 +146,91 @@ impl Tree {
         self.share_out_with(tile, totals, |_, _, _| None, out)
     }
 
-    /// `known` may tell the left's share from a split's number, its total and its first word.
     fn share_out_with(
         &self,
         tile: Tile,
         totals: Arg<i64>,
-        known: impl Fn(usize, i64, u64) -> Option<i64>,
+        known: impl Lookup,
         out: &mut [i64],
     ) -> Result<()> {
         debug_assert!(tile.count <= 1 << VALUE_BITS);
         // No more nodes hold anything than there are things to hold.
+        let widest = self.categories.div_ceil(2) as u64;
         let most = (0..tile.count)
-            .map(|value| (totals.at(value) as u64).min(self.categories as u64) as usize)
+            .map(|value| widest.min(totals.at(value) as u64) as usize)
             .sum::<usize>();
         let [mut held, mut below] = [(); 2].map(|_| Holdings::with_room(most));
         (0..tile.count).for_each(|value| held.add(0, value, totals.at(value)));
-        let (per_value, row_step) = (words(&[self.categories]), usize::from(self.rows > 1));
-        // The columns of the splits that are to be drawn.
-        let room = most.clamp(1, TILE);
-        let mut scratch = Buffer::<u64>::new(7 * room);
-        let (first, rest) = scratch.split_at_mut(room);
-        let (second, rest) = rest.split_at_mut(room);
-        let (places, rest) = rest.split_at_mut(room);
-        let (weights, counts) = rest.split_at_mut(2 * room);
-        let (left, right) = bytemuck::cast_slice_mut::<_, f64>(weights).split_at_mut(room);
-        let (wholes, shares) = bytemuck::cast_slice_mut::<_, i64>(counts).split_at_mut(room);
+        let mut scratch = Buffer::new(SCRATCH_COLUMNS * most.clamp(1, TILE));
         for level in self.levels() {
-            let mut next = 0;
-            while next < held.len {
-                let mut len = 0;
-                while next < held.len && len < room {
-                    let (node, value, total) = held.at(next);
-                    next += 1;
-                    if node == level.pairs {
-                        below.add(node, value, total);
-                        continue;
-                    }
-                    let number = level.split_number(node);
-                    let own = &tile.inputs[value * per_value + 2 * number..][..2];
-                    if let Some(share) = known(number, total, own[0]) {
-                        below.add(node, value, share);
-                        below.add(node + level.parents, value, total - share);
-                        continue;
-                    }
-                    let at = node * self.rows + value * row_step;
-                    (first[len], second[len]) = (own[0], own[1]);
-                    (left[len], right[len]) = (level.left[at], level.right[at]);
-                    (wholes[len], places[len]) = (total, next as u64 - 1);
-                    len += 1;
-                }
-                if len > 0 {
-                    (self.split)(
-                        [&first[..len], &second[..len]],
-                        [&left[..len], &right[..len]],
-                        &wholes[..len],
-                        &mut shares[..len],
-                    );
-                }
-                for (&place, &share) in places[..len].iter().zip(&*shares) {
-                    let (node, value, total) = held.at(place as usize);
-                    below.add(node, value, share);
-                    below.add(node + level.parents, value, total.wrapping_sub(share));
-                }
-                if len == TILE {
-                    (tile.interrupt)(cost(&[len]))?;
-                }
+            if level.parents + level.pairs == self.categories {
+                out.fill(0);
+                let store = |node, value, total| out[value * self.categories + node] = total;
+                return self.descend(tile, &level, &held, known, &mut scratch, store);
             }
+            let hold = |node, value, total| below.add(node, value, total);
+            self.descend(tile, &level, &held, known, &mut scratch, hold)?;
             std::mem::swap(&mut held, &mut below);
             below.len = 0;
         }
-        out.fill(0);
-        for (category, value, total) in (0..held.len).map(|index| held.at(index)) {
-            out[value * self.categories + category] = total;
+        // The root is the only category.
+        (0..tile.count).for_each(|value| out[value] = totals.at(value));
+        Ok(())
+    }
+
+    /// Splits what the parents of a `level` hold, and gives each child, its value and its total.
+    fn descend(
+        &self,
+        tile: Tile,
+        level: &Level,
+        held: &Holdings,
+        known: impl Lookup,
+        scratch: &mut [u64],
+        mut give: impl FnMut(usize, usize, i64),
+    ) -> Result<()> {
+        let (per_value, row_step) = (words(&[self.categories]), usize::from(self.rows > 1));
+        let room = scratch.len() / SCRATCH_COLUMNS;
+        let mut columns = scratch.chunks_exact_mut(room);
+        let [first, second, left, right, wholes, shares, places] =
+            std::array::from_fn::<_, SCRATCH_COLUMNS, _>(|_| columns.next().unwrap_or_default());
+        for (index, part) in held.entries[..held.len].chunks(room).enumerate() {
+            if index > 0 {
+                (tile.interrupt)(cost(&[room]))?;
+            }
+            let mut len = 0;
+            for &[place, total] in part {
+                let (node, value) = unpack(place);
+                if node == level.pairs {
+                    give(node, value, total as i64);
+                    continue;
+                }
+                let number = level.split_number(node);
+                let own = &tile.inputs[value * per_value + 2 * number..][..2];
+                if let Some(share) = known(number, total as i64, own[0]) {
+                    give(node, value, share);
+                    give(node + level.parents, value, total as i64 - share);
+                    continue;
+                }
+                let at = node * self.rows + value * row_step;
+                (first[len], second[len]) = (own[0], own[1]);
+                (left[len], right[len]) = (level.left[at].to_bits(), level.right[at].to_bits());
+                (wholes[len], places[len]) = (total, place);
+                len += 1;
+            }
+            if len == 0 {
+                continue;
+            }
+            let (wholes, shares) = (
+                cast_slice(&wholes[..len]),
+                cast_slice_mut(&mut shares[..len]),
+            );
+            let weights = [cast_slice(&left[..len]), cast_slice(&right[..len])];
+            (self.split)([&first[..len], &second[..len]], weights, wholes, shares);
+            for ((&place, &share), total) in places.iter().zip(&*shares).zip(wholes) {
+                let (node, value) = unpack(place);
+                give(node, value, share);
+                give(node + level.parents, value, total.wrapping_sub(share));
+            }
         }
         Ok(())
     }
@@ -223,9 +247,10 @@ impl Tree {
     }
 }
 
+/// A guide table cuts the range of a word into this many cells, and has at most so many in all.
 const CELLS: usize = 128;
-const CELL_SHIFT: u32 = u64::BITS - CELLS.ilog2();
 const MOST_CELLS: usize = 1 << 16;
+const CELL_SHIFT: u32 = u64::BITS - CELLS.ilog2();
 
 /// The left's share for each split, each total from 1 up, and each cell of first words throughout
 /// which it is the same.
@@ -289,7 +314,7 @@ impl Kernel for Shared {
     }
 
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        let (totals, out) = (Arg::One(self.total), bytemuck::cast_slice_mut(out));
+        let (totals, out) = (Arg::One(self.total), cast_slice_mut(out));
         let Some(guide) = &self.guide else {
             return self.tree.share_out(tile, totals, out);
         };
