@@ -23,7 +23,6 @@ from peers import Call, Missing
 
 # Seconds for which a short call is repeated in one timing.
 SAMPLE = 0.002
-GEOMETRIC_MEAN_TARGETS = {law_rows.SCALAR: 8, law_rows.ARRAY: 4}
 
 
 @dataclass
@@ -32,23 +31,17 @@ class Result:
     # Nanoseconds a value: ours, and each peer's.
     ours: float
     peers: dict[str, float]
-    targets: dict[str, float]
 
     def best_with(self, other: "Result") -> "Result":
         peers = {peer: min(time, other.peers[peer]) for peer, time in self.peers.items()}
-        return Result(self.name, min(self.ours, other.ours), peers, self.targets)
+        return Result(self.name, min(self.ours, other.ours), peers)
 
     def line(self) -> str:
         ratios = {peer: time / self.ours for peer, time in self.peers.items()}
         shown = ", ".join(
             f"{peer} {self.peers[peer]:.3g} ({ratio:.2f}x)" for peer, ratio in ratios.items()
         )
-        targets = ", ".join(
-            f"{target:g}x {peer}: {'met' if ratios[peer] >= target else '**missed**'}"
-            for peer, target in self.targets.items()
-            if peer in ratios
-        )
-        return f"| {self.name:<48} | {self.ours:8.3g} | {shown} | {targets} |"
+        return f"| {self.name} | {self.ours:.3g} | {shown} |"
 
 
 def all_rows() -> list[rows.Row]:
@@ -86,7 +79,7 @@ def measure(row: rows.Row, missing: set[str]) -> Result:
         for (peer, call), time in zip(entries, times, strict=True):
             each = 1e9 * time / (1 if isinstance(call, rows.PerValue) else row.count)
             best[peer] = min(each, best.get(peer, each))
-    return Result(row.name, best.pop(""), best, row.targets)
+    return Result(row.name, best.pop(""), best)
 
 
 def measure_at_level(row: rows.Row) -> Result:
@@ -117,7 +110,7 @@ def main() -> None:
             f"variates {va.__version__}, {va.cpu_level()}; ns a value, or a "
             "call; ratios above 1 are in our favour\n"
         )
-        print("| case | variates | peers | target |\n|---|---|---|---|")
+        print("| case | variates | peers |\n|---|---|---|")
     chosen, missing = [row for row in all_rows() if re.search(options.k, row.name)], set[str]()
     results = []
     for done in range(options.passes):
@@ -132,7 +125,7 @@ def main() -> None:
                 )
     if options.json:
         return
-    for prefix, target in GEOMETRIC_MEAN_TARGETS.items():
+    for prefix in (law_rows.SCALAR, law_rows.ARRAY):
         ratios = [
             result.peers["NumPy"] / result.ours
             for result in results
@@ -140,11 +133,7 @@ def main() -> None:
         ]
         if ratios:
             mean = statistics.geometric_mean(ratios)
-            verdict = "met" if mean >= target else "**missed**"
-            print(
-                f"| {prefix}geometric mean of {len(ratios)} | | NumPy "
-                f"({mean:.2f}x) | {target}x NumPy: {verdict} |"
-            )
+            print(f"| {prefix}geometric mean of {len(ratios)} | | NumPy ({mean:.2f}x) |")
     if missing:
         print(f"\nSkipped, because not installed: {', '.join(sorted(missing))}")
     if options.chart:

@@ -137,7 +137,6 @@ def law_rows() -> Iterator[Row]:
             HOT,
             _hot(va, law, *parameters),
             contenders,
-            {"NumPy": 2},
         )
     for law, *parameters in LAWS:
         if parameters:
@@ -147,7 +146,6 @@ def law_rows() -> Iterator[Row]:
                 HOT,
                 _hot(va, law, *arrays),
                 {"NumPy": _hot(np, law, *arrays)},
-                {"NumPy": 1.5},
             )
     for law, *parameters in OTHERS:
         yield Row(BEYOND + _label(law, parameters), HOT, _hot(va, law, *parameters), {})

@@ -1,9 +1,9 @@
-"""What is measured: for each row our call, the peers' calls, and the ratios that we aim for."""
+"""What is measured: for each row our call and the peers' calls."""
 
 import functools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,6 @@ class Row:
     count: int
     ours: Contender
     peers: dict[str, Contender]
-    targets: dict[str, float] = field(default_factory=dict)
     # The VARIATES_CPU that the row needs, if any.
     level: str = ""
 
@@ -78,7 +77,6 @@ def _main_law(
     law: str,
     setting: str,
     count: int,
-    targets: dict[str, float],
     into: str = "float64",
     level: str = "",
     **keywords: Any,
@@ -94,7 +92,6 @@ def _main_law(
             [0],
             (2.5, 0, 1),
             "gamma",
-            {"shape": 2.5},
         ),
     }[law]
     prefix = "vdRng" if into == "float64" else "vsRng"
@@ -108,23 +105,22 @@ def _main_law(
         count,
         our(method, *parameters, count=count, into=into, **keywords),
         contenders,
-        targets,
         level,
     )
 
 
 def main_rows() -> Iterator[Row]:
-    yield _main_law("uniform", "hot", HOT, {"NumPy": 7, "randompack": 1.5})
-    yield _main_law("normal", "hot", HOT, {"MKL": 1.2})
-    yield _main_law("exponential", "hot", HOT, {"MKL": 1.0})
-    yield _main_law("gamma(2.5)", "hot", HOT, {"MKL": 1.8})
+    yield _main_law("uniform", "hot", HOT)
+    yield _main_law("normal", "hot", HOT)
+    yield _main_law("exponential", "hot", HOT)
+    yield _main_law("gamma(2.5)", "hot", HOT)
     beta = {
         "NumPy": numpy("beta", 2, 3, count=HOT),
         "randompack": randompack("beta", count=HOT, a=2, b=3),
         "MKL": mkl("vdRngBeta", [0], 2, 3, 0, 1, count=HOT),
     }
-    yield Row("beta(2, 3), hot", HOT, our("beta", 2, 3, count=HOT), beta, {"MKL": 1.0})
-    for mean, target in ((4, 8), (1000, 1.3)):
+    yield Row("beta(2, 3), hot", HOT, our("beta", 2, 3, count=HOT), beta)
+    for mean in (4, 1000):
         poisson = {
             "NumPy": numpy("poisson", mean, count=HOT),
             "MKL": mkl("viRngPoisson", [0], mean, count=HOT),
@@ -134,25 +130,21 @@ def main_rows() -> Iterator[Row]:
             HOT,
             our("poisson", mean, count=HOT, into="int64"),
             poisson,
-            {"MKL": target},
         )
-    yield _main_law("uniform", "fill", FILL, {"MKL": 2})
-    yield _main_law("normal", "fill", FILL, {"MKL": 2})
+    yield _main_law("uniform", "fill", FILL)
+    yield _main_law("normal", "fill", FILL)
     fresh = {
         "NumPy": numpy("standard_normal", count=NEW),
         "mkl_random": lambda: peers.mkl_random(
             "standard_normal", NEW, methods=("ICDF", "BoxMuller2")
         ),
     }
-    yield Row(
-        "normal, new", NEW, our("standard_normal", count=NEW, into=""), fresh, {"mkl_random": 1.1}
-    )
+    yield Row("normal, new", NEW, our("standard_normal", count=NEW, into=""), fresh)
     yield Row(
         "Box-Muller, hot",
         HOT,
         our("standard_normal", count=HOT, method="box_muller"),
         {"MKL": mkl("vdRngGaussian", [1], 0, 1, count=HOT)},
-        {"MKL": 1.3},
     )
     legacy = {"RandomState": lambda: [partial(np.random.RandomState(1).standard_normal, NEW)]}
     yield Row(
@@ -160,41 +152,34 @@ def main_rows() -> Iterator[Row]:
         NEW,
         our("standard_normal", count=NEW, engine=va.MT19937, into="", method="polar"),
         legacy,
-        {"RandomState": 4},
     )
     for law in ("uniform", "normal"):
-        yield _main_law(law, "float32, hot", HOT, {}, into="float32")
-    for law, targets in (
-        ("uniform", {"randompack": 1.0}),
-        ("normal", {"MKL": 2.2}),
-        ("exponential", {}),
-    ):
-        yield _main_law(law, "half_word, hot", HOT, targets, into="float32", method="half_word")
+        yield _main_law(law, "float32, hot", HOT, into="float32")
+    for law in ("uniform", "normal", "exponential"):
+        yield _main_law(law, "half_word, hot", HOT, into="float32", method="half_word")
     for high, dtype in ((2, "bool"), (256, "uint8")):
         yield Row(
             f"integers as {dtype}, half_word, hot",
             HOT,
             our("integers", high, count=HOT, into="", dtype=dtype, method="half_word"),
             {"NumPy": numpy("integers", high, count=HOT, dtype=dtype)},
-            {"NumPy": 1.5},
         )
     for law in ("normal", "gamma(2.5)"):
-        yield _main_law(law, "AVX2, hot", HOT, {"randompack": 1.2}, level="avx2")
+        yield _main_law(law, "AVX2, hot", HOT, level="avx2")
 
 
 def engine_rows() -> Iterator[Row]:
-    for engine, peer, contender, target in (
-        (va.MT19937, "MKL", mkl("vdRngUniform", [0], 0, 1, count=HOT, engine="MT19937"), 0.5),
-        (va.MRG32k3a, "MKL", mkl("vdRngUniform", [0], 0, 1, count=HOT, engine="MRG32K3A"), 1.0),
-        (va.KISS, "plain loop", lambda: peers.plain_kiss(written(HOT)), 3),
-        (va.Ran2, "GSL", lambda: peers.gsl_ran2(written(HOT)), 1.5),
+    for engine, peer, contender in (
+        (va.MT19937, "MKL", mkl("vdRngUniform", [0], 0, 1, count=HOT, engine="MT19937")),
+        (va.MRG32k3a, "MKL", mkl("vdRngUniform", [0], 0, 1, count=HOT, engine="MRG32K3A")),
+        (va.KISS, "plain loop", lambda: peers.plain_kiss(written(HOT))),
+        (va.Ran2, "GSL", lambda: peers.gsl_ran2(written(HOT))),
     ):
         yield Row(
             f"{engine.__name__} uniform, hot",
             HOT,
             our("random", count=HOT, engine=engine),
             {peer: contender},
-            {peer: target},
         )
     yield Row(
         "KISS64 uniform, hot",
@@ -244,7 +229,7 @@ def sampler_rows() -> Iterator[Row]:
             )
         ]
 
-    for power, target in ((4, 5), (6, 3)):
+    for power in (4, 6):
         weights = partial(np.random.default_rng(1).random, 10**power)
         urn = {"SciPy": scipy("DiscreteAliasUrn", weights)}
         yield Row(
@@ -252,21 +237,18 @@ def sampler_rows() -> Iterator[Row]:
             NEW,
             bulk(lambda weights=weights: va.Cutpoint(weights())),
             urn,
-            {"SciPy": target},
         )
     yield Row(
         "ARS, normal density, new",
         NEW,
         lambda: [lambda: va.ARS(_log_normal).sample(NEW, rng=rng)],
         {"SciPy": scipy("TransformedDensityRejection", _Normal)},
-        {"SciPy": 4},
     )
     yield Row(
         "ARS, new hull and one draw",
         1,
         lambda: [lambda: va.ARS(_log_normal).sample(rng=rng)],
         {"ARSpy": arspy},
-        {"ARSpy": 10},
     )
     means = np.random.default_rng(1).normal(size=10**5)
 
@@ -278,7 +260,6 @@ def sampler_rows() -> Iterator[Row]:
         len(means),
         lambda: [partial(va.ars, _log_normal, args=(means,), rng=rng)],
         {"ARSpy": arspy_loop},
-        {"ARSpy": 100},
     )
     table = bulk(lambda: va.Inversion(peers.module("scipy.stats").norm()))
     yield Row(
@@ -286,12 +267,9 @@ def sampler_rows() -> Iterator[Row]:
         NEW,
         table,
         {"SciPy": scipy("NumericalInversePolynomial", _Normal)},
-        {"SciPy": 4},
     )
     order = {"NumPy": lambda: [partial(np.random.default_rng(1).permutation, NEW)]}
-    yield Row(
-        "permutation(10**7)", NEW, lambda: [partial(rng.permutation, NEW)], order, {"NumPy": 3}
-    )
+    yield Row("permutation(10**7)", NEW, lambda: [partial(rng.permutation, NEW)], order)
 
 
 class PerValue(partial):
@@ -308,18 +286,16 @@ def call_rows() -> Iterator[Row]:
         "integers": lambda rng, size: lambda: rng.integers(10, size=size),
     }
     for law, draw in draws.items():
-        for name, size, target in (("one scalar draw", None, 1), ("size=100", 100, 2)):
+        for name, size in (("one scalar draw", None), ("size=100", 100)):
             ours, theirs = (
                 partial(list, [draw(rng, size)])
                 for rng in (va.default_rng(1), np.random.default_rng(1))
             )
-            yield Row(f"{name}: {law}", 1, ours, {"NumPy": theirs}, {"NumPy": target})
+            yield Row(f"{name}: {law}", 1, ours, {"NumPy": theirs})
 
 
 def thread_rows() -> Iterator[Row]:
-    def row(
-        name: str, target: float, law: str, *parameters: Any, count: int, **keywords: Any
-    ) -> Row:
+    def row(name: str, law: str, *parameters: Any, count: int, **keywords: Any) -> Row:
         one, two = (
             our(law, *parameters, count=count, threads=threads, **keywords) for threads in (1, 2)
         )
@@ -328,24 +304,31 @@ def thread_rows() -> Iterator[Row]:
             count,
             two,
             {"one thread": one},
-            {"one thread": target} if target else {},
         )
 
-    yield row("gamma, fill", 1.6, "standard_gamma", 2.5, count=FILL)
-    yield row("normal, new", 1.6, "standard_normal", count=NEW, into="")
-    yield row("uniform, fill", 0, "random", count=FILL)
-    yield row("normal, fill", 0, "standard_normal", count=FILL)
-    yield row("MT19937 uniform, 10^7", 1, "random", count=NEW, engine=va.MT19937)
+    yield row("gamma, fill", "standard_gamma", 2.5, count=FILL)
+    yield row("normal, new", "standard_normal", count=NEW, into="")
+    yield row("uniform, fill", "random", count=FILL)
+    yield row("normal, fill", "standard_normal", count=FILL)
+    yield row("MT19937 uniform, 10^7", "random", count=NEW, engine=va.MT19937)
     yield row(
         "polar on MT19937, new",
-        0,
         "standard_normal",
         count=NEW,
         engine=va.MT19937,
         into="",
         method="polar",
     )
+    one, two = (
+        lambda threads=threads: [
+            partial(
+                va.default_rng(1, threads=threads).permuted, written(NEW).reshape(-1, 100), axis=1
+            )
+        ]
+        for threads in (1, 2)
+    )
+    yield Row("two threads: permuted, 10^5 rows of 100", NEW, two, {"one thread": one})
     # Sizes just past the one at which a second thread is first woken.
     for count in (2**19, 2**20):
-        yield row(f"normal, 2^{count.bit_length() - 1}", 1, "standard_normal", count=count)
-    yield row("uniform, 2^20", 1, "random", count=2**20)
+        yield row(f"normal, 2^{count.bit_length() - 1}", "standard_normal", count=count)
+    yield row("uniform, 2^20", "random", count=2**20)

@@ -11,6 +11,7 @@ use crate::simd::{Buffer, LINE, StreamingCopy, fence, vectorised};
 
 /// Outputs from this size on would not stay in cache anyway.
 const BEYOND_CACHE: usize = 32 << 20;
+const HUGE_PAGE: usize = 2 << 20;
 
 pub struct Target {
     view: View,
@@ -50,9 +51,19 @@ impl Target {
 
     /// The elements from `start` to the next cache line, or none if the output is strided.
     pub fn to_next_line(&self, start: usize) -> usize {
+        self.to_next(LINE, start)
+    }
+
+    /// The same for a huge page, if the output has many.
+    pub fn to_next_page(&self, start: usize) -> usize {
+        let has_many = self.view.len.saturating_mul(self.dtype().size()) >= 16 * HUGE_PAGE;
+        self.to_next(if has_many { HUGE_PAGE } else { 1 }, start)
+    }
+
+    fn to_next(&self, multiple: usize, start: usize) -> usize {
         let size = self.dtype().size();
         self.view.contiguous().map_or(0, |base| {
-            (base.addr() + start * size).wrapping_neg() % LINE / size
+            (base.addr() + start * size).wrapping_neg() % multiple / size
         })
     }
 

@@ -1,4 +1,4 @@
-//! Sharing a job among threads. The calling thread works too, and alone watches for interrupts.
+//! Sharing work among threads. The calling thread works too, and alone watches for interrupts.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -7,27 +7,26 @@ use std::sync::mpsc::{RecvTimeoutError, TryRecvError, channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::interrupt::INTERVAL;
 use super::pool::with_pool;
-use super::stream::{draw_in_parts, raws_per_value};
-use super::{Job, interrupt::INTERVAL};
 use crate::engine::Engine;
-use crate::error::{Error, Interrupt, NEVER, Result};
+use crate::error::{Error, Interrupt, Result};
 use crate::simd::Buffer;
 use crate::simd::mode::in_default_mode;
 
 /// The nanoseconds of work that make a thread worth waking.
-pub(super) const WORK_PER_THREAD: f64 = 150_000.0;
+const WORK_PER_THREAD: f64 = 150_000.0;
 pub const WORTH_THREADS: f64 = 2.0 * WORK_PER_THREAD;
 /// Work is cut finer than one share a thread, so that a slow core holds the others up less, while
 /// jumps stay below about this share of it.
-pub(super) const JUMP_SHARE: f64 = 0.02;
-pub(super) const MOST_CHUNKS_PER_THREAD: usize = 16;
+const JUMP_SHARE: f64 = 0.02;
+const MOST_CHUNKS_PER_THREAD: usize = 16;
 /// The inputs that a thread draws in one turn at an engine that cannot jump.
-pub(super) const TURN: usize = 1 << 14;
+const TURN: usize = 1 << 14;
 /// Waits shorter than this are spun out, because sleeping and waking would take longer.
 const SHORT_WAIT: Duration = Duration::from_micros(300);
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let start = Instant::now();
     while start.elapsed() < SHORT_WAIT {
         match mutex.try_lock() {
@@ -38,60 +37,96 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Work on a row of items, each of which takes the engine's next outputs.
+pub trait Divisible: Sync {
+    /// Roughly the nanoseconds that an item takes.
+    fn item_cost(&self, engine: &dyn Engine) -> f64;
+
+    /// A thread is given a multiple of this many items.
+    fn step(&self) -> usize;
+
+    /// The first item from this one on at which a thread had best start.
+    fn good_start(&self, item: usize) -> usize {
+        item
+    }
+
+    /// The raw outputs that so many items take, unless that is a matter of luck.
+    fn raws(&self, engine: &dyn Engine, items: usize) -> Option<u128>;
+
+    /// The inputs of so many items; `None` if drawing them is all the work.
+    fn inputs(&self, items: usize) -> Option<usize>;
+
+    fn draw(&self, engine: &mut dyn Engine, inputs: &mut [u64], interrupt: Interrupt)
+    -> Result<()>;
+
+    /// Makes items from the inputs that were drawn for them. `least` is as in a tile.
+    fn make_from(&self, items: Range<usize>, inputs: &mut [u64], least: f64) -> Result<()>;
+
+    /// Draws and makes items on this thread.
+    fn make_here(
+        &self,
+        engine: &mut dyn Engine,
+        items: Range<usize>,
+        interrupt: Interrupt,
+    ) -> Result<()>;
+}
+
 pub fn run(
-    job: &Job,
+    job: &impl Divisible,
     engine: &mut dyn Engine,
     range: Range<usize>,
     threads: usize,
     interrupt: Interrupt,
 ) -> Result<()> {
-    let work = range.len() as f64 * job.cost(engine);
+    let work = range.len() as f64 * job.item_cost(engine);
     if threads > 1 && work >= WORTH_THREADS {
-        let jump = engine
-            .traits()
-            .jump_cost
-            .zip(raws_per_value(engine, job.layout));
-        let worthwhile = work / (WORK_PER_THREAD + 2.0 * jump.map_or(0.0, |(cost, _)| cost));
+        let jump = job.raws(engine, 1).and(engine.traits().jump_cost);
+        let worthwhile = work / (WORK_PER_THREAD + 2.0 * jump.unwrap_or(0.0));
         let threads = threads
             .min(worthwhile as usize)
-            .min(range.len().div_ceil(job.step));
-        match jump {
-            Some((cost, raws)) if threads > 1 => {
+            .min(range.len().div_ceil(job.step()));
+        match (jump, job.inputs(1)) {
+            (Some(cost), _) if threads > 1 => {
                 let each = (work * JUMP_SHARE / cost) as usize / threads;
                 let chunks = threads * each.clamp(1, MOST_CHUNKS_PER_THREAD);
-                return by_jumps(job, engine, range, (threads, chunks), raws, interrupt);
+                return by_jumps(job, engine, range, (threads, chunks), interrupt);
             }
-            None if threads > 1 && !job.layout.verbatim && job.layout.inputs <= TURN => {
-                return by_turns(job, engine, range, threads, interrupt);
+            (None, Some(each @ ..=TURN)) if threads > 1 => {
+                let len = (TURN / each.max(1)).next_multiple_of(job.step());
+                return by_turns(job, engine, range, (threads, len), interrupt);
             }
             _ => {}
         }
     }
-    job.run_here(engine, range, interrupt)
+    job.make_here(engine, range, interrupt)
 }
 
 /// Each thread has its own engine, and jumps it to each chunk that it claims.
 fn by_jumps(
-    job: &Job,
+    job: &impl Divisible,
     engine: &mut dyn Engine,
     range: Range<usize>,
     (threads, chunks): (usize, usize),
-    raws_per_value: u128,
     interrupt: Interrupt,
 ) -> Result<()> {
-    let len = range.len().div_ceil(chunks).next_multiple_of(job.step);
-    let (origin, next) = (engine.duplicate(), AtomicUsize::new(range.start));
+    let len = range.len().div_ceil(chunks).next_multiple_of(job.step());
+    let start_of = |chunk: usize| match chunk {
+        0 => range.start,
+        _ => range.end.min(job.good_start(range.start + chunk * len)),
+    };
+    let (origin, next) = (engine.duplicate(), AtomicUsize::new(0));
     let engine = Mutex::new(engine);
     together(threads, interrupt, |interrupt| {
         let (mut own, mut position) = (origin.clone(), range.start);
         loop {
-            let start = next.fetch_add(len, Relaxed);
-            if start >= range.end {
+            let chunk = next.fetch_add(1, Relaxed);
+            let start = start_of(chunk);
+            if start == range.end {
                 return Ok(());
             }
-            own.skip(((start - position) / job.layout.sharing()) as u128 * raws_per_value);
-            position = range.end.min(start + len);
-            job.run_here(&mut *own, start..position, interrupt)?;
+            own.skip(job.raws(&*own, start - position).unwrap_or(0));
+            position = start_of(chunk + 1);
+            job.make_here(&mut *own, start..position, interrupt)?;
             if position == range.end {
                 lock(&engine).assign(&*own);
             }
@@ -99,21 +134,19 @@ fn by_jumps(
     })
 }
 
-/// Threads take turns at the one engine, and each transforms what it drew while another draws.
+/// Threads take turns at the one engine, for `len` items, and each makes what it drew while another
+/// draws.
 fn by_turns(
-    job: &Job,
+    job: &impl Divisible,
     engine: &mut dyn Engine,
     range: Range<usize>,
-    threads: usize,
+    (threads, len): (usize, usize),
     interrupt: Interrupt,
 ) -> Result<()> {
-    let (least, cost, layout) = (0.5 * engine.grid_step(), job.cost(engine), job.layout);
-    let len = (TURN / layout.inputs.max(1))
-        .max(1)
-        .next_multiple_of(job.step);
+    let (least, cost) = (0.5 * engine.grid_step(), job.item_cost(engine));
     let shared = Mutex::new((engine, range.start));
     together(threads, interrupt, |interrupt| {
-        let mut inputs = Buffer::new(layout.inputs_of(len));
+        let mut inputs = Buffer::new(job.inputs(len).unwrap_or(0));
         loop {
             let turn = {
                 let (engine, next) = &mut *lock(&shared);
@@ -121,30 +154,20 @@ fn by_turns(
                 interrupt(len as f64 * cost)?;
                 let turn = *next..range.end.min(*next + len);
                 *next = turn.end;
-                draw_in_parts(
-                    *engine,
-                    job.layout.feed,
-                    &mut inputs[..layout.inputs_of(turn.len())],
-                    interrupt,
-                )?;
+                inputs.truncate(job.inputs(turn.len()).unwrap_or(0));
+                job.draw(*engine, &mut inputs, interrupt)?;
                 turn
             };
             if turn.is_empty() {
                 return Ok(());
             }
-            let made = job.tiles(turn.clone()).try_for_each(|tile| {
-                let [start, end] = [tile.start, tile.end].map(|i| layout.inputs_of(i - turn.start));
-                let own = &mut inputs[start..end];
-                job.transform(tile, own, least, NEVER)
-            });
-            job.target.publish();
-            made?;
+            job.make_from(turn, &mut inputs, least)?;
         }
     })
 }
 
 /// Runs `work` on this many threads at once. The first failure stops them all, and is returned.
-pub(super) fn together(
+fn together(
     threads: usize,
     interrupt: Interrupt,
     work: impl Fn(Interrupt) -> Result<()> + Sync,

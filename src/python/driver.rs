@@ -209,10 +209,14 @@ impl Driver {
         let (py, spec) = (params.py(), OutputSpec { size, dtype, out });
         let params: Arguments = params.iter_borrowed().collect();
         let short = || match kernel.cast_exact::<Law>() {
-            Ok(law) => {
-                let (instance, law) = (law.get().of_scalars.as_ref()?, law.get().law);
-                self.short(py, (instance, law.implied), spec, &params)
-            }
+            Ok(law) => match law.get() {
+                Law {
+                    of_scalars: Some(instance),
+                    law,
+                    ..
+                } => self.short(py, (instance, law.implied), spec, &params),
+                law => self.short_vectors(py, law, spec, &params),
+            },
             Err(_) => {
                 let kernel = kernel.cast::<Kernel>().ok()?.get().inner();
                 self.short(py, (kernel, &[]), spec, &params)

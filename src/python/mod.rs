@@ -16,6 +16,7 @@ mod native;
 mod request;
 mod sequences;
 mod short;
+mod short_vectors;
 mod shortcut;
 mod shuffles;
 mod signals;

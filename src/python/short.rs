@@ -27,7 +27,7 @@ pub fn is_integer(value: &Bound<PyAny>) -> bool {
 }
 
 #[inline(always)]
-fn plain(number: Number, value: &Bound<PyAny>) -> Option<u64> {
+pub fn plain(number: Number, value: &Bound<PyAny>) -> Option<u64> {
     if number == Number::Real && value.is_exact_instance_of::<PyFloat>() {
         return Some(value.cast_exact::<PyFloat>().ok()?.value().to_bits());
     }
@@ -126,7 +126,7 @@ impl Driver {
         }
         let output = short.layout.output;
         let is_native = dtype == Dtype::native(output);
-        let fill = |out: &mut [u64]| self.briefly(py, |own| short.draw(own, out));
+        let fill = |out: &mut [u64]| self.briefly(py, |own| short.draw(own, out.len(), out));
         let store = |out: &Array| self.briefly(py, |own| short.store(own, out));
         let store_in = |array: NumpyArray<'py>| {
             // SAFETY: the array outlives the draw, and has this dtype.
@@ -158,7 +158,7 @@ impl Driver {
     }
 
     #[inline(always)]
-    fn briefly(
+    pub fn briefly(
         &self,
         py: Python,
         work: impl FnOnce(&mut Stream) -> crate::error::Result<()>,

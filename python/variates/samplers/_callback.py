@@ -2,13 +2,14 @@
 
 import contextlib
 import ctypes
+import math
 from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
 
 from variates._core import Native
-from variates._support.arguments import has_masked
+from variates._support.arguments import FLOAT64, has_masked
 from variates._support.float_mode import in_callers_mode
 from variates._support.types import Array, Reals
 
@@ -48,9 +49,11 @@ def _agree(together: Reals, apart: Reals, precision: float) -> bool:
 
 def _witnesses(values: Reals) -> tuple[list[int], bool]:
     """Return the points on which to test a guess, and whether their values differ."""
-    finite = np.flatnonzero(np.isfinite(values))
-    own, last = values[finite], len(values) - 1
-    extremes = [int(finite[own.argmin()]), int(finite[own.argmax()])] if len(finite) else [0, 0]
+    extremes, last = [int(values.argmin()), int(values.argmax())], len(values) - 1
+    if not all(math.isfinite(values[i]) for i in extremes):
+        finite = np.flatnonzero(np.isfinite(values))
+        own = values[finite]
+        extremes = [int(finite[own.argmin()]), int(finite[own.argmax()])] if len(own) else [0, 0]
     if extremes[0] != extremes[1]:
         return sorted({*extremes, last}), True
     return sorted({extremes[0], *range(last, -1, -1 - last // _MOST_WITNESSES)}), False
@@ -101,6 +104,8 @@ class Callback:
 
     def _floats(self, result: Any) -> Reals:
         values = np.asarray(result, order="C")
+        if values is result and values.dtype is FLOAT64:
+            return values
         if values.dtype.kind not in "fiub" and not (values.dtype == object and None not in values):
             raise TypeError(f"{self.name} must return real numbers, got {result!r}")
         floats = values.astype(np.float64, copy=False)
@@ -173,7 +178,7 @@ class Callback:
 
         def apart(evaluate: Callable[..., Reals]) -> Reals | None:
             try:
-                found = [evaluate(*(column[[i]] for column in columns))[0] for i in chosen]
+                found = [evaluate(*[own[i : i + 1].copy() for own in columns])[0] for i in chosen]
             except Exception:
                 return None
             self.tests += len(chosen)

@@ -130,7 +130,7 @@ pub struct Law {
     pub forms: &'static [Law],
     pub(super) rules: &'static [Rule],
     pub(super) refuse: Option<Refuse>,
-    pub(super) prepare: Option<Prepare>,
+    pub prepare: Option<Prepare>,
     pub(super) confine: Option<Confine>,
     /// The nanoseconds that a value takes, where its words are no guide to that.
     pub(super) cost: Option<OfDims<f64>>,
