@@ -92,6 +92,7 @@ def _main_law(
             [0],
             (2.5, 0, 1),
             "gamma",
+            {"shape": 2.5},
         ),
     }[law]
     prefix = "vdRng" if into == "float64" else "vsRng"

@@ -204,5 +204,8 @@ def subset(driver: Driver, population: int, count: int, weights: _Reals | None) 
 def environment(name: str) -> str: ...
 def generate_state(pool: Sequence[int], count: int) -> list[int]: ...
 def shortcut(
-    face: object, law: Law, arguments: Sequence[tuple[str, bool, list[Any]]]
+    face: object,
+    law: Law,
+    arguments: Sequence[tuple[str, bool, list[Any]]],
+    settings: Sequence[tuple[str, Any]],
 ) -> Callable[..., Any]: ...

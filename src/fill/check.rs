@@ -23,9 +23,17 @@ fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> Resul
     };
     let view = array.view();
     for start in (0..view.len).step_by(TILE) {
-        let mut values = Buffer::new(TILE.min(view.len - start));
-        view.read(start, domain.number, &mut values);
-        if let Some(at) = domain.offender(&values) {
+        let len = TILE.min(view.len - start);
+        let mut copy;
+        let values = match view.as_read(domain.number) {
+            Some(all) => &all[start..][..len],
+            None => {
+                copy = Buffer::new(len);
+                view.read(start, domain.number, &mut copy);
+                &copy[..]
+            }
+        };
+        if let Some(at) = domain.offender(values) {
             let name = format!("{}{}", param.name, show_index(start + at, &array.shape()));
             return Err(Error::Value(domain.complaint(&name, values[at])));
         }
@@ -39,7 +47,7 @@ fn check_rules(kernel: &dyn Kernel, operands: &[Operand], interrupt: Interrupt) 
     let total = shape
         .iter()
         .fold(1, |total: usize, &len| total.saturating_mul(len));
-    let columns = Columns::new(kernel.params(), operands, &shape);
+    let columns = Columns::new(kernel.params(), operands, &shape).in_place();
     let widest = columns.widest_varying().unwrap_or(1).max(1);
     let step = (TILE / widest).max(1);
     for first in (0..total).step_by(step) {

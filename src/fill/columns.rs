@@ -19,6 +19,8 @@ struct Column {
     storage: Storage,
     /// The elements of a vector or a matrix, and those in its last axis.
     core: Option<(usize, usize)>,
+    /// Whether it is left uncopied where it can be.
+    in_place: bool,
 }
 
 impl Column {
@@ -28,6 +30,7 @@ impl Column {
                 return Self {
                     storage: Storage::Constant(bits),
                     core: None,
+                    in_place: false,
                 };
             }
             Operand::Array(array) => array,
@@ -52,11 +55,26 @@ impl Column {
         Self {
             storage,
             core: core.last().map(|&width| (len, width)),
+            in_place: false,
         }
     }
 
     fn elements(&self) -> usize {
         self.core.map_or(1, |(len, _)| len)
+    }
+
+    /// Its elements over a tile, if they vary.
+    fn read<'a>(&'a self, first: usize, count: usize, room: &'a mut Buffer<u64>) -> &'a [u64] {
+        let Storage::Varying(view, number) = &self.storage else {
+            return &[];
+        };
+        let (start, len) = (first * self.elements(), count * self.elements());
+        if let Some(all) = view.as_read(*number).filter(|_| self.in_place) {
+            return &all[start..][..len];
+        }
+        *room = Buffer::new(len);
+        view.read(start, *number, room);
+        room
     }
 
     /// Its values, where `read` holds those of a tile if they vary.
@@ -91,6 +109,12 @@ impl Columns {
         )
     }
 
+    /// The same for a check, during which nothing is written.
+    pub fn in_place(mut self) -> Self {
+        self.0.iter_mut().for_each(|column| column.in_place = true);
+        self
+    }
+
     /// The most elements of a parameter that must be read for each value; `None` if none must.
     pub fn widest_varying(&self) -> Option<usize> {
         let varying = self
@@ -103,15 +127,9 @@ impl Columns {
     #[inline]
     pub fn with_tile<R>(&self, first: usize, count: usize, work: impl FnOnce(Params) -> R) -> R {
         let mut read = [(); MOST_PARAMS].map(|()| Buffer::empty());
-        for (slots, column) in read.iter_mut().zip(&self.0) {
-            if let Storage::Varying(view, number) = &column.storage {
-                *slots = Buffer::new(count * column.elements());
-                view.read(first * column.elements(), *number, slots);
-            }
-        }
         let mut values = [Values::One(0); MOST_PARAMS];
-        for ((values, column), read) in values.iter_mut().zip(&self.0).zip(&read) {
-            *values = column.values(read);
+        for ((values, column), room) in values.iter_mut().zip(&self.0).zip(&mut read) {
+            *values = column.values(column.read(first, count, room));
         }
         work(Params(&values[..self.0.len()]))
     }

@@ -154,6 +154,15 @@ impl View {
         }
     }
 
+    /// The elements, if [`View::read`] would only copy them. This is for checks: a kernel needs a
+    /// copy, since its output may be the very same elements.
+    pub fn as_read(&self, number: Number) -> Option<&[u64]> {
+        let is_own = self.dtype.size() == 8 && self.dtype.is_real() == (number == Number::Real);
+        let base = self.contiguous().filter(|_| is_own)?;
+        // SAFETY: the elements are the view's, adjacent, aligned and of this size.
+        Some(unsafe { std::slice::from_raw_parts(base.cast(), self.len) })
+    }
+
     /// Reads elements from `start` on, in the form of a parameter that is this kind of number.
     pub fn read(&self, start: usize, number: Number, out: &mut [u64]) {
         let mut done = self.period().min(out.len());

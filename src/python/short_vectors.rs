@@ -28,7 +28,7 @@ fn row(number: Number, value: &Bound<PyAny>) -> Option<Buffer<u64>> {
         }
         return Some(row);
     }
-    let array = value.cast::<PyUntypedArray>().ok()?;
+    let array = value.cast_exact::<PyUntypedArray>().ok()?;
     let dtype = convert::known_dtype(&array.dtype())?;
     let own = if number == Number::Real {
         Dtype::F64

@@ -32,6 +32,7 @@ pub struct Shortcut {
     /// Those after `self`, of which the first `positional` may be given by position.
     arguments: Vec<Argument>,
     positional: usize,
+    settings: Vec<(usize, Py<PyAny>)>,
     none: Py<PyAny>,
     /// The name of a generator's driver.
     driver: Py<PyString>,
@@ -45,12 +46,14 @@ pub struct Shortcut {
 type Declared = (String, bool, Vec<Py<PyAny>>);
 
 /// Return what stands in a class for `face.__wrapped__`, a function that does nothing but draw
-/// `law`. Calls on an instance skip the function, unless they need it.
+/// `law`. Calls on an instance skip the function, unless they need it. `settings` are the parameters
+/// that the function itself adds to plain arguments.
 #[pyfunction]
 pub fn shortcut<'py>(
     face: Bound<'py, PyAny>,
     law: Py<Law>,
     arguments: Vec<Declared>,
+    settings: Vec<(String, Py<PyAny>)>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, declared) = (face.py(), law.get().law);
     let positional = arguments.iter().filter(|argument| !argument.1).count();
@@ -69,6 +72,7 @@ pub fn shortcut<'py>(
             default: default.pop(),
         })
     };
+    let setting = |(name, value): (String, _)| Ok((slot_of(&name)?, value));
     let forms = declared
         .forms
         .iter()
@@ -79,6 +83,7 @@ pub fn shortcut<'py>(
             .map(argument)
             .collect::<PyResult<_>>()?,
         positional,
+        settings: settings.into_iter().map(setting).collect::<PyResult<_>>()?,
         none: py.None(),
         driver: PyString::intern(py, "_driver").unbind(),
         method,
@@ -115,6 +120,9 @@ impl Shortcut {
                 slots[argument.slot] = argument.default.as_ref()?.bind_borrowed(py);
             }
         }
+        for (slot, value) in &self.settings {
+            slots[*slot] = value.bind_borrowed(py);
+        }
         Some(slots)
     }
 
@@ -131,11 +139,13 @@ impl Shortcut {
         let spec = OutputSpec { size, dtype, out };
         let driver = call.own_attribute(self.driver.bind(py))?;
         let driver = driver.cast_exact::<Driver>().ok()?.get();
-        let instance = law.of_scalars.as_ref()?;
+        let params = &params[..law.law.given().len()];
+        let Some(instance) = &law.of_scalars else {
+            return driver.short_vectors(py, law, spec, params);
+        };
         if let Some(unsigned) = &self.unsigned {
             return integers(driver, [instance, unsigned], spec, params);
         }
-        let params = &params[..law.law.given().len()];
         driver
             .short(py, (instance, law.law.implied), spec, params)
             .or_else(|| Some(call.attached(|| Ok(driver.long(self.law.bind(py), spec, params)?))))
@@ -150,7 +160,7 @@ fn integers<'py>(
     spec: OutputSpec<'_, 'py>,
     params: &[Borrowed<'_, 'py, PyAny>],
 ) -> Attempt<'py> {
-    let [low, high, endpoint, ..] = params else {
+    let [low, high, endpoint] = params else {
         return None;
     };
     let py = low.py();

@@ -205,3 +205,17 @@ def test_a_failure_midway_leaves_any_engine(engine, size):
     with pytest.raises(OverflowError, match=f"index {size - 1} does not fit dtype uint8"):
         rng.poisson(means, dtype=np.uint8)
     assert state_of(rng) == state_of(engine(1))
+
+
+@pytest.mark.parametrize("offset", [0, 1])
+@pytest.mark.parametrize(
+    ("method", "dtype"), [("ziggurat", "f8"), ("box_muller", "f8"), ("half_word", "f4")]
+)
+def test_threads_that_start_on_huge_pages_split_no_pair(method, dtype, offset):
+    outs = np.empty((2, 9 * 10**6 + 2), dtype)[:, offset:]
+    rngs = [va.default_rng(1, threads=threads) for threads in (1, 3)]
+    for rng, out in zip(rngs, outs, strict=True):
+        rng.normal(size=offset, method=method)
+        rng.normal(out=out, method=method)
+    assert_same(*outs)
+    assert state_of(rngs[0]) == state_of(rngs[1])

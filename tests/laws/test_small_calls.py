@@ -16,7 +16,7 @@ import variates as va
 from checks import assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
-from table import SCALARS
+from table import OTHERS, SCALARS
 
 CASES = [case for case in SCALARS if not case.keywords]
 NAMES = sorted({case.law for case in CASES})
@@ -30,7 +30,8 @@ def outcome(call):
         values = call(rng)
     except (TypeError, ValueError, OverflowError) as error:
         return type(error), str(error), state_of(rng)
-    return type(values), np.asarray(values).dtype, np.asarray(values).tolist(), state_of(rng)
+    array = np.asarray(values)
+    return type(values), array.dtype, array.shape, array.tobytes(), state_of(rng)
 
 
 def assert_as_its_function(name, *args, **keywords):
@@ -80,6 +81,42 @@ def test_a_call_does_what_its_function_does(case):
         {"out": np.zeros(3), "dtype": np.float32},
     ]:
         assert_as_its_function(case.law, *case.args, **keywords)
+
+
+@pytest.mark.parametrize("case", OTHERS, ids=lambda case: case.id)
+def test_a_few_vectors_are_the_first_of_many(case):
+    many, rng = case.draw(va.default_rng(1), 100), va.default_rng(1)
+    as_arrays = [np.array(arg) if np.ndim(arg) else arg for arg in case.args]
+    few = [[case.draw(rng)], [case.draw(rng, args=as_arrays)], case.draw(rng, 32)]
+    assert_same(np.concatenate(few), many[:34])
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        [0.25, 0.75],
+        [1, 0],
+        [0.75, 0.75, 0.0],
+        [-0.25, 1.25],
+        [np.nan, 1.0],
+        [0.5, "0.5"],
+        [0.5, None],
+        [],
+        [[0.5, 0.5]],
+        np.array([0.1, 0.9, 0.0], np.float32),
+        np.array([0.25, 9, 0.75])[::2],
+        np.array([0.25, 0.75], ">f8"),
+        np.ma.array([0.25, 0.75], mask=[0, 1]),
+        0.5,
+    ],
+    ids=repr,
+)
+def test_a_row_is_read_as_the_function_reads_it(row):
+    for size in (None, (), 2, (2, 0), 40, -1):
+        assert_as_its_function("dirichlet", row, size)
+        for n in (5, np.int64(5), 5.0, -1, [1, 2]):
+            assert_as_its_function("multinomial", n, row, size)
+    assert_as_its_function("multinomial", 5, row, tolerance=1.0)
 
 
 EDGES = [sign * 2**bits for bits in (0, 1, 7, 8, 15, 16, 31, 32, 63, 64, 127) for sign in (1, -1)]

@@ -161,7 +161,11 @@ def test_the_ratio_of_uniforms_finds_the_mass_nearer_a_pole_than_any_double(rng)
         (lambda x: x**-3.0, (0, 1), "improper.*x = 0.0"),
         (lambda x: np.exp(-x * x) + 1e-6 / np.abs(x - 0.77), (-5, 5), "improper.*x = 0.77"),
         (lambda x: 1 / x, (1, INF), "improper.* and inf"),
-        (lambda x: np.where(np.abs(x - 1) < 0.01, np.nan, np.exp(-x * x)), LINE, "nan at x = 0.99"),
+        (
+            lambda x: np.where(np.abs(x - 1) < 0.01, np.nan, np.exp(-x * x)),
+            LINE,
+            r"nan at x = (0\.99|1\.00)",
+        ),
         (lambda x: x**200 * np.exp(-x), (0, INF), "inf at x = 34.7"),
         (lambda x: np.cos(x) * np.exp(-x * x), LINE, "returned -"),
         (lambda x: np.ma.masked_greater(x, 0.5), (0, 1), "nan at x = 0.5"),

@@ -37,6 +37,7 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
         float64 or float32 for a real law, and any integer type or bool for a discrete one. A
         float32 is the float64 value rounded, and kept within the law's bounds. An integer that
         does not fit raises `OverflowError`. The default is that of `out`, or else 64 bits.
+        With ``method="half_word"`` it is 32 bits, and float64 is refused.
     out : ndarray, optional
         An array of any strides to fill, in C order, and return.
 

@@ -1,4 +1,4 @@
-"""Calls of the scalar laws that skip the Python frame, which costs more than a draw."""
+"""Calls of the laws that skip the Python frame, which costs more than a draw."""
 
 import functools
 import inspect
@@ -7,6 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 from variates._core import LAWS, shortcut
+from variates._generator.vectors import SUM_TOLERANCE
+
+# The vector laws that have a shortcut, and what their methods add to plain arguments.
+_SETTINGS: dict[str, list[tuple[str, Any]]] = {
+    "dirichlet": [],
+    "multinomial": [("tolerance", SUM_TOLERANCE)],
+}
 
 
 class _Face:
@@ -25,9 +32,10 @@ class _Face:
 
 
 def add_shortcuts(generator: type) -> None:
-    """Put a shortcut in front of each method that only hands its arguments to a scalar law."""
+    """Put a shortcut in front of each method that only hands plain arguments to its law."""
     for name, law in LAWS.items():
-        if law.dims or any(parameter.dims for parameter in law.parameters):
+        has_vectors = law.dims or any(parameter.dims for parameter in law.parameters)
+        if has_vectors and name not in _SETTINGS:
             continue
         function = getattr(generator, name)
         _, *arguments = inspect.signature(function).parameters.values()
@@ -39,4 +47,4 @@ def add_shortcuts(generator: type) -> None:
             )
             for own in arguments
         ]
-        setattr(generator, name, shortcut(_Face(function), law, declared))
+        setattr(generator, name, shortcut(_Face(function), law, declared, _SETTINGS.get(name, [])))

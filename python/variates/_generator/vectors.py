@@ -17,8 +17,7 @@ _SEVERITIES, _STRICTEST = {"warn": 1, "raise": 2, "ignore": 0}, 3
 _INT64 = np.dtype(np.int64)
 _ROUNDING = sys.float_info.epsilon
 # How far from 1 rounding may take a sum of float64 probabilities.
-_SUM_TOLERANCE = 1e-12
-_ONLY_FLOATS = {float}
+SUM_TOLERANCE = 1e-12
 _IS_STRICT = {"svd": False, "eigh": False, "cholesky": True}
 _URN_METHODS = {"marginals": None, "count": None}
 
@@ -147,15 +146,7 @@ class Vectors(Base):
         >>> rng.multinomial([5, 50], [0.2, 0.3, 0.5]).sum(axis=-1).tolist()
         [5, 50]
         """
-        rows: ArrayLike = pvals
-        tolerance = _SUM_TOLERANCE
-        # The usual cases are spared the calls, which would take as long as the draw.
-        if type(pvals) is np.ndarray:
-            is_plain = pvals.dtype is FLOAT64 and pvals.ndim > 0 and pvals.size > 0
-        else:
-            is_plain = isinstance(pvals, list) and set(map(type, pvals)) == _ONLY_FLOATS
-        if not is_plain:
-            rows, tolerance = _rows("pvals", pvals), max(tolerance, 4 * rounding_of(pvals))
+        rows, tolerance = _rows("pvals", pvals), max(SUM_TOLERANCE, 4 * rounding_of(pvals))
         return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)
 
     def multivariate_hypergeometric(
