@@ -16,7 +16,10 @@ import timeit
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+import key_rows
 import law_rows
+import method_rows
+import numba_rows
 import rows
 import variates as va
 from peers import Call, Missing
@@ -52,6 +55,10 @@ def all_rows() -> list[rows.Row]:
         rows.call_rows,
         rows.thread_rows,
         law_rows.law_rows,
+        method_rows.table_rows,
+        method_rows.quantile_rows,
+        key_rows.key_rows,
+        numba_rows.numba_rows,
     )
     return [row for group in groups for row in group()]
 

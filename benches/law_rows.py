@@ -96,19 +96,19 @@ MKL_METHODS = {
 }
 
 
-def _label(law: str, parameters: list[Any]) -> str:
+def label(law: str, parameters: list[Any]) -> str:
     shown = [
         f"{value:g}" if np.ndim(value) == 0 else f"[{np.shape(value)[-1]}]" for value in parameters
     ]
     return f"{law}({', '.join(shown)})"
 
 
-def _hot(library: Any, law: str, *parameters: Any) -> Contender:
+def hot(library: Any, law: str, *parameters: Any, **keywords: Any) -> Contender:
     """A call as NumPy's users write it. The allocator hands the same memory back each time."""
 
     def calls() -> list[Call]:
         rng = va.default_rng(1, threads=1) if library is va else np.random.default_rng(1)
-        return [partial(getattr(rng, law), *parameters, size=HOT)]
+        return [partial(getattr(rng, law), *parameters, size=HOT, **keywords)]
 
     return calls
 
@@ -119,33 +119,33 @@ def _varied(parameters: list[Any]) -> list[np.ndarray]:
     return [(value * rng.uniform(0.9, 1.1, HOT)).astype(type(value)) for value in parameters]
 
 
+def peers_of(law: str, parameters: list[Any]) -> dict[str, Contender]:
+    contenders = {"NumPy": hot(np, law, *parameters)}
+    if law in PACKED:
+        name, *names = PACKED[law]
+        contenders["randompack"] = partial(
+            peers.randompack, name, size=HOT, **dict(zip(names, parameters, strict=True))
+        )
+    if not any(np.ndim(value) for value in parameters) and law != "choice":
+        name = "randint" if law == "integers" else law
+        contenders["mkl_random"] = partial(
+            peers.mkl_random, name, *parameters, size=HOT, methods=MKL_METHODS.get(law, ())
+        )
+    return contenders
+
+
 def law_rows() -> Iterator[Row]:
     for law, *parameters in LAWS + VECTORS:
-        contenders = {"NumPy": _hot(np, law, *parameters)}
-        if law in PACKED:
-            name, *names = PACKED[law]
-            contenders["randompack"] = partial(
-                peers.randompack, name, size=HOT, **dict(zip(names, parameters, strict=True))
-            )
-        if not any(np.ndim(value) for value in parameters) and law != "choice":
-            name = "randint" if law == "integers" else law
-            contenders["mkl_random"] = partial(
-                peers.mkl_random, name, *parameters, size=HOT, methods=MKL_METHODS.get(law, ())
-            )
-        yield Row(
-            SCALAR + _label(law, parameters),
-            HOT,
-            _hot(va, law, *parameters),
-            contenders,
-        )
+        name = SCALAR + label(law, parameters)
+        yield Row(name, HOT, hot(va, law, *parameters), peers_of(law, parameters))
     for law, *parameters in LAWS:
         if parameters:
             arrays = _varied(parameters)
             yield Row(
-                ARRAY + _label(law, parameters),
+                ARRAY + label(law, parameters),
                 HOT,
-                _hot(va, law, *arrays),
-                {"NumPy": _hot(np, law, *arrays)},
+                hot(va, law, *arrays),
+                {"NumPy": hot(np, law, *arrays)},
             )
     for law, *parameters in OTHERS:
-        yield Row(BEYOND + _label(law, parameters), HOT, _hot(va, law, *parameters), {})
+        yield Row(BEYOND + label(law, parameters), HOT, hot(va, law, *parameters), {})

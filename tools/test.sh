@@ -3,6 +3,9 @@
 set -eu
 cd "$(dirname "$0")/.."
 [ -d .venv ] || python3 -m venv .venv
+# The package's build keeps only one core busy, so the Rust tests go beside it.
+cargo test --locked &
+rust_tests=$!
 .venv/bin/python -m pip install --quiet ".[test]"
-cargo test --locked
+wait "$rust_tests"
 .venv/bin/python -m pytest -q -n auto "$@"

@@ -24,18 +24,19 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from variates._support.types import Shape, Size
 
 _T = TypeVar("_T", bound=np.generic)
-
-class Laws:
 """
+# The laws of a `Generator`, and those of a `Streams`, which always return arrays.
+CLASSES = {"Laws": False, "ArrayLaws": True}
 
 
-def overloads(name: str) -> Iterator[str]:
+def overloads(name: str, always_arrays: bool) -> Iterator[str]:
     method = getattr(Generator, name)
     signature = inspect.signature(method).replace(return_annotation=inspect.Signature.empty)
     law = LAWS[name]
     discrete, of_scalars = law.is_discrete, not any(own.dims for own in law.parameters)
+    gives_scalars = of_scalars and not always_arrays
     # Whether a vector of parameters is one or a stack does not show in its type.
-    may_be_scalar = not (of_scalars or law.dims)
+    may_be_scalar = not (of_scalars or law.dims or always_arrays)
     default = "NDArray[np.int64]" if discrete else "NDArray[np.float64]"
 
     def line(
@@ -65,35 +66,38 @@ def overloads(name: str) -> Iterator[str]:
             )
         return f"    @overload\n    def {name}({', '.join(parts)}) -> {result}:"
 
-    if "half_word" in law.methods:
+    if "half_word" in law.methods and not always_arrays:
         yield line(
             "np.int32" if discrete else "float", numbers="float", size="None", chosen="half_word"
         )
         yield line(f"NDArray[np.{'int32' if discrete else 'float32'}]", chosen="half_word")
     if may_be_scalar:
         yield line("Any", size="None")
-    elif of_scalars:
+    elif gives_scalars:
         yield line(
             "np.int64" if name == "integers" else "int" if discrete else "float",
             numbers="float",
             size="None",
         )
     yield line(default, size="Shape" if may_be_scalar else "Size")
-    if of_scalars:
+    if gives_scalars:
         yield line("Any", numbers="float", size="None", dtype="DTypeLike")
     yield line("NDArray[_T]", dtype="type[_T] | np.dtype[_T]")
     if not discrete:
         yield line("NDArray[np.float32]", dtype='Literal["float32", "f4"]')
     yield line("NDArray[_T]", dtype="DTypeLike | None", out="NDArray[_T]")
-    yield line("Any", dtype="DTypeLike | None", out="NDArray[Any] | None")
+    anything = "NDArray[Any]" if always_arrays else "Any"
+    yield line(anything, dtype="DTypeLike | None", out="NDArray[Any] | None")
 
 
 def text() -> str:
     lines = []
-    for name in sorted(LAWS):
-        first, *others = overloads(name)
-        summary = getattr(Generator, name).__doc__.splitlines()[0]
-        lines += [f'{first}\n        """{summary}"""', *(f"{other} ..." for other in others)]
+    for kind, always_arrays in CLASSES.items():
+        lines += ["", f"class {kind}:"]
+        for name in sorted(LAWS):
+            first, *others = overloads(name, always_arrays)
+            summary = getattr(Generator, name).__doc__.splitlines()[0]
+            lines += [f'{first}\n        """{summary}"""', *(f"{other} ..." for other in others)]
     return HEADER + "\n".join(lines) + "\n"
 
 

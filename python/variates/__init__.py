@@ -1,8 +1,9 @@
 """Fast, exact and reproducible random variates for NumPy.
 
 `default_rng` returns a `Generator`, which stands in for NumPy's. The samplers (`ARS`, `Cutpoint`,
-`Inversion` and others) draw from your own densities and weights. The submodules `classic`,
-`textbook`, `diagnostics`, `plot`, `montecarlo` and `dask` load on first use.
+`Inversion` and others) draw from your own densities and weights. A `Key` gives each entity of a
+model a stream of its own. The submodules `classic`, `textbook`, `diagnostics`, `plot`,
+`montecarlo` and `dask` load on first use.
 
 Examples
 --------
@@ -20,7 +21,8 @@ from variates._support.float_mode import default_mode as _default_mode
 # Constants that decide values are worked out as these are compiled and loaded.
 with _default_mode():
     from variates._generator import Generator, default_rng
-    from variates.engines import KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
+    from variates.engines import AES128, KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
+    from variates.keys import Key, Streams
     from variates.samplers import (
         ARS,
         Convolution,
@@ -38,6 +40,7 @@ with _default_mode():
     )
 
 __all__ = [
+    "AES128",
     "ARS",
     "KISS",
     "KISS64",
@@ -48,6 +51,7 @@ __all__ = [
     "Engine",
     "Generator",
     "Inversion",
+    "Key",
     "MRG32k3a",
     "Mixture",
     "OrderStatistic",
@@ -56,6 +60,7 @@ __all__ = [
     "Rejection",
     "Sampler",
     "Sequential",
+    "Streams",
     "Xoshiro256x8",
     "__version__",
     "ars",
@@ -70,11 +75,21 @@ if TYPE_CHECKING:
     from variates import diagnostics as diagnostics
     from variates import montecarlo as montecarlo
     from variates import plot as plot
+    from variates import quantile as quantile
     from variates import random as random
     from variates import textbook as textbook
 else:
 
     def __getattr__(name: str) -> object:
-        if name in {"classic", "dask", "diagnostics", "montecarlo", "plot", "random", "textbook"}:
+        if name in {
+            "classic",
+            "dask",
+            "diagnostics",
+            "montecarlo",
+            "plot",
+            "quantile",
+            "random",
+            "textbook",
+        }:
             return importlib.import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

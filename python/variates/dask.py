@@ -113,7 +113,7 @@ def _jumping(source: RandomSource) -> EagerGenerator:
         kind = type(rng.bit_generator)
         raise ValueError(
             f"{kind.__module__}.{kind.__name__} cannot jump to a chunk's place in its stream; "
-            "use variates.Xoshiro256x8, MRG32k3a, MT19937, KISS or KISS64"
+            "use variates.Xoshiro256x8, AES128, MRG32k3a, MT19937, KISS or KISS64"
         )
     return rng
 

@@ -1,9 +1,11 @@
 //! The generators of raw outputs, and the words and uniforms that are made from those.
 
+pub mod aes;
 mod classic;
 mod digits;
 mod foreign;
 mod gf2;
+mod idle;
 mod kiss;
 mod kiss64;
 mod modular;
@@ -23,6 +25,7 @@ use num_bigint::BigUint;
 use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
 pub use foreign::{BitGen, Foreign};
+pub use idle::Idle;
 
 /// The greatest uniform in single precision.
 pub const TOP_SINGLE: f32 = 1f32.next_down();
@@ -181,6 +184,7 @@ pub fn build(
         "Ran2" => Box::new(ran2::Ran2::default()),
         "KISS" => Box::new(kiss::Kiss::default()),
         "KISS64" => Box::new(kiss64::Kiss64::default()),
+        "AES128" => Box::new(aes::Aes128::default()),
         "Scripted" => Box::new(scripted::Scripted::new(parameters)?),
         _ => return classic::build(name, parameters, parts),
     })

@@ -5,13 +5,14 @@ use proptest::prelude::*;
 use super::{Engine, build};
 use crate::simd::at_every_level;
 
-const ENGINES: [(&str, &[u128]); 11] = [
+const ENGINES: [(&str, &[u128]); 12] = [
     ("Xoshiro256x8", &[]),
     ("MT19937", &[]),
     ("MRG32k3a", &[]),
     ("Ran2", &[]),
     ("KISS", &[]),
     ("KISS64", &[]),
+    ("AES128", &[]),
     ("LCG", &[69_069, 1, 1 << 32]),
     ("MRG", &[2_147_483_647, 107_374_182, 0, 0, 0, 104_480]),
     ("LaggedFibonacci", &[17, 5]),

@@ -12,7 +12,7 @@ use crate::simd::{Buffer, TILE};
 /// About the most scratch that a kernel holds, in multiples of its tile.
 const SCRATCH_COLUMNS: usize = 8;
 
-fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
+pub fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
     let domain = param.domain;
     let array = match operand {
         Operand::Array(array) if !domain.is_everything() => array,

@@ -97,7 +97,7 @@ impl Column {
 
 pub(super) struct Columns(SmallVec<[Column; MOST_PARAMS]>);
 
-pub const MOST_PARAMS: usize = 4;
+pub const MOST_PARAMS: usize = 5;
 
 impl Columns {
     pub fn new(params: &[Param], operands: &[Operand], batch: &[usize]) -> Self {

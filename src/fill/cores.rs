@@ -14,6 +14,10 @@ pub enum Threads {
 }
 
 impl Threads {
+    pub fn new(chosen: Option<usize>, default: Option<usize>) -> Self {
+        chosen.map_or(Threads::Default(default), Threads::Chosen)
+    }
+
     pub fn count(self) -> usize {
         match (self, LIMIT.load(Relaxed)) {
             (Threads::Chosen(count), _) => count,

@@ -165,7 +165,7 @@ impl Stream {
         );
         require!(
             self.engine.traits().jump_cost.is_some(),
-            "this engine cannot jump; use Xoshiro256x8, MRG32k3a, MT19937, KISS or KISS64"
+            "this engine cannot jump; use Xoshiro256x8, AES128, MRG32k3a, MT19937, KISS or KISS64"
         );
         Ok(())
     }

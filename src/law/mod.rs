@@ -4,6 +4,8 @@ pub mod continuous;
 pub mod discrete;
 pub mod frame;
 mod half;
+mod quantile;
+mod table;
 pub mod vector;
 
 use continuous::*;

@@ -1,14 +1,20 @@
 //! Functions that give the same bits everywhere, because they use only operations that IEEE 754
-//! defines exactly. All are branch-free, so a loop that calls them vectorises.
+//! defines exactly. Those of single numbers are branch-free, so a loop that calls them vectorises.
 
+pub mod beta;
 mod bits;
 #[allow(clippy::approx_constant)]
 pub mod coefficients;
 pub mod cutpoint;
 mod exp;
+pub mod gamma;
 mod log;
 mod mass;
+pub mod packing;
 mod quantile;
+pub mod special;
+#[allow(clippy::approx_constant)]
+mod special_coefficients;
 mod sums;
 mod trig;
 
@@ -24,17 +30,27 @@ pub use trig::{atan, sin_cos_turns};
 #[inline(always)]
 pub fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
     let square = x * x;
-    let mut chains = [0.0; 2];
-    let mut k = N;
-    while k > 0 {
-        k -= 1;
-        chains[k % 2] = if k + 2 >= N {
-            coefficients[k]
-        } else {
-            square.mul_add(chains[k % 2], coefficients[k])
-        };
+    let (even, odd) = (
+        chain(square, &coefficients, 0),
+        chain(square, &coefficients, 1),
+    );
+    x.mul_add(odd, even)
+}
+
+/// Horner's rule on every second coefficient from `first`. The loop is kept this plain so that the
+/// compiler unrolls it even for a long polynomial, without which no caller would vectorise.
+#[inline(always)]
+fn chain<const N: usize>(square: f64, coefficients: &[f64; N], first: usize) -> f64 {
+    if first >= N {
+        return 0.0;
     }
-    x.mul_add(chains[1], chains[0])
+    let mut k = N - 1 - (N - 1 - first) % 2;
+    let mut sum = coefficients[k];
+    while k > first {
+        k -= 2;
+        sum = square.mul_add(sum, coefficients[k]);
+    }
+    sum
 }
 
 /// `x`, but no more than `limit`. A NaN `x` stays. Unlike `f64::min`, this is one instruction, and

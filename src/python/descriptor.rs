@@ -3,7 +3,7 @@
 //! The interpreter calls it as it would a method written in C, with no bound method and no tuple
 //! made, which PyO3's classes cannot ask for.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_int, c_void};
 use std::mem::offset_of;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
@@ -33,6 +33,8 @@ type Vectorcall = unsafe extern "C" fn(
 struct Descriptor {
     base: PyObject,
     vectorcall: Vectorcall,
+    /// The interpreter's list, which starts as null.
+    weak_references: *mut PyObject,
     function: Py<PyAny>,
     /// Its attributes are this object's.
     face: Py<PyAny>,
@@ -184,15 +186,20 @@ unsafe extern "C" fn attribute(own: *mut PyObject, name: *mut PyObject) -> *mut 
 }
 
 fn make_type(py: Python) -> PyResult<Py<PyAny>> {
+    let offset = |name: &'static CStr, offset: usize| ffi::PyMemberDef {
+        name: name.as_ptr(),
+        type_code: ffi::Py_T_PYSSIZET,
+        offset: offset as _,
+        flags: ffi::Py_READONLY,
+        doc: std::ptr::null(),
+    };
     // The type keeps pointers to these.
     let members = Box::leak(Box::new([
-        ffi::PyMemberDef {
-            name: c"__vectorcalloffset__".as_ptr(),
-            type_code: ffi::Py_T_PYSSIZET,
-            offset: offset_of!(Descriptor, vectorcall) as _,
-            flags: ffi::Py_READONLY,
-            doc: std::ptr::null(),
-        },
+        offset(c"__vectorcalloffset__", offset_of!(Descriptor, vectorcall)),
+        offset(
+            c"__weaklistoffset__",
+            offset_of!(Descriptor, weak_references),
+        ),
         ffi::PyMemberDef::default(),
     ]));
     let slots: [(c_int, *mut c_void); 5] = [
@@ -233,6 +240,7 @@ pub fn new<'py>(face: Bound<'py, PyAny>, shortcut: Shortcut) -> PyResult<Bound<'
         (&raw mut (*new).face).write(face.unbind());
         (&raw mut (*new).method_type).write(method_type);
         (&raw mut (*new).shortcut).write(Box::new(shortcut));
+        std::mem::forget(object.clone());
         Ok(object)
     }
 }

@@ -5,12 +5,13 @@ use std::ffi::CString;
 use std::ops::Range;
 
 use num_bigint::BigUint;
-use pyo3::exceptions::PyRuntimeWarning;
+use numpy::PyUntypedArrayMethods;
+use pyo3::exceptions::{PyRuntimeWarning, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use smallvec::SmallVec;
 
-use super::convert;
+use super::convert::{self, NumpyArray};
 use super::held::Held;
 use super::kernels::Kernel;
 use super::laws::Law;
@@ -19,8 +20,8 @@ use super::signals::{BRIEF, detached_if_long};
 use super::stream::Stream;
 use crate::error::NEVER;
 use crate::fill::{
-    self, Array, Block, Distance, Job, MOST_PARAMS, NextOutputs, Operand, Source, Threads,
-    WORTH_THREADS, instance_for,
+    self, Array, Block, Distance, Dtype, Job, Keyed, MOST_PARAMS, NextOutputs, Operand, Source,
+    Threads, WORTH_THREADS, instance_for,
 };
 use crate::law::frame::{self, Instance, Kernel as _, Prepared};
 use crate::simd::mode::{in_callers_mode, in_default_mode};
@@ -33,6 +34,8 @@ pub struct Driver {
     threads: Threads,
     /// `None` for the stream's next outputs, which a few values can take the short way.
     source: Option<Box<dyn Source>>,
+    /// The arrays that the source reads.
+    _owners: Vec<Py<PyAny>>,
 }
 
 /// Checks a law's operands, and returns any better kernel that it makes of them.
@@ -74,6 +77,7 @@ impl Law {
             (law.params, law.implied),
             params.iter().map(|own| (**own).clone()),
         )?;
+        self.require_scalars(request.operands.iter().map(|own| own.shape().len()))?;
         let instance = match &self.of_scalars {
             Some(instance) => Cow::Borrowed(instance),
             None => Cow::Owned(instance_for(law, self.method, &request.operands)?),
@@ -186,8 +190,35 @@ impl Driver {
         let block = block.map(|(whole, corner)| Block::new(whole.into(), corner.into()));
         Ok(Self {
             stream,
-            threads: threads.map_or(Threads::Default(default), Threads::Chosen),
+            threads: Threads::new(threads, default),
             source: block.transpose()?.map(|block| Box::new(block) as _),
+            _owners: Vec::new(),
+        })
+    }
+
+    /// One with a stream for each id, or for each pair. `stream` holds their key and position.
+    #[staticmethod]
+    #[pyo3(signature = (stream, threads, default, first, second=None))]
+    fn of_ids(
+        stream: Py<Stream>,
+        threads: Option<usize>,
+        default: Option<usize>,
+        first: NumpyArray,
+        second: Option<NumpyArray>,
+    ) -> PyResult<Self> {
+        let describe = |ids: &NumpyArray| match convert::known_dtype(&ids.dtype()) {
+            // SAFETY: the driver keeps the array for as long as the source, and it has this dtype.
+            Some(dtype @ (Dtype::U32 | Dtype::U64)) => Ok(unsafe { convert::describe(ids, dtype) }),
+            _ => Err(PyTypeError::new_err("ids must be uint32 or uint64")),
+        };
+        let seconds = second.as_ref().map(describe).transpose()?;
+        let source = Keyed::new(&describe(&first)?, seconds.as_ref())?;
+        let owners = [first].into_iter().chain(second);
+        Ok(Self {
+            stream,
+            threads: Threads::new(threads, default),
+            source: Some(Box::new(source)),
+            _owners: owners.map(|ids| ids.into_any().unbind()).collect(),
         })
     }
 
@@ -270,6 +301,7 @@ impl Driver {
             std::iter::empty(),
         )?
         .dtype;
+        law.require_scalars(shapes.iter().map(Vec::len))?;
         let layout = law.instance(&shapes)?.layout();
         let distance = Distance::Values(layout, count);
         self.hold(py)?.atomically(

@@ -9,8 +9,8 @@ use pyo3::prelude::*;
 use super::convert::to_vec;
 use super::signals::detached_if_long;
 use crate::error::reserve;
-use crate::math;
-use crate::simd::TILE;
+use crate::math::{self, special};
+use crate::simd::{Buffer, TILE};
 
 /// The array of this shape that `work` makes from `x`, a tile at a time and without the interpreter.
 pub fn elementwise<'py, T: Element + Default + Clone>(
@@ -32,6 +32,15 @@ pub fn elementwise<'py, T: Element + Default + Clone>(
     PyArray1::from_vec(py, out).reshape(shape)
 }
 
+/// Turns each pair (a, x) into the logarithms of the gamma law's masses below and above x.
+fn ln_gamma_tails(pairs: &[f64], out: &mut [f64]) {
+    let len = pairs.len() / 2 * 2;
+    let [a, x] = [0, 1].map(|k| Buffer::from_fn(len, |i| pairs[i / 2 * 2 + k]));
+    let side = Buffer::from_fn(len, |i| [1.0, -1.0][i % 2]);
+    let tails = math::gamma::tails(&a, &x, &mapped!(|a, x| a - x), &side);
+    out[..len].copy_from_slice(&tails.log);
+}
+
 #[pyfunction]
 pub fn evaluate<'py>(
     name: &str,
@@ -46,6 +55,12 @@ pub fn evaluate<'py>(
         "sin_turns" => |x, out| map!(out, |x| math::sin_cos_turns(x).0),
         "cos_turns" => |x, out| map!(out, |x| math::sin_cos_turns(x).1),
         "atan" => |x, out| map!(out, |x| math::atan(x)),
+        "ln_1p_minus_x" => |x, out| map!(out, |x| special::ln_1p_minus_x(x)),
+        "stirling_error" => |x, out| map!(out, |x| special::stirling_error(x)),
+        "ln_gamma" => |x, out| map!(out, |x| special::ln_gamma(x)),
+        "ln_gamma_1p" => |x, out| map!(out, |x| special::ln_gamma_1p(x)),
+        "erfcx" => |x, out| map!(out, |x| special::erfcx(x)),
+        "ln_gamma_tails" => ln_gamma_tails,
         "normal_quantile" => {
             |x, out| crate::law::continuous::normal::quantiles(x, 0f64.next_up(), out)
         }

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::law::frame::{self, Instance, Lengths, Method, Number, Output, Role};
 
 /// A law, with one of its methods chosen.
@@ -36,13 +36,27 @@ pub fn by_name<'py>(py: Python<'py>, laws: &'static [frame::Law]) -> PyResult<Bo
 }
 
 impl Law {
-    fn new(law: &'static frame::Law, method: &'static Method) -> Self {
+    pub(super) fn new(law: &'static frame::Law, method: &'static Method) -> Self {
         let of_scalars = Instance::of_scalars(law, method);
         Self {
             law,
             method,
             of_scalars,
         }
+    }
+
+    /// Fails if the method is for scalar parameters only, and one of these `ranks` is not 0.
+    pub fn require_scalars(&self, ranks: impl Iterator<Item = usize>) -> Result<()> {
+        if self.method.is_table() {
+            for (param, rank) in self.law.params.iter().zip(ranks) {
+                require!(
+                    rank == 0,
+                    "method='table' takes scalar parameters, but {} is an array; use the default method",
+                    param.name
+                );
+            }
+        }
+        Ok(())
     }
 
     /// `shapes` has one for each parameter; for one that is a dimension, that length.
@@ -89,6 +103,17 @@ impl Law {
     #[getter]
     fn method(&self) -> &'static str {
         self.method.name
+    }
+
+    /// Whether this method makes values two at a time.
+    #[getter]
+    fn is_paired(&self) -> bool {
+        self.method.feed.is_paired()
+    }
+
+    #[getter]
+    fn has_quantile(&self) -> bool {
+        self.law.quantile.is_some()
     }
 
     /// The law by each name of each of its methods, the default first.

@@ -2,6 +2,7 @@
 
 mod ars;
 mod capsule;
+mod compiled;
 mod convert;
 mod descriptor;
 mod driver;
@@ -9,10 +10,12 @@ mod foreign;
 mod functions;
 mod held;
 mod kernels;
+mod keys;
 mod laws;
 mod lists;
 mod lock;
 mod native;
+mod quantile;
 mod request;
 mod sequences;
 mod short;
@@ -139,10 +142,16 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(lock::after_fork, module)?)?;
     module.add_function(wrap_pyfunction!(ars::draw_each, module)?)?;
     module.add_function(wrap_pyfunction!(ars::measure_noise, module)?)?;
+    module.add_function(wrap_pyfunction!(compiled::compiled_functions, module)?)?;
+    module.add_function(wrap_pyfunction!(compiled::compiled_id, module)?)?;
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(environment, module)?)?;
     module.add_function(wrap_pyfunction!(generate_state, module)?)?;
+    module.add_function(wrap_pyfunction!(keys::child_by_integer, module)?)?;
+    module.add_function(wrap_pyfunction!(keys::child_by_text, module)?)?;
+    module.add_function(wrap_pyfunction!(keys::stream_counter, module)?)?;
+    module.add_function(wrap_pyfunction!(quantile::quantiles, module)?)?;
     module.add_function(wrap_pyfunction!(shortcut::shortcut, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;

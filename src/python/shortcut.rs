@@ -12,7 +12,7 @@ use super::request::{OutputSpec, number};
 use super::short::{Attempt, Destination, is_integer};
 use crate::fill::{Dtype, MOST_PARAMS, Short};
 use crate::law::discrete::integers::INTEGERS;
-use crate::law::frame::{Instance, Params, Values};
+use crate::law::frame::{Instance, Method, Params, Values};
 use crate::simd::mode::briefly_in_default_mode;
 
 /// A call's arguments are put in slots: these, and then the law's parameters.
@@ -38,6 +38,8 @@ pub struct Shortcut {
     driver: Py<PyString>,
     /// The default of `method`, or `None` if there is no such argument.
     method: Py<PyAny>,
+    /// The law by the names of its other methods, but for those that leave a spare.
+    others: Vec<(Py<PyString>, Py<Law>)>,
     /// For `integers` alone, its form for uint64.
     unsigned: Option<Instance>,
 }
@@ -77,7 +79,13 @@ pub fn shortcut<'py>(
         .forms
         .iter()
         .filter(|_| declared.name == INTEGERS.name);
+    let other = |own: &'static Method| {
+        let name = PyString::intern(py, own.name).unbind();
+        Ok((name, Py::new(py, Law::new(declared, own))?))
+    };
+    let others = (declared.methods().skip(1)).filter(|own| !own.feed.is_paired());
     let shortcut = Shortcut {
+        others: others.map(other).collect::<PyResult<_>>()?,
         arguments: arguments
             .into_iter()
             .map(argument)
@@ -129,11 +137,13 @@ impl Shortcut {
     /// The call's result, or `None` if it is the function's to make.
     #[inline]
     pub fn attempt<'py>(&self, call: &Call<'_, 'py>) -> Attempt<'py> {
-        let (py, law) = (call.py, self.law.get());
+        let py = call.py;
         let [size, dtype, out, method, params @ ..] = &self.bind(call)?;
-        if !method.is(&self.method) {
-            return None;
-        }
+        let chosen = match method.is(&self.method) {
+            true => &self.law,
+            false => &self.others.iter().find(|own| method.is(&own.0))?.1,
+        };
+        let law = chosen.get();
         let [size, dtype, out] =
             [size, dtype, out].map(|own| (!own.is(&self.none)).then_some(&**own));
         let spec = OutputSpec { size, dtype, out };
@@ -148,7 +158,7 @@ impl Shortcut {
         }
         driver
             .short(py, (instance, law.law.implied), spec, params)
-            .or_else(|| Some(call.attached(|| Ok(driver.long(self.law.bind(py), spec, params)?))))
+            .or_else(|| Some(call.attached(|| Ok(driver.long(chosen.bind(py), spec, params)?))))
     }
 }
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import variates as va
-from checks import ALL_ENGINES, assert_fits, assert_same, state_of
+from checks import ALL_ENGINES, MAIN_ENGINES, assert_fits, assert_same, state_of
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
@@ -104,7 +104,7 @@ def test_an_lcg_s_uniforms_stay_below_one_and_its_words_use_high_bits():
     )
 
 
-@pytest.mark.parametrize("name", list(ALL_ENGINES)[6:])
+@pytest.mark.parametrize("name", list(ALL_ENGINES)[len(MAIN_ENGINES) :])
 def test_goes_wherever_an_engine_goes(name):
     make = ALL_ENGINES[name]
     drawn = make(1)

@@ -6,7 +6,7 @@ import variates as va
 from checks import MAIN_ENGINES, assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
-from table import CASES, SCALARS, ids
+from table import CASES, SCALARS, TABLES, ids
 
 TILE = 1024
 ENGINES = [*MAIN_ENGINES, np.random.PCG64]
@@ -18,7 +18,7 @@ BY_FEED = [
         *("normal(1, 2, polar", "normal(1, 2, box", "normal(1, 2, inv"),
     ]
 ]
-WITH_PARAMETERS = [case for case in SCALARS if case.args]
+WITH_PARAMETERS = [case for case in SCALARS if case.args and case not in TABLES]
 every_case = pytest.mark.parametrize("case", CASES, ids=ids)
 
 
@@ -38,7 +38,7 @@ def assert_threads_change_nothing(case, engine, sizes, threads):
 
 @every_case
 def test_threads_change_nothing(case):
-    assert_threads_change_nothing(case, va.Xoshiro256x8, [3, 800 * TILE + 1], [3])
+    assert_threads_change_nothing(case, va.Xoshiro256x8, [3, 800 // case.cost * TILE + 1], [3])
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -97,7 +97,7 @@ def test_any_split_changes_nothing(case, engine, sizes):
 
 @pytest.mark.parametrize("case", WITH_PARAMETERS, ids=ids)
 def test_a_scalar_parameter_equals_an_array_of_it(case):
-    size = 50 * TILE + 7
+    size = 50 // case.cost * TILE + 7
     expected = case.draw(va.default_rng(1), size)
     arrays = [np.full(size, arg) for arg in case.args]
     assert_same(case.draw(va.default_rng(1), args=arrays), expected)
@@ -111,7 +111,7 @@ def test_a_scalar_parameter_equals_an_array_of_it(case):
 @pytest.mark.parametrize("law", sorted({case.law for case in WITH_PARAMETERS}))
 def test_each_element_depends_on_its_own_parameters_alone(law):
     cases = [case for case in WITH_PARAMETERS if case.law == law]
-    for case in cases[:1] if len(cases) > 4 else cases:
+    for case in {str(case.keywords): case for case in reversed(cases)}.values():
         size, choices = (
             3 * TILE + 5,
             [other.args for other in cases]

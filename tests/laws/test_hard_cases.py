@@ -10,7 +10,7 @@ from checks import assert_counts, assert_fits, assert_mean, assert_rate, assert_
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
-from table import SCALARS
+from table import INVERSIONS, SCALARS, TABLES
 
 N = 10**6
 LARGEST = np.iinfo(np.int64).max
@@ -162,11 +162,17 @@ SUPPORTS = {
     "hypergeometric": lambda good, bad, sample: (max(0, sample - bad), min(good, sample)),
 }
 LAWS = {case.law: case.args for case in SCALARS if case.args}
+every_method = pytest.mark.parametrize(
+    ("law", "method"),
+    [(law, None) for law in LAWS]
+    + sorted({(case.law, case.keywords["method"]) for case in INVERSIONS + TABLES if case.args}),
+)
 
 
-def assert_refused_or_in_support(law, args, size):
+def assert_refused_or_in_support(law, method, args, size):
+    chosen = {"method": method} if method else {}
     try:
-        values = getattr(va.default_rng(1), law)(*args, size=size)
+        values = getattr(va.default_rng(1), law)(*args, size=size, **chosen)
     except (ValueError, OverflowError):
         return False
     if all(np.isfinite(float(arg)) for arg in args):
@@ -175,25 +181,32 @@ def assert_refused_or_in_support(law, args, size):
     return True
 
 
-@pytest.mark.parametrize("law", LAWS)
-def test_a_grid_of_extreme_parameters(law):
+@every_method
+def test_a_grid_of_extreme_parameters(law, method):
     reals = [*EXTREMES, -1.0, -np.finfo(float).max, np.inf, -np.inf, np.nan]
     axes = [
         [*COUNTS, -1] if isinstance(arg, int) else reals[:: 1 + (len(LAWS[law]) > 3)]
         for arg in LAWS[law]
     ]
     assert (
-        sum(assert_refused_or_in_support(law, args, 300) for args in itertools.product(*axes)) > 3
+        sum(
+            assert_refused_or_in_support(law, method, args, 30 if method else 300)
+            for args in itertools.product(*axes)
+        )
+        > 3
     )
 
 
-@pytest.mark.parametrize("law", LAWS)
+@every_method
 @given(st.data(), st.sampled_from([5, 300]))
-def test_any_parameters(law, data, size):
+def test_any_parameters(law, method, data, size):
     reals = st.floats() | st.floats(min_value=0) | st.floats(0, 1) | st.sampled_from(EXTREMES)
     counts = st.integers(-(2**63), 2**63) | st.integers(0, 10**9) | st.sampled_from(COUNTS)
     assert_refused_or_in_support(
-        law, [data.draw(counts if isinstance(arg, int) else reals) for arg in LAWS[law]], size
+        law,
+        method,
+        [data.draw(counts if isinstance(arg, int) else reals) for arg in LAWS[law]],
+        size,
     )
 
 

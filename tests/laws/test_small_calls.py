@@ -75,6 +75,7 @@ def test_a_call_does_what_its_function_does(case):
         {"dtype": ">f8"},
         {"method": None},
         {"method": "inversion"},
+        {"method": "table"},
         {"out": [0.0]},
         {"out": np.broadcast_to(0.0, 3)},
         {"out": np.zeros(3), "size": 4},
@@ -132,7 +133,8 @@ def test_integers_do_what_their_function_does(dtype, low, high, size, endpoint):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_method_looks_like_its_function(name, rng):
     method, function = getattr(rng, name), getattr(va.Generator, name)
-    assert inspect.ismethod(method) and method == getattr(rng, name)
+    assert inspect.ismethod(method)
+    assert method == getattr(rng, name)
     assert (method.__name__, method.__doc__) == (name, function.__doc__)
     assert inspect.signature(method) == inspect.signature(function.__get__(rng))
     assert typing.get_type_hints(method) == typing.get_type_hints(function)
@@ -173,3 +175,14 @@ def test_a_call_keeps_no_reference():
     watch = weakref.ref(rng)
     del rng
     assert watch() is None
+
+
+def test_a_mock_takes_a_law_for_a_method(rng):
+    mock.create_autospec(va.Generator, instance=True).gamma(shape=2)
+    with mock.patch.object(va.Generator, "normal", autospec=True) as normal:
+        rng.normal(1, 2)
+    normal.assert_called_once_with(rng, 1, 2)
+
+
+def test_a_method_can_be_held_weakly(rng):
+    assert weakref.WeakMethod(rng.normal)()(3, 0) == 3

@@ -1,18 +1,16 @@
-"""Docstrings, the README, docs/ and examples/: they exist, and they run."""
+"""Docstrings, the README and docs/: they exist, and they run."""
 
 import doctest
 import importlib
 import inspect
 import pkgutil
 import re
-import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
 import variates as va
 from matplotlib import pyplot
-from scipy import stats
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -78,47 +76,3 @@ def test_pages_run_and_their_links_lead_somewhere(page):
         exec(compile(code, page.name, "exec"), names)
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-
-
-def example(name):
-    return runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
-
-
-def test_pi():
-    result = example("pi")["estimate_pi"]()
-    assert abs(result.estimate - np.pi) < 5 * result.standard_error < 0.01
-
-
-def test_rare_event():
-    result = example("rare_event")["estimate_tail"]()
-    assert (
-        abs(result.estimate - stats.gamma(10).sf(50))
-        < 5 * result.standard_error
-        < 0.02 * result.estimate
-    )
-
-
-def test_queue():
-    differences = example("queue_comparison")["differences"]
-    common, independent = differences(common=True), differences(common=False)
-    # The mean wait in the queue is rho / (mu - lambda).
-    assert abs(common.mean() - (0.5 / 1.0 - (1 / 2.2) / 1.2)) < 5 * stats.sem(common)
-    assert common.std() < independent.std() / 3
-
-
-def test_dask_sum():
-    mean = example("dask_sum")["total"]() / 1e10
-    assert abs(mean - 0.5) < 5 / np.sqrt(12e10)
-
-
-def test_gibbs_against_quadrature():
-    gibbs = example("gibbs_logistic")
-    x, y = gibbs["data"]()
-    draws = gibbs["posterior"](x, y, chains=2000)
-    grid = np.stack(np.meshgrid(*[np.linspace(-6, 8, 281)] * 2), axis=-1).reshape(-1, 2)
-    log = -np.logaddexp(0, (1 - 2 * y) * (grid @ x.T)).sum(axis=1) - (grid**2).sum(axis=1) / (
-        2 * gibbs["PRIOR_SD"] ** 2
-    )
-    for moment in (lambda b: b, np.square, lambda b: b.prod(axis=1)):
-        exact = np.average(moment(grid), axis=0, weights=np.exp(log - log.max()))
-        assert (np.abs(moment(draws).mean(axis=0) - exact) < 5 * stats.sem(moment(draws))).all()

@@ -6,13 +6,14 @@ import pickle
 from pathlib import Path
 
 import frozen
-import numpy as np
 import pytest
 import variates as va
 from checks import ALL_ENGINES, run_python
 
 LEVELS = ["baseline", "avx2", "avx512"]
 STORED = json.loads((Path(__file__).parents[1] / "data/stored_v1.json").read_text())
+# What data/keys_v1.json holds, for the tests of keys.
+IN_KEYS_V1 = {"AES128", "Key", "Streams"}
 
 
 @pytest.mark.parametrize("threads", ["1", "3"])
@@ -63,5 +64,5 @@ def test_every_kind_of_thing_is_stored():
         for name in module.__all__
         if isinstance(getattr(module, name), type)
     }
-    assert kinds == public - {"Engine", "Sampler", "Lattice"}
-    assert np.array_equal(list(STORED["states"]), list(ALL_ENGINES))
+    assert kinds | IN_KEYS_V1 == public - {"Engine", "Sampler", "Lattice"}
+    assert STORED["states"].keys() == ALL_ENGINES.keys() - IN_KEYS_V1

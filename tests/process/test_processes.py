@@ -212,7 +212,7 @@ def work():
         rng = va.Generator(make(1), 2)
         rng.normal(size=10**6), rng.bit_generator.advance(10**7), rng.permutation(9999)
     for case in SCALARS + OTHERS:
-        case.draw(rng := va.default_rng(1, threads=2), 10**5), case.draw(rng)
+        case.draw(rng := va.default_rng(1, threads=2), 10**5 // case.cost), case.draw(rng)
     for wrong in ({"loc": np.ones(100, "g") / 3}, {"size": np.ones(2) / 3}):
         try:
             rng.normal(**wrong)

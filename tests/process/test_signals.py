@@ -150,7 +150,8 @@ def test_a_timer_whose_handler_always_draws_lets_the_call_end(engine, method):
     with ticking(lambda: lock.locked() and seen.append(rng.random())):
         values = rng.normal(size=4 * 10**7, method=method, dtype="f4")
     assert_same(values, calm.normal(size=len(values), method=method, dtype="f4"))
-    assert seen and sorted(seen) == sorted(calm.random(len(seen)))
+    assert seen
+    assert sorted(seen) == sorted(calm.random(len(seen)))
 
 
 @pytest.mark.parametrize("engine", [np.random.PCG64, OldNumpyEngine])

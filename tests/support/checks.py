@@ -20,7 +20,7 @@ ALPHA = 1e-6
 SIGMAS = stats.norm.isf(ALPHA / 2)
 ONES = 2**64 - 1
 NORMAL_EDGE, EXPONENTIAL_EDGE = 4.038849846109504, 9.256164544265543
-MAIN_ENGINES = [va.Xoshiro256x8, va.MT19937, va.MRG32k3a, va.Ran2, va.KISS, va.KISS64]
+MAIN_ENGINES = [va.Xoshiro256x8, va.MT19937, va.MRG32k3a, va.Ran2, va.KISS, va.KISS64, va.AES128]
 
 
 def assert_fits(sample, dist):

@@ -92,7 +92,7 @@ def digests(threads):
     found = {}
     for case in CASES:
         rng = va.default_rng(1, threads=threads)
-        values = case.draw(rng, SIZE)
+        values = case.draw(rng, SIZE // case.cost)
         narrow = case.draw(rng, 1000, dtype="float32") if values.dtype.kind == "f" else []
         found[case.id] = digest(values, case.draw(rng, 100), narrow, rng.random())
     for name, call in CALLS.items():

@@ -6,40 +6,8 @@ from functools import partial
 import numpy as np
 import references as ref
 import variates as va
+from cases import Case, rows
 from scipy import stats
-
-
-@dataclass
-class Case:
-    law: str
-    args: tuple
-    # Makes the reference law from the arguments; None for vectors, which are tested jointly.
-    reference: object = None
-    keywords: dict = field(default_factory=dict)
-
-    @property
-    def id(self):
-        shown = [
-            f"{arg:.12g}" if np.ndim(arg) == 0 else str(np.asarray(arg).tolist())
-            for arg in self.args
-        ]
-        return f"{self.law}({', '.join([*shown, *map(str, self.keywords.values())])})"
-
-    def draw(self, rng, size=None, args=None, **keywords):
-        return getattr(rng, self.law)(
-            *(self.args if args is None else args), size=size, **self.keywords, **keywords
-        )
-
-    def dist(self):
-        return self.reference(*self.args)
-
-
-def rows(law, reference, *arguments, **keywords):
-    return [
-        Case(law, args if isinstance(args, tuple) else (args,), reference, keywords)
-        for args in arguments
-    ]
-
 
 INF = np.inf
 NORMAL_METHODS = ["ziggurat", "polar", "box_muller", "inversion"]
@@ -204,6 +172,74 @@ SCALARS = [
     *rows("zipf", ref.zipf, 2.0, 1.1, 1 + 1e-9, 8.0),
     *HALVES,
 ]
+REFERENCES = {case.law: case.reference for case in SCALARS}
+
+
+def by(method, cost, **laws):
+    return [
+        case
+        for law, arguments in laws.items()
+        for case in rows(law, REFERENCES[law], *arguments, cost=cost, method=method)
+    ]
+
+
+SCALARS += by(
+    "inversion",
+    1,
+    uniform=[(-3.0, 5.0)],
+    lognormal=[(1.0, 0.5)],
+    weibull=[1.5],
+    gumbel=[(1.0, 2.0)],
+    logistic=[(1.0, 2.0)],
+    laplace=[(1.0, 2.0)],
+    cauchy=[(1.0, 2.0)],
+    standard_cauchy=[()],
+    pareto=[3.0],
+    power=[3.0],
+    rayleigh=[2.0],
+    triangular=[(-1.0, 1.0, 4.0)],
+)
+SCALARS += by(
+    "inversion",
+    16,
+    truncated_normal=[(0.1, 7.0, 10.0, 3.0), (38.0, INF, 0.0, 1.0)],
+    gamma=[(2.5, 2.0), (0.05, 1.0)],
+    standard_gamma=[1e5],
+    chisquare=[7.0],
+    beta=[(2.0, 3.0), (0.2, 40.0), (1e4, 3e4)],
+    standard_t=[12.0, 0.2],
+    f=[(5.0, 8.0)],
+    poisson=[4.0, 1000.5],
+    binomial=[(20, 0.3), (10**9, 0.4)],
+    negative_binomial=[(5.0, 0.4), (0.3, 0.01)],
+    geometric=[0.2],
+)
+INVERSIONS = [case for case in SCALARS if case.keywords.get("method") == "inversion"]
+TABLES = by(
+    "table",
+    1,
+    gamma=[(2.5, 2.0)],
+    standard_gamma=[0.5, 0.02],
+    chisquare=[7.0],
+    beta=[(2.0, 3.0), (0.5, 0.5)],
+    standard_t=[3.0],
+    f=[(5.0, 8.0)],
+    lognormal=[(1.0, 0.5)],
+    weibull=[1.5],
+    gumbel=[(1.0, 2.0)],
+    logistic=[(1.0, 2.0)],
+    vonmises=[(1.0, 4.0)],
+    wald=[(2.0, 3.0)],
+    truncated_normal=[(0.1, 7.0, 10.0, 3.0)],
+    poisson=[4.0, 1e6],
+    binomial=[(1000, 0.3)],
+    negative_binomial=[(5.0, 0.4)],
+    hypergeometric=[(5000, 3000, 6000)],
+    geometric=[0.2],
+    logseries=[0.9999],
+    zipf=[1.2, 1 + 1e-9],
+)
+SCALARS += TABLES
 
 OTHERS = [
     *rows("choice", None, 7),
@@ -247,6 +283,7 @@ class SamplerCase:
     id: str
     build: object
     args: tuple = ()
+    cost: int = 1
     keywords: dict = field(default_factory=dict)
 
     def draw(self, rng, size=None, **keywords):

@@ -14,18 +14,23 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import continuous_tables
+import discrete_tables
+import keyed
 import numpy as np
 import sweep
 import variates as va
+from cases import Case
 from checks import ALPHA, EXPONENTIAL_EDGE, MAIN_ENGINES, NORMAL_EDGE, scripted
 from references import tabulated
 from scipy import special, stats
-from table import SCALARS, Case, log_normal
+from table import SCALARS, log_normal
 from variates.diagnostics._fit import Bins
 
 BLOCK = 1 << 22
 MAIN = re.compile(
     r"random|(normal|exponential|gamma)\(|beta\(2,|poisson\((4|1000.5)\)|binomial\((20|64),|integers\(-5,"
+    r"|.*table"
 )
 GRID = 256
 
@@ -51,7 +56,8 @@ def sampler_fit(build: Callable, dist: object, count: int, rng: va.Generator) ->
 
 def law_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
     for case in SCALARS:
-        yield case.id, partial(fit, case.draw, case.dist, many if MAIN.match(case.id) else few)
+        count = many if MAIN.match(case.id) and case.cost == 1 else few
+        yield case.id, partial(fit, case.draw, case.dist, count)
     for engine in MAIN_ENGINES[1:]:
         for case in (
             Case("random", (), stats.uniform),
@@ -209,6 +215,13 @@ def retry_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
                 f"retries: {case.id}",
                 partial(fit, partial(forced_retries, case), case.dist, few // 10),
             )
+    for law, args in continuous_tables.CASES:
+        check = partial(continuous_tables.slow_path_fit, law, args, few // 10)
+        yield f"retries: table of {law}{args}", check
+    for law, args in discrete_tables.CASES:
+        slow = (discrete_tables.slow_values, discrete_tables.slow_law)
+        check = partial(fit, *(partial(own, law, args) for own in slow), few // 10)
+        yield f"retries: table of {law}{args}", check
 
 
 def independent(draw: Callable, count: int, rng: va.Generator) -> float:
@@ -290,7 +303,7 @@ def main() -> int:
     options = parser.parse_args()
     few, many = round(1e8 * options.scale), round(1e9 * options.scale)
     pvalues = []
-    for group in (law_checks, retry_checks, independence_checks):
+    for group in (law_checks, retry_checks, independence_checks, keyed.keyed_checks):
         for name, check in group(few, many):
             if re.search(options.k, name):
                 pvalues.append(check(va.default_rng(zlib.crc32(name.encode()))))

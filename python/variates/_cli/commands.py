@@ -18,12 +18,12 @@ from variates._generator import LAW_NAMES, Generator, default_rng
 from variates._support.blocks import BLOCK
 from variates._support.types import Array
 from variates.classic import MINSTD, RANDU, LaggedFibonacci, LogisticMap, SuperDuper, Tausworthe
-from variates.engines import KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
+from variates.engines import AES128, KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
 
 _ENGINES: dict[str, Callable[[int | None], Engine]] = {
     engine.__name__.lower(): engine
     for engine in (
-        *(Xoshiro256x8, MT19937, MRG32k3a, Ran2, KISS, KISS64),
+        *(Xoshiro256x8, MT19937, MRG32k3a, Ran2, KISS, KISS64, AES128),
         *(MINSTD, RANDU, LaggedFibonacci, Tausworthe, SuperDuper, LogisticMap),
     )
 }

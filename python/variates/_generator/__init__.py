@@ -41,6 +41,15 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
     out : ndarray, optional
         An array of any strides to fill, in C order, and return.
 
+    Many also take a ``method``. Each is exact, and gives values of its own:
+
+    "inversion"
+        `variates.quantile` at one of the engine's uniforms. A value rises with its uniform and
+        moves smoothly with its parameters, as a comparison of two scenarios needs.
+    "table"
+        For many values of the same scalar parameters, at about the cost of a normal. A new set of
+        parameters first costs a table, about 0.1 ms.
+
     Parameters
     ----------
     engine, bit_generator : Engine or numpy.random.BitGenerator
@@ -134,6 +143,12 @@ def default_rng(seed: RandomSource = None, *, threads: int | None = None) -> Gen
         return Generator(seed.bit_generator, threads)
     if isinstance(seed, np.random.RandomState):
         return Generator(seed._bit_generator, threads)
+    if isinstance(seed, Base):
+        raise TypeError(
+            "this needs one stream, from which it takes as many outputs as it likes, and a Streams "
+            "keeps all its ids at one position; pass key.stream(id), or use a law, Cutpoint, "
+            "Empirical, Inversion, OrderStatistic or a frozen ARS"
+        )
     return Generator(
         seed if isinstance(seed, np.random.BitGenerator) else Xoshiro256x8(seed), threads
     )

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from variates._core import Driver, Stream
-from variates._support.arguments import integer
-from variates._support.threads import MOST_THREADS, threads_asked
+from variates._core import LAWS, Driver, Stream
+from variates._support.arguments import integer, option
+from variates._support.threads import thread_limits
 from variates.engines import Engine
 
+_METHODS = {name: law.methods for name, law in LAWS.items()}
 _NUMPY_LOCKS: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
@@ -50,10 +51,7 @@ class Base:
             self._stream, self._foreign = Stream.of_bit_generator(engine), engine
             with contextlib.suppress(TypeError):
                 _NUMPY_LOCKS.add(engine.lock)
-        if self._threads is None:
-            self._driver = Driver(self._stream, None, threads_asked(), self._block)
-        else:
-            self._driver = Driver(self._stream, min(self._threads, MOST_THREADS), None, self._block)
+        self._driver = Driver(self._stream, *thread_limits(self._threads), self._block)
         self._draw = self._driver.draw
 
     @property
@@ -80,6 +78,11 @@ class Base:
         if self._foreign is not None:
             self._stream.spare = spare
             self._spare_made_at = spare and self._foreign_state()
+
+    def _draw_by(self, name: str, method: str, *arguments: Any) -> Any:
+        """Draw a law by the method of this name."""
+        law = option("method", method, _METHODS[name])
+        return (self._draw_paired if law.is_paired else self._draw)(law, *arguments)
 
     def _draw_paired(self, *arguments: Any) -> Any:
         """Draw by a method that may use or leave the second value of a pair."""

@@ -4,16 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from variates._core import LAWS
 from variates._generator.base import Base
-from variates._support.arguments import option
 from variates._support.types import DType, Out, Size
-
-_RANDOM, _UNIFORM = LAWS["random"].methods, LAWS["uniform"].methods
-_NORMAL, _STANDARD_NORMAL, _EXPONENTIAL, _STANDARD_EXPONENTIAL = (
-    LAWS[name].methods
-    for name in ("normal", "standard_normal", "exponential", "standard_exponential")
-)
 
 
 class Continuous(Base):
@@ -36,9 +28,7 @@ class Continuous(Base):
         >>> va.Generator(va.MT19937.classic(0)).random()
         0.5488135039273248
         """
-        if method == "default":
-            return self._draw(LAWS["random"], size, dtype, out)
-        return self._draw_paired(option("method", method, _RANDOM), size, dtype, out)
+        return self._draw_by("random", method, size, dtype, out)
 
     def uniform(
         self,
@@ -57,8 +47,8 @@ class Continuous(Base):
         low, high : array_like
             The bounds, whose difference is finite and non-negative. If they are equal, that is the
             value.
-        method : {"default", "half_word"}
-            See `random`.
+        method : {"default", "half_word", "inversion"}
+            See `random` and `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -67,9 +57,7 @@ class Continuous(Base):
         >>> print(rng.uniform(2, 4, size=10**6).mean().round(1))
         3.0
         """
-        if method == "default":
-            return self._draw(LAWS["uniform"], size, dtype, out, low, high)
-        return self._draw_paired(option("method", method, _UNIFORM), size, dtype, out, low, high)
+        return self._draw_by("uniform", method, size, dtype, out, low, high)
 
     def normal(
         self,
@@ -103,9 +91,7 @@ class Continuous(Base):
         >>> print(rng.normal(3, 2, size=10**6).std().round(1))
         2.0
         """
-        if method == "ziggurat":
-            return self._draw(LAWS["normal"], size, dtype, out, loc, scale)
-        return self._draw_paired(option("method", method, _NORMAL), size, dtype, out, loc, scale)
+        return self._draw_by("normal", method, size, dtype, out, loc, scale)
 
     def standard_normal(
         self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "ziggurat"
@@ -124,9 +110,7 @@ class Continuous(Base):
         >>> va.Generator(va.MT19937.classic(0)).standard_normal(2, method="polar").round(6).tolist()
         [1.764052, 0.400157]
         """
-        if method == "ziggurat":
-            return self._draw(LAWS["standard_normal"], size, dtype, out)
-        return self._draw_paired(option("method", method, _STANDARD_NORMAL), size, dtype, out)
+        return self._draw_by("standard_normal", method, size, dtype, out)
 
     def truncated_normal(
         self,
@@ -136,6 +120,7 @@ class Continuous(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -148,6 +133,8 @@ class Continuous(Base):
             infinite.
         loc, scale : array_like
             The mean and the positive standard deviation before truncation.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -156,7 +143,7 @@ class Continuous(Base):
         >>> print(rng.truncated_normal(38, np.inf, size=10**6).mean().round(3))
         38.026
         """
-        return self._draw(LAWS["truncated_normal"], size, dtype, out, low, high, loc, scale)
+        return self._draw_by("truncated_normal", method, size, dtype, out, low, high, loc, scale)
 
     def lognormal(
         self,
@@ -164,6 +151,7 @@ class Continuous(Base):
         sigma: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -173,6 +161,8 @@ class Continuous(Base):
         ----------
         mean, sigma : array_like
             The mean and the non-negative standard deviation of the logarithm.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -181,7 +171,7 @@ class Continuous(Base):
         >>> print(np.median(rng.lognormal(size=10**6)).round(1))
         1.0
         """
-        return self._draw(LAWS["lognormal"], size, dtype, out, mean, sigma)
+        return self._draw_by("lognormal", method, size, dtype, out, mean, sigma)
 
     def exponential(
         self,
@@ -209,9 +199,7 @@ class Continuous(Base):
         >>> print(rng.exponential(2, size=10**6).mean().round(1))
         2.0
         """
-        if method == "ziggurat":
-            return self._draw(LAWS["exponential"], size, dtype, out, scale)
-        return self._draw_paired(option("method", method, _EXPONENTIAL), size, dtype, out, scale)
+        return self._draw_by("exponential", method, size, dtype, out, scale)
 
     def standard_exponential(
         self, size: Size = None, dtype: DType = None, method: str = "ziggurat", out: Out = None
@@ -230,9 +218,7 @@ class Continuous(Base):
         >>> print(rng.standard_exponential(size=10**6).mean().round(1))
         1.0
         """
-        if method == "ziggurat":
-            return self._draw(LAWS["standard_exponential"], size, dtype, out)
-        return self._draw_paired(option("method", method, _STANDARD_EXPONENTIAL), size, dtype, out)
+        return self._draw_by("standard_exponential", method, size, dtype, out)
 
     def cauchy(
         self,
@@ -240,6 +226,7 @@ class Continuous(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -251,6 +238,8 @@ class Continuous(Base):
             The median.
         scale : array_like
             Half the interquartile range, non-negative.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -259,13 +248,17 @@ class Continuous(Base):
         >>> print(np.median(rng.cauchy(5, 2, size=10**6)).round(1))
         5.0
         """
-        return self._draw(LAWS["cauchy"], size, dtype, out, loc, scale)
+        return self._draw_by("cauchy", method, size, dtype, out, loc, scale)
 
-    def standard_cauchy(self, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
+    def standard_cauchy(
+        self, size: Size = None, *, method: str = "default", dtype: DType = None, out: Out = None
+    ) -> Any:
         """Draw from the Cauchy law with median 0 and quartiles -1 and 1.
 
         Parameters
         ----------
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -274,7 +267,7 @@ class Continuous(Base):
         >>> rng.standard_cauchy(3).shape
         (3,)
         """
-        return self._draw(LAWS["standard_cauchy"], size, dtype, out)
+        return self._draw_by("standard_cauchy", method, size, dtype, out)
 
     def gumbel(
         self,
@@ -282,6 +275,7 @@ class Continuous(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -293,6 +287,8 @@ class Continuous(Base):
             The mode.
         scale : array_like
             Non-negative.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -301,7 +297,7 @@ class Continuous(Base):
         >>> print(rng.gumbel(size=10**6).mean().round(1))
         0.6
         """
-        return self._draw(LAWS["gumbel"], size, dtype, out, loc, scale)
+        return self._draw_by("gumbel", method, size, dtype, out, loc, scale)
 
     def laplace(
         self,
@@ -309,6 +305,7 @@ class Continuous(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -320,6 +317,8 @@ class Continuous(Base):
             The centre.
         scale : array_like
             The mean distance from the centre, non-negative.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -328,7 +327,7 @@ class Continuous(Base):
         >>> print(rng.laplace(size=10**6).std().round(1))
         1.4
         """
-        return self._draw(LAWS["laplace"], size, dtype, out, loc, scale)
+        return self._draw_by("laplace", method, size, dtype, out, loc, scale)
 
     def logistic(
         self,
@@ -336,6 +335,7 @@ class Continuous(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -347,6 +347,8 @@ class Continuous(Base):
             The centre.
         scale : array_like
             Non-negative.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -355,10 +357,16 @@ class Continuous(Base):
         >>> print(rng.logistic(size=10**6).std().round(1))
         1.8
         """
-        return self._draw(LAWS["logistic"], size, dtype, out, loc, scale)
+        return self._draw_by("logistic", method, size, dtype, out, loc, scale)
 
     def pareto(
-        self, a: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the Lomax law, with density a / (1 + x)**(a + 1) for x >= 0.
 
@@ -366,6 +374,8 @@ class Continuous(Base):
         ----------
         a : array_like
             Positive.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -374,10 +384,16 @@ class Continuous(Base):
         >>> print(rng.pareto(3, size=10**6).mean().round(1))
         0.5
         """
-        return self._draw(LAWS["pareto"], size, dtype, out, a)
+        return self._draw_by("pareto", method, size, dtype, out, a)
 
     def power(
-        self, a: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the law with density a * x**(a - 1) on [0, 1].
 
@@ -385,6 +401,8 @@ class Continuous(Base):
         ----------
         a : array_like
             Positive.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -393,10 +411,16 @@ class Continuous(Base):
         >>> print(rng.power(4, size=10**6).mean().round(1))
         0.8
         """
-        return self._draw(LAWS["power"], size, dtype, out, a)
+        return self._draw_by("power", method, size, dtype, out, a)
 
     def rayleigh(
-        self, scale: ArrayLike = 1.0, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        scale: ArrayLike = 1.0,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from a Rayleigh law.
 
@@ -404,6 +428,8 @@ class Continuous(Base):
         ----------
         scale : array_like
             The mode, non-negative.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -412,7 +438,7 @@ class Continuous(Base):
         >>> print(rng.rayleigh(2, size=10**6).mean().round(1))
         2.5
         """
-        return self._draw(LAWS["rayleigh"], size, dtype, out, scale)
+        return self._draw_by("rayleigh", method, size, dtype, out, scale)
 
     def triangular(
         self,
@@ -421,6 +447,7 @@ class Continuous(Base):
         right: ArrayLike,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -430,6 +457,8 @@ class Continuous(Base):
         ----------
         left, mode, right : array_like
             In that order, with `left` below `right`.
+        method : {"default", "inversion"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -438,7 +467,7 @@ class Continuous(Base):
         >>> print(rng.triangular(0, 1, 5, size=10**6).mean().round(1))
         2.0
         """
-        return self._draw(LAWS["triangular"], size, dtype, out, left, mode, right)
+        return self._draw_by("triangular", method, size, dtype, out, left, mode, right)
 
     def vonmises(
         self,
@@ -446,6 +475,7 @@ class Continuous(Base):
         kappa: ArrayLike,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -457,6 +487,8 @@ class Continuous(Base):
             The mean direction.
         kappa : array_like
             The concentration, non-negative; 0 is the uniform law.
+        method : {"default", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -465,7 +497,7 @@ class Continuous(Base):
         >>> print(rng.vonmises(1, 100, size=10**6).mean().round(1))
         1.0
         """
-        return self._draw(LAWS["vonmises"], size, dtype, out, mu, kappa)
+        return self._draw_by("vonmises", method, size, dtype, out, mu, kappa)
 
     def wald(
         self,
@@ -473,6 +505,7 @@ class Continuous(Base):
         scale: ArrayLike,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -482,6 +515,8 @@ class Continuous(Base):
         ----------
         mean, scale : array_like
             Positive. The variance is mean**3 / scale.
+        method : {"default", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -490,10 +525,16 @@ class Continuous(Base):
         >>> print(rng.wald(2, 8, size=10**6).std().round(1))
         1.0
         """
-        return self._draw(LAWS["wald"], size, dtype, out, mean, scale)
+        return self._draw_by("wald", method, size, dtype, out, mean, scale)
 
     def weibull(
-        self, a: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the Weibull law with scale 1.
 
@@ -501,6 +542,8 @@ class Continuous(Base):
         ----------
         a : array_like
             The shape, non-negative.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -509,4 +552,4 @@ class Continuous(Base):
         >>> print(rng.weibull(2, size=10**6).mean().round(1))
         0.9
         """
-        return self._draw(LAWS["weibull"], size, dtype, out, a)
+        return self._draw_by("weibull", method, size, dtype, out, a)

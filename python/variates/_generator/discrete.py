@@ -60,7 +60,7 @@ class Discrete(Base):
         ):
             # The common case needs none of the checks below, which take longer than the draw.
             values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
-            return np.int64(values) if size is None else values
+            return np.int64(values) if type(values) is int else values
         check_out(out)
         draw, usual = (self._draw, _INT64) if method == "default" else (self._draw_paired, _INT32)
         kind = np.dtype(dtype) if dtype is not None else usual if out is None else out.dtype
@@ -93,7 +93,14 @@ class Discrete(Base):
         return self._draw(LAWS["bernoulli"], size, dtype, out, p)
 
     def binomial(
-        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        n: ArrayLike,
+        p: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw the number of successes in `n` trials.
 
@@ -103,6 +110,8 @@ class Discrete(Base):
             A non-negative integer.
         p : array_like
             The chance of success, from 0 to 1.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -111,10 +120,16 @@ class Discrete(Base):
         >>> print(rng.binomial(10, 0.3, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw(LAWS["binomial"], size, dtype, out, n, p)
+        return self._draw_by("binomial", method, size, dtype, out, n, p)
 
     def geometric(
-        self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        p: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw the number of trials up to and with the first success.
 
@@ -124,6 +139,8 @@ class Discrete(Base):
         ----------
         p : array_like
             The chance of success, above 0 and at most 1.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -132,7 +149,7 @@ class Discrete(Base):
         >>> print(rng.geometric(0.25, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw(LAWS["geometric"], size, dtype, out, p)
+        return self._draw_by("geometric", method, size, dtype, out, p)
 
     def hypergeometric(
         self,
@@ -141,6 +158,7 @@ class Discrete(Base):
         nsample: ArrayLike,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -152,6 +170,8 @@ class Discrete(Base):
             The items of each kind: non-negative integers below 10**9.
         nsample : array_like
             From 0 to ngood + nbad.
+        method : {"default", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -160,10 +180,16 @@ class Discrete(Base):
         >>> print(rng.hypergeometric(20, 30, 10, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw(LAWS["hypergeometric"], size, dtype, out, ngood, nbad, nsample)
+        return self._draw_by("hypergeometric", method, size, dtype, out, ngood, nbad, nsample)
 
     def logseries(
-        self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        p: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the law with mass proportional to p**k / k for k >= 1.
 
@@ -171,6 +197,8 @@ class Discrete(Base):
         ----------
         p : array_like
             At least 0, and below 1.
+        method : {"default", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -179,10 +207,17 @@ class Discrete(Base):
         >>> print(rng.logseries(0.6, size=10**6).mean().round(1))
         1.6
         """
-        return self._draw(LAWS["logseries"], size, dtype, out, p)
+        return self._draw_by("logseries", method, size, dtype, out, p)
 
     def negative_binomial(
-        self, n: ArrayLike, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        n: ArrayLike,
+        p: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw the number of failures before the `n`-th success.
 
@@ -192,6 +227,8 @@ class Discrete(Base):
             Positive, and not necessarily whole.
         p : array_like
             The chance of success, above 0 and at most 1.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -200,10 +237,16 @@ class Discrete(Base):
         >>> print(rng.negative_binomial(3, 0.5, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw(LAWS["negative_binomial"], size, dtype, out, n, p)
+        return self._draw_by("negative_binomial", method, size, dtype, out, n, p)
 
     def poisson(
-        self, lam: ArrayLike = 1.0, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        lam: ArrayLike = 1.0,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from a Poisson law.
 
@@ -211,6 +254,8 @@ class Discrete(Base):
         ----------
         lam : array_like
             The mean, from 0 to about 9.2e18.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -219,15 +264,25 @@ class Discrete(Base):
         >>> print(rng.poisson(4, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw(LAWS["poisson"], size, dtype, out, lam)
+        return self._draw_by("poisson", method, size, dtype, out, lam)
 
-    def zipf(self, a: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None) -> Any:
+    def zipf(
+        self,
+        a: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
         """Draw from the law with mass proportional to k**-a, for k from 1 to the largest int64.
 
         Parameters
         ----------
         a : array_like
             Above 1.
+        method : {"default", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -236,4 +291,4 @@ class Discrete(Base):
         >>> print(rng.zipf(4, size=10**6).mean().round(1))
         1.1
         """
-        return self._draw(LAWS["zipf"], size, dtype, out, a)
+        return self._draw_by("zipf", method, size, dtype, out, a)

@@ -16,6 +16,7 @@ class GammaFamily(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -25,6 +26,8 @@ class GammaFamily(Base):
         ----------
         shape, scale : array_like
             Non-negative.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -33,10 +36,16 @@ class GammaFamily(Base):
         >>> print(rng.gamma(2.5, 2, size=10**6).mean().round(1))
         5.0
         """
-        return self._draw(LAWS["gamma"], size, dtype, out, shape, scale)
+        return self._draw_by("gamma", method, size, dtype, out, shape, scale)
 
     def standard_gamma(
-        self, shape: ArrayLike, size: Size = None, dtype: DType = None, out: Out = None
+        self,
+        shape: ArrayLike,
+        size: Size = None,
+        dtype: DType = None,
+        out: Out = None,
+        *,
+        method: str = "default",
     ) -> Any:
         """Draw from a gamma law with scale 1.
 
@@ -44,6 +53,8 @@ class GammaFamily(Base):
         ----------
         shape : array_like
             Non-negative.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -52,7 +63,7 @@ class GammaFamily(Base):
         >>> print(rng.standard_gamma(0.5, size=10**6).mean().round(1))
         0.5
         """
-        return self._draw(LAWS["standard_gamma"], size, dtype, out, shape)
+        return self._draw_by("standard_gamma", method, size, dtype, out, shape)
 
     def log_gamma(
         self, shape: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
@@ -74,7 +85,14 @@ class GammaFamily(Base):
         return self._draw(LAWS["log_gamma"], size, dtype, out, shape)
 
     def beta(
-        self, a: ArrayLike, b: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        a: ArrayLike,
+        b: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the law with density proportional to x**(a - 1) * (1 - x)**(b - 1).
 
@@ -82,6 +100,8 @@ class GammaFamily(Base):
         ----------
         a, b : array_like
             Positive.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -90,10 +110,16 @@ class GammaFamily(Base):
         >>> print(rng.beta(2, 3, size=10**6).mean().round(1))
         0.4
         """
-        return self._draw(LAWS["beta"], size, dtype, out, a, b)
+        return self._draw_by("beta", method, size, dtype, out, a, b)
 
     def chisquare(
-        self, df: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        df: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from a chi-square law.
 
@@ -101,6 +127,8 @@ class GammaFamily(Base):
         ----------
         df : array_like
             The degrees of freedom, positive.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -109,7 +137,7 @@ class GammaFamily(Base):
         >>> print(rng.chisquare(3, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw(LAWS["chisquare"], size, dtype, out, df)
+        return self._draw_by("chisquare", method, size, dtype, out, df)
 
     def noncentral_chisquare(
         self,
@@ -144,6 +172,7 @@ class GammaFamily(Base):
         dfden: ArrayLike,
         size: Size = None,
         *,
+        method: str = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -153,6 +182,8 @@ class GammaFamily(Base):
         ----------
         dfnum, dfden : array_like
             The degrees of freedom of the numerator and the denominator, positive.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -161,7 +192,7 @@ class GammaFamily(Base):
         >>> print(rng.f(3, 12, size=10**6).mean().round(1))
         1.2
         """
-        return self._draw(LAWS["f"], size, dtype, out, dfnum, dfden)
+        return self._draw_by("f", method, size, dtype, out, dfnum, dfden)
 
     def noncentral_f(
         self,
@@ -192,7 +223,13 @@ class GammaFamily(Base):
         return self._draw(LAWS["noncentral_f"], size, dtype, out, dfnum, dfden, nonc)
 
     def standard_t(
-        self, df: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
+        self,
+        df: ArrayLike,
+        size: Size = None,
+        *,
+        method: str = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from Student's t law.
 
@@ -200,6 +237,8 @@ class GammaFamily(Base):
         ----------
         df : array_like
             The degrees of freedom, positive.
+        method : {"default", "inversion", "table"}
+            See `Generator`.
         size, dtype, out
             See `Generator`.
 
@@ -208,7 +247,7 @@ class GammaFamily(Base):
         >>> print(rng.standard_t(10, size=10**6).std().round(1))
         1.1
         """
-        return self._draw(LAWS["standard_t"], size, dtype, out, df)
+        return self._draw_by("standard_t", method, size, dtype, out, df)
 
     def exponential_power(
         self,

@@ -28,6 +28,15 @@ def integer(name: str, value: Any, low: int | None = 0, high: int | None = None)
     return number
 
 
+def key_bytes(name: str, value: Any) -> bytes:
+    """Return the 16 bytes of a key."""
+    if not isinstance(value, bytes | bytearray):
+        raise TypeError(f"{name} must be bytes, got {value!r}")
+    if len(value) != 16:
+        raise ValueError(f"{name} must be 16 bytes, got {len(value)}")
+    return bytes(value)
+
+
 def has_masked(values: Any) -> bool:
     """Whether `values` is a masked array that hides something, or a list that holds one."""
     # There can be no masked array before NumPy has loaded this.

@@ -1,6 +1,7 @@
 """The default number of threads: the environment's, within any limit that threadpoolctl sets."""
 
 from variates._core import __version__, default_threads, environment, limit_threads
+from variates._support.arguments import integer
 
 MOST_THREADS = 4096
 
@@ -15,6 +16,13 @@ def threads_asked() -> int | None:
     # OpenMP allows a list, whose first entry is for the outermost level.
     shared = environment("OMP_NUM_THREADS").partition(",")[0].strip()
     return min(int(shared), MOST_THREADS) if shared.isdecimal() and int(shared) > 0 else None
+
+
+def thread_limits(threads: int | None) -> tuple[int | None, int | None]:
+    """Return the caller's choice and, without one, the environment's, as the core takes them."""
+    if threads is None:
+        return None, threads_asked()
+    return min(integer("threads", threads, 1), MOST_THREADS), None
 
 
 def _register() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from variates._support.arguments import integer, option
 from variates.classic import _engines, _lcg
-from variates.engines import KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
+from variates.engines import AES128, KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
 from variates.engines._base import Engine, Fields
 
 
@@ -18,7 +18,7 @@ def _description(engine: Engine) -> dict[str, Any]:
 
 
 def _described(description: Mapping[str, Any]) -> Engine:
-    main = [Xoshiro256x8, MT19937, MRG32k3a, Ran2, KISS, KISS64]
+    main = [Xoshiro256x8, MT19937, MRG32k3a, Ran2, KISS, KISS64, AES128]
     classes = [*main, *vars(_engines).values(), _lcg.LCG, Shuffled, Combined]
     kinds = {
         kind._kind: kind

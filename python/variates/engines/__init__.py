@@ -1,16 +1,17 @@
-"""The six main engines. `variates.Engine` has the members that they share."""
+"""The seven main engines. `variates.Engine` has the members that they share."""
 
 import copy
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from variates._support.arguments import entries, integer
-from variates.engines._base import Engine, Fields
+from variates._support.arguments import entries, integer, key_bytes
+from variates.engines._base import Engine, Fields, aes_state
 
-__all__ = ["KISS", "KISS64", "MT19937", "Engine", "MRG32k3a", "Ran2", "Xoshiro256x8"]
+__all__ = ["AES128", "KISS", "KISS64", "MT19937", "Engine", "MRG32k3a", "Ran2", "Xoshiro256x8"]
 
 # 2**96 over the golden ratio, made odd: after a power of two, the congruential parts of two KISS
 # streams would be in step.
@@ -55,6 +56,63 @@ class Xoshiro256x8(Engine):
 
     def _fields(self) -> Fields:
         return {"lanes": (32, np.uint64), "pos": (None, int)}
+
+
+class AES128(Engine):
+    """AES-128 in counter mode: the engine under `Key`.
+
+    Block j is the encryption of the 128-bit counter plus j, and gives two outputs, low first.
+    Uniforms have 53 bits. A jump of any length costs nothing, and `jumped` adds 2**64 to the
+    counter. It is not for secrets: its state holds its key.
+
+    Parameters
+    ----------
+    seed : int, sequence of int or numpy.random.SeedSequence, optional
+        See `Engine`. The key is that of ``Key(seed)``, and the counter is 0.
+
+    Examples
+    --------
+    >>> va.Generator(va.AES128(42)).random() == va.Key(42).stream(0).random()
+    True
+    """
+
+    _kind = "AES128"
+    _jump_distance = 2 << 64
+    _entropy_words = 2
+    _classic_state: list[int]
+
+    @classmethod
+    def classic(cls, key: bytes, counter: int = 0) -> Self:
+        """Return the engine with this key and counter.
+
+        Parameters
+        ----------
+        key : bytes
+            16 of them.
+        counter : int
+            Below 2**128. Its bytes, low first, are the first block to be encrypted.
+
+        Examples
+        --------
+        >>> plain = int.from_bytes(bytes.fromhex("00112233445566778899aabbccddeeff"), "little")
+        >>> va.Generator(va.AES128.classic(bytes(range(16)), plain)).bytes(16).hex()
+        '69c4e0d86a7b0430d8cdb78070b4c55a'
+        """
+        state = aes_state(key_bytes("key", key), integer("counter", counter, 0, 2**128 - 1))
+        engine = cls._blank({})
+        engine._stream.seed_classic(state)
+        engine._classic_state = state
+        del engine._seed_seq
+        return engine
+
+    @functools.cached_property
+    def _seed_seq(self) -> Any:
+        """It is made on first use, since that takes far longer than the rest of `Key.stream`."""
+        self._derive_seed_sequence(self._classic_state)
+        return self._seed_seq
+
+    def _fields(self) -> Fields:
+        return {"key": (2, np.uint64), "counter": (2, np.uint64), "pos": (None, int)}
 
 
 class MT19937(Engine):

@@ -3,6 +3,7 @@
 import copy
 import os
 import pickle
+import struct
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -75,7 +76,7 @@ class Engine(BitGenerator):
         self.lock = stream.serve(self)
 
     def _seed(self, seed: Seed) -> None:
-        sequence: Any = seed if hasattr(seed, "generate_state") else _sequence(seed)
+        sequence = sequence_of(seed)
         if type(sequence) is SeedSequence:
             self._stream.seed(generate_state(sequence.pool.tolist(), self._entropy_words))
         elif sequence is not _UNSEEDED:
@@ -314,6 +315,16 @@ def restore(kind: type[Kind], state: Mapping[str, Any], seed_sequence: Any = Non
 
 # Stored pickles name it so.
 restore.__module__ = "variates._engine"
+
+
+def aes_state(key: bytes, counter: int, pos: int = 0) -> list[int]:
+    """Return the core's state of `AES128`."""
+    return [*struct.unpack("<4Q", key + counter.to_bytes(16, "little")), pos]
+
+
+def sequence_of(seed: Seed) -> Any:
+    """Return the seed sequence that `seed` is, or stands for."""
+    return seed if hasattr(seed, "generate_state") else _sequence(seed)
 
 
 def _sequence(seed: Any) -> SeedSequence:

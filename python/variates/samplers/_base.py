@@ -1,7 +1,7 @@
 """The interface of a sampler."""
 
 import abc
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from variates._support.arguments import element, reals
 from variates._support.output import UNBOUNDED, Bounds
 from variates._support.types import Array, DType, Out, RandomSource, Reals, Shape, Size
 from variates.engines._base import FORMAT_VERSION
+from variates.keys import Streams
+
+Source: TypeAlias = RandomSource | Streams
 
 
 class Sampler(abc.ABC):
@@ -27,18 +30,18 @@ class Sampler(abc.ABC):
 
     @overload
     def sample(
-        self, size: None = None, *, rng: RandomSource = None, dtype: DType = None, out: None = None
+        self, size: None = None, *, rng: Source = None, dtype: DType = None, out: None = None
     ) -> Any: ...
     @overload
     def sample(
-        self, size: Shape, *, rng: RandomSource = None, dtype: DType = None, out: Out = None
+        self, size: Shape, *, rng: Source = None, dtype: DType = None, out: Out = None
     ) -> Array: ...
     @overload
     def sample(
-        self, size: None = None, *, rng: RandomSource = None, dtype: DType = None, out: Array
+        self, size: None = None, *, rng: Source = None, dtype: DType = None, out: Array
     ) -> Array: ...
     def sample(
-        self, size: Size = None, *, rng: RandomSource = None, dtype: DType = None, out: Out = None
+        self, size: Size = None, *, rng: Source = None, dtype: DType = None, out: Out = None
     ) -> Any:
         """Draw values. If this fails, the engine is left as it was.
 
@@ -46,8 +49,9 @@ class Sampler(abc.ABC):
         ----------
         size : int or tuple of int, optional
             The shape of the result, before any axes of one value. By default one value is drawn.
-        rng : Generator, numpy.random.Generator, engine or seed, optional
-            The source of randomness. By default it is a fresh one.
+        rng : Generator, numpy.random.Generator, engine, seed or Streams, optional
+            The source of randomness. By default it is a fresh one. With a `Streams`, each id draws
+            `size` values; a sampler that works in batches refuses one.
         dtype, out
             See `Generator`.
 
@@ -56,7 +60,20 @@ class Sampler(abc.ABC):
         >>> va.Cutpoint([3, 1, 6]).sample((2, 5), rng=7).shape
         (2, 5)
         """
-        return self._sample(size, default_rng(rng), dtype, out)
+        if not isinstance(rng, Streams):
+            return self._sample(size, default_rng(rng), dtype, out)
+        if not self._splits:
+            raise TypeError(
+                f"{type(self).__name__} works in batches, so a value would depend on the other "
+                "ids of a Streams; use Cutpoint, Empirical, Inversion, OrderStatistic or a frozen "
+                "ARS, or pass key.stream(id)"
+            )
+        if size is None and isinstance(out, np.ndarray):
+            # An empty draw shows how many of the axes belong to one value.
+            value_axes = self._sample(0, default_rng(0), None, None).ndim - 1
+            size = out.shape[len(rng.shape) : out.ndim - value_axes]
+        shape, generator = rng._for_one_draw(size)
+        return self._sample(shape, generator, dtype, out)
 
     @abc.abstractmethod
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any: ...

@@ -104,7 +104,7 @@ class Callback:
 
     def _floats(self, result: Any) -> Reals:
         values = np.asarray(result, order="C")
-        if values is result and values.dtype is FLOAT64:
+        if type(result) is np.ndarray and values.dtype is FLOAT64:
             return values
         if values.dtype.kind not in "fiub" and not (values.dtype == object and None not in values):
             raise TypeError(f"{self.name} must return real numbers, got {result!r}")

@@ -3,8 +3,10 @@
 //! Where both shapes are small, Jöhnk's method (1964) is faster: X and Y are powers of uniforms,
 //! conditioned on a sum below 1.
 
-use super::gamma::{log_ratio, log_ratios, stored};
+use super::gamma::{log_kernel, log_ratio, log_ratios, stored};
 use crate::law::frame::{Domain, Law, Tile, branch, exponentials, reject};
+use crate::law::quantile;
+use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{at_most, exp};
 use crate::simd::{Arg, Buffer, Marked};
 
@@ -13,7 +15,10 @@ pub const BETA: Law = Law::real(
     &[Domain::POSITIVE.of("a"), Domain::POSITIVE.of("b")],
     4,
     fill,
-);
+)
+.inverted(quantile::beta::beta, |_, _| [0.0, 1.0])
+.iterating()
+.tabled(by_table);
 
 /// Halved, so that the sum cannot overflow.
 #[inline(always)]
@@ -60,4 +65,45 @@ fn fill(tile: Tile, out: &mut [f64]) {
     // Jöhnk's method then accepts at least half of its attempts.
     let small = cases!(tile.count, [a, b], (a < 1.0) & (b < 1.0));
     tile.with_words(|words| branch(small, words, [a, b], out, [of_powers, of_gammas]));
+}
+
+/// A pole at 1 is moved to 0, where doubles are dense: a negative z stands for 1 + z.
+fn slopes(a: f64, b: f64) -> Vec<Slope> {
+    let turn = (a - 1.0) / ((a - 1.0) + (b - 1.0));
+    if b >= 1.0 {
+        return Slope::from_power(a, if a > 1.0 { turn } else { 0.0 }, 1.0);
+    }
+    let (upper_half, lower_pole) = (Slope::from_pole(b, -0.5), Slope::from_pole(a, turn));
+    if a >= 1.0 {
+        vec![upper_half, Slope::new(0.5, 0.0)]
+    } else if turn < 0.5 {
+        vec![upper_half, Slope::new(0.5, turn), lower_pole]
+    } else {
+        vec![Slope::from_pole(b, turn - 1.0), lower_pole]
+    }
+}
+
+pub fn density([a, b]: [f64; 2]) -> Option<Density> {
+    let (per_mean, per_rest) = ((a + b) / a, (a + b) / b);
+    (is_moderate(a) && is_moderate(b)).then(|| {
+        Density::new(
+            slopes(a, b),
+            #[inline(always)]
+            move |z| {
+                let (x, rest) = if z < 0.0 { (1.0 + z, -z) } else { (z, 1.0 - z) };
+                log_kernel(a, -1.0, x * per_mean) + log_kernel(b, -1.0, rest * per_rest)
+            },
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [a, b] = scalars(tile);
+    let Some(out) = standard(density, [a, b], tile, out) else {
+        return false;
+    };
+    if b < 1.0 {
+        crate::update!(out, |z| if z < 0.0 { 1.0 + z } else { z });
+    }
+    true
 }

@@ -1,10 +1,10 @@
 //! The Cauchy law, as the tangent of a uniform angle.
 
-use super::LOC_SCALE;
-use crate::law::frame::{Law, Tile};
+use super::{LOC_SCALE, symmetric_quantiles, whole_line};
+use crate::law::frame::{Law, Params, Probabilities, Tile};
 use crate::math::{open_unit, sin_cos_turns};
 
-pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill);
+pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill).inverted(quantile, whole_line);
 pub const STANDARD_CAUCHY: Law = CAUCHY.standard("standard_cauchy", &[0.0, 1.0]);
 
 fn fill(tile: Tile, out: &mut [f64]) {
@@ -14,4 +14,17 @@ fn fill(tile: Tile, out: &mut [f64]) {
         let (sin, cos) = sin_cos_turns(0.5 * (open_unit(word) - 0.5));
         (sin / cos).mul_add(scale, loc)
     });
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    symmetric_quantiles(
+        given,
+        params,
+        out,
+        #[inline(always)]
+        |tail| {
+            let (sin, cos) = sin_cos_turns(0.5 * tail);
+            cos / sin
+        },
+    );
 }

@@ -6,11 +6,17 @@
 //! noncentrality that is left, so it is two squared normals. This holds for every df, and for a
 //! noncentrality too large for a Poisson count.
 
-use super::gamma::{gammas, half};
+use super::gamma::{density, gammas, half};
+use super::half_line;
 use crate::law::frame::{Domain, Law, Tile, exponentials, normals};
+use crate::law::quantile;
+use crate::law::table::continuous::{located, scalars, standard};
 use crate::simd::{Arg, Buffer};
 
-pub const CHISQUARE: Law = Law::real("chisquare", &[Domain::POSITIVE.of("df")], 2, central);
+pub const CHISQUARE: Law = Law::real("chisquare", &[Domain::POSITIVE.of("df")], 2, central)
+    .inverted(quantile::gamma::chisquare, half_line::<1>)
+    .iterating()
+    .tabled(by_table);
 pub const NONCENTRAL_CHISQUARE: Law = Law::real(
     "noncentral_chisquare",
     &[Domain::POSITIVE.of("df"), Domain::NON_NEGATIVE.of("nonc")],
@@ -53,4 +59,9 @@ fn noncentral(tile: Tile, out: &mut [f64]) {
         noncentral_parts([w2, w3, w4], nonc)
     });
     crate::update!(out, |x, added| x + added);
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [df] = scalars(tile);
+    located(standard(density, [half(df)], tile, out), 0.0, 2.0)
 }

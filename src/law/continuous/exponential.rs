@@ -1,13 +1,14 @@
 //! The exponential law, by the ziggurat or as -ln(1 - u).
 
-use super::SCALE;
-use crate::law::frame::{Feed, Law, Method, Tile, exponentials_into};
+use super::{SCALE, half_line};
+use crate::law::frame::{Feed, Law, Method, Params, Probabilities, Tile, exponentials_into};
 use crate::law::half;
 use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
     .by("ziggurat", METHODS)
-    .also("zig");
+    .also("zig")
+    .inverted(quantile, half_line::<1>);
 pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL.standard("standard_exponential", &[1.0]);
 
 const METHODS: &[Method] = &[
@@ -26,5 +27,12 @@ fn ziggurat(tile: Tile, out: &mut [f64]) {
 fn inversion(tile: Tile, out: &mut [f64]) {
     let [scale] = tile.args();
     let u = tile.reals();
+    // Unlike other laws', this keeps a uniform of 0, as the programs that it reproduces do.
     map!(out, [scale], |u| scale * (0.0 - ln_1p_inside(-u)));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [scale] = params.reals();
+    given.exponentials(out);
+    crate::update!(out, [scale], |e| scale * e);
 }

@@ -2,8 +2,11 @@
 //! either could underflow.
 
 use super::chisquare::noncentral_parts;
-use super::gamma::{half, log_ratios, stored};
+use super::gamma::{half, log_kernel, log_ratios, stored};
+use super::half_line;
 use crate::law::frame::{Domain, Law, Param, Tile};
+use crate::law::quantile;
+use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{exp, ln};
 use crate::simd::{Arg, Buffer};
 
@@ -13,7 +16,10 @@ const PARAMS: [Param; 3] = [
     Domain::NON_NEGATIVE.of("nonc"),
 ];
 
-pub const F: Law = Law::real("f", &[PARAMS[0], PARAMS[1]], 4, central);
+pub const F: Law = Law::real("f", &[PARAMS[0], PARAMS[1]], 4, central)
+    .inverted(quantile::beta::fisher, half_line::<2>)
+    .iterating()
+    .tabled(by_table);
 pub const NONCENTRAL_F: Law = Law::real("noncentral_f", &PARAMS, 7, noncentral);
 
 /// Divides the numerators in `out` by fresh denominators. A numerator is a gamma of shape `a`, in
@@ -67,4 +73,23 @@ fn noncentral(tile: Tile, out: &mut [f64]) {
         });
         divide([w2, w3], [a, Arg::Each(&form), dfden], small, out);
     });
+}
+
+pub fn density(dfs: [f64; 2]) -> Option<Density> {
+    let [a, b] = dfs.map(half);
+    let mode = (a - 1.0) / a * (b / (b + 1.0));
+    (is_moderate(a) && is_moderate(0.25 * b)).then(|| {
+        Density::new(
+            Slope::from_power(a, mode, f64::INFINITY),
+            #[inline(always)]
+            move |x| {
+                let q = (a + b) / x.mul_add(a, b);
+                log_kernel(a, -1.0, x * q) + log_kernel(b, 1.0, q)
+            },
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    standard(density, scalars(tile), tile, out).is_some()
 }

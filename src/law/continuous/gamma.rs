@@ -11,7 +11,10 @@
 //! its logarithm overflow, so laws that divide by it take a ln G(a), which is always finite.
 //! [`stored`] gives that form below shape 1, and the value itself from 1 on.
 
+use super::half_line;
 use crate::law::frame::{Domain, Law, Tile, branch, normals, normals_into, resolve_marked};
+use crate::law::quantile;
+use crate::law::table::continuous::{Density, Slope, is_moderate, located, scalars, standard};
 use crate::math::{
     HALF_EPSILON, at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit, within,
 };
@@ -25,7 +28,10 @@ pub const GAMMA: Law = Law::real(
     ],
     2,
     fill,
-);
+)
+.inverted(quantile::gamma::gamma, half_line::<2>)
+.iterating()
+.tabled(by_table);
 pub const STANDARD_GAMMA: Law = GAMMA.standard("standard_gamma", &[1.0]);
 pub const LOG_GAMMA: Law = Law::real("log_gamma", &[Domain::POSITIVE.of("shape")], 2, fill_log);
 
@@ -223,4 +229,28 @@ fn fill_log(tile: Tile, out: &mut [f64]) {
     tile.with_words(|words| stored(words, shape, out));
     crate::update!(out, [shape], |x| weighted_log(x, shape)
         / at_most(shape, 1.0));
+}
+
+/// `shape` (ln q - q + 1) + `power` ln q. Where q is near 1, rounding it costs no more than rounding
+/// the value that it stands for would, however large the shape.
+#[inline(always)]
+pub fn log_kernel(shape: f64, power: f64, q: f64) -> f64 {
+    let log = ln_normal(at_least(q, f64::MIN_POSITIVE));
+    shape.mul_add(log - (q - 1.0), power * log)
+}
+
+pub fn density([shape]: [f64; 1]) -> Option<Density> {
+    let per_mean = 1.0 / shape;
+    is_moderate(shape).then(|| {
+        Density::new(
+            Slope::from_power(shape, shape - 1.0, f64::INFINITY),
+            #[inline(always)]
+            move |x| log_kernel(shape, -1.0, x * per_mean),
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [shape, scale] = scalars(tile);
+    located(standard(density, [shape], tile, out), 0.0, scale)
 }

@@ -1,13 +1,35 @@
 //! The Gumbel law of maxima, as minus the logarithm of an exponential.
 
-use super::LOC_SCALE;
-use crate::law::frame::{Law, Tile, exponentials_into};
-use crate::math::ln_normal;
+use super::{LOC_SCALE, whole_line};
+use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::math::{exp, ln, ln_normal};
 
-pub const GUMBEL: Law = Law::real("gumbel", LOC_SCALE, 1, fill);
+pub const GUMBEL: Law = Law::real("gumbel", LOC_SCALE, 1, fill)
+    .inverted(quantile, whole_line)
+    .tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();
     exponentials_into(tile.inputs, out);
     crate::update!(out, [loc, scale], |e| ln_normal(e).mul_add(-scale, loc));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [loc, scale] = params.reals();
+    given.flipped().exponentials(out);
+    crate::update!(out, [loc, scale], |e| ln(e).mul_add(-scale, loc));
+}
+
+pub fn density([]: [f64; 0]) -> Option<Density> {
+    Some(Density::new(
+        Slope::whole_line(),
+        #[inline(always)]
+        |x| -x - exp(-x),
+    ))
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [loc, scale] = scalars(tile);
+    located(standard(density, [], tile, out), loc, scale)
 }

@@ -1,10 +1,10 @@
 //! The Laplace law, as an exponential with the sign bit that its ziggurat leaves unused.
 
-use super::LOC_SCALE;
-use crate::law::frame::{Law, Tile, exponentials_into};
-use crate::math::signed;
+use super::{LOC_SCALE, symmetric_quantiles, whole_line};
+use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
+use crate::math::{ln, signed};
 
-pub const LAPLACE: Law = Law::real("laplace", LOC_SCALE, 1, fill);
+pub const LAPLACE: Law = Law::real("laplace", LOC_SCALE, 1, fill).inverted(quantile, whole_line);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();
@@ -12,4 +12,14 @@ fn fill(tile: Tile, out: &mut [f64]) {
     exponentials_into(word, out);
     crate::update!(out, [loc, scale], |e, word| signed(e, word)
         .mul_add(scale, loc));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    symmetric_quantiles(
+        given,
+        params,
+        out,
+        #[inline(always)]
+        |tail| -ln(2.0 * tail),
+    );
 }

@@ -1,10 +1,13 @@
 //! The logistic law, as the log-odds of a uniform.
 
-use super::LOC_SCALE;
-use crate::law::frame::{Law, Tile};
-use crate::math::{ln_normal, open_unit};
+use super::{LOC_SCALE, symmetric_quantiles, whole_line};
+use crate::law::frame::{Law, Params, Probabilities, Tile};
+use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::math::{exp, ln, ln_normal, open_unit};
 
-pub const LOGISTIC: Law = Law::real("logistic", LOC_SCALE, 1, fill);
+pub const LOGISTIC: Law = Law::real("logistic", LOC_SCALE, 1, fill)
+    .inverted(quantile, whole_line)
+    .tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();
@@ -13,4 +16,27 @@ fn fill(tile: Tile, out: &mut [f64]) {
         let u = open_unit(word);
         ln_normal(u / (1.0 - u)).mul_add(scale, loc)
     });
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    symmetric_quantiles(
+        given,
+        params,
+        out,
+        #[inline(always)]
+        |tail| -ln(tail / (1.0 - tail)),
+    );
+}
+
+pub fn density([]: [f64; 0]) -> Option<Density> {
+    Some(Density::new(
+        Slope::whole_line(),
+        #[inline(always)]
+        |x| -x.abs() - 2.0 * ln_normal(1.0 + exp(-x.abs())),
+    ))
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [loc, scale] = scalars(tile);
+    located(standard(density, [], tile, out), loc, scale)
 }

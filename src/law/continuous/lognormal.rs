@@ -1,17 +1,51 @@
 //! The log-normal law, from its definition.
 
-use crate::law::frame::{Domain, Law, Tile, normals_into};
-use crate::math::exp;
+use super::{normal, whole_line};
+use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, normals_into};
+use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::math::{exp, ln, two_to};
 
 pub const LOGNORMAL: Law = Law::real(
     "lognormal",
     &[Domain::REAL.of("mean"), Domain::NON_NEGATIVE.of("sigma")],
     1,
     fill,
-);
+)
+.inverted(quantile, |params, at| whole_line(params, at).map(exp))
+.tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [mean, sigma] = tile.args();
     normals_into(tile.inputs, out);
     crate::update!(out, [mean, sigma], |z| exp(z.mul_add(sigma, mean)));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    normal::quantile(given, params, out);
+    crate::update!(out, |log| exp(log));
+}
+
+pub fn density([sigma]: [f64; 1]) -> Option<Density> {
+    let curvature = -0.5 / (sigma * sigma);
+    // Below this range the strips are too narrow, and above it the mode nears underflow.
+    (two_to(-21)..=16.0).contains(&sigma).then(|| {
+        Density::new(
+            Slope::around(exp(-sigma * sigma), 0.0, f64::INFINITY),
+            #[inline(always)]
+            move |x| {
+                let log = ln(x);
+                log * log.mul_add(curvature, -1.0)
+            },
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [mean, sigma] = scalars(tile);
+    let median = crate::simd::vectorised(
+        &mut (),
+        #[inline(always)]
+        |_| exp(mean),
+    );
+    median.is_normal() && located(standard(density, [sigma], tile, out), 0.0, median)
 }

@@ -23,7 +23,40 @@ pub mod vonmises;
 pub mod wald;
 pub mod weibull;
 
-use super::frame::{Domain, Param};
+use super::frame::{Domain, Param, Params, Probabilities, scaled};
+use crate::math::at_most;
 
 const LOC_SCALE: &[Param] = &[Domain::REAL.of("loc"), Domain::NON_NEGATIVE.of("scale")];
 const SCALE: &[Param] = &[Domain::NON_NEGATIVE.of("scale")];
+
+/// The support of a law with the parameters [`LOC_SCALE`].
+fn whole_line(params: Params, at: usize) -> [f64; 2] {
+    let [loc, scale] = params.reals().map(|param| param.at(at));
+    if scale == 0.0 {
+        [loc; 2]
+    } else {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    }
+}
+
+/// The support of a positive law, which any parameter of 0 shrinks to a point.
+fn half_line<const N: usize>(params: Params, at: usize) -> [f64; 2] {
+    let is_point = params.reals::<N>().iter().any(|param| param.at(at) == 0.0);
+    [0.0, if is_point { 0.0 } else { f64::INFINITY }]
+}
+
+/// The quantiles of a symmetric law with the parameters [`LOC_SCALE`]. `distance` gives the
+/// standard one's from its centre, for a tail of mass up to a half.
+#[inline(always)]
+fn symmetric_quantiles(
+    given: Probabilities,
+    params: Params,
+    out: &mut [f64],
+    distance: impl Fn(f64) -> f64 + Copy,
+) {
+    let ([loc, scale], u, sign) = (params.reals(), given.u, given.sign());
+    map!(out, [loc, scale], |u| {
+        let z = distance(at_most(u, 1.0 - u)).copysign(sign * (u - 0.5));
+        loc + scaled(z, scale)
+    });
+}

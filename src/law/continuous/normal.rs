@@ -1,12 +1,14 @@
 //! The normal law, by five methods.
 
-use super::LOC_SCALE;
-use crate::law::frame::{Feed, Law, Method, Pair, Tile, normals_into};
+use super::{LOC_SCALE, whole_line};
+use crate::law::frame::{Feed, Law, Method, Pair, Params, Probabilities, Tile, normals_into};
 use crate::law::half;
 use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 
-pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat).by("ziggurat", METHODS);
+pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat)
+    .by("ziggurat", METHODS)
+    .inverted(quantile, whole_line);
 pub const STANDARD_NORMAL: Law = NORMAL.standard("standard_normal", &[0.0, 1.0]);
 
 const METHODS: &[Method] = &[
@@ -55,4 +57,10 @@ pub fn quantiles(u: &[f64], least: f64, out: &mut [f64]) {
 fn inversion(tile: Tile, out: &mut [f64]) {
     quantiles(tile.reals(), tile.least, out);
     locate(tile, out);
+}
+
+pub(super) fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let ([loc, scale], sign) = (params.reals(), given.sign());
+    quantiles(given.u, 0.0, out);
+    crate::update!(out, [loc, scale], |z| (sign * z).mul_add(scale, loc));
 }

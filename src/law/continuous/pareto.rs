@@ -1,12 +1,23 @@
 //! The Pareto law of the second kind, or Lomax law, as exp(E / a) - 1 for an exponential E.
 
-use crate::law::frame::{Domain, Law, Tile, exponentials_into};
+use super::half_line;
+use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
 use crate::math::exp_m1;
 
-pub const PARETO: Law = Law::real("pareto", &[Domain::POSITIVE.of("a")], 1, fill);
+pub const PARETO: Law =
+    Law::real("pareto", &[Domain::POSITIVE.of("a")], 1, fill).inverted(quantile, half_line::<1>);
+
+fn from_exponentials(params: Params, out: &mut [f64]) {
+    let [a] = params.reals();
+    crate::update!(out, [a], |e| exp_m1(e / a));
+}
 
 fn fill(tile: Tile, out: &mut [f64]) {
-    let [a] = tile.args();
     exponentials_into(tile.inputs, out);
-    crate::update!(out, [a], |e| exp_m1(e / a));
+    from_exponentials(tile.params, out);
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    given.exponentials(out);
+    from_exponentials(params, out);
 }

@@ -1,12 +1,22 @@
 //! The power law on [0, 1], with density a x^(a - 1), as exp(-E / a) for an exponential E.
 
-use crate::law::frame::{Domain, Law, Tile, exponentials_into};
+use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
 use crate::math::exp;
 
-pub const POWER: Law = Law::real("power", &[Domain::POSITIVE.of("a")], 1, fill);
+pub const POWER: Law =
+    Law::real("power", &[Domain::POSITIVE.of("a")], 1, fill).inverted(quantile, |_, _| [0.0, 1.0]);
+
+fn from_exponentials(params: Params, out: &mut [f64]) {
+    let [a] = params.reals();
+    crate::update!(out, [a], |e| exp(-e / a));
+}
 
 fn fill(tile: Tile, out: &mut [f64]) {
-    let [a] = tile.args();
     exponentials_into(tile.inputs, out);
-    crate::update!(out, [a], |e| exp(-e / a));
+    from_exponentials(tile.params, out);
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    given.flipped().exponentials(out);
+    from_exponentials(params, out);
 }

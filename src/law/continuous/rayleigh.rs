@@ -1,12 +1,21 @@
 //! The Rayleigh law, as the root of twice an exponential.
 
-use super::SCALE;
-use crate::law::frame::{Law, Tile, exponentials_into};
+use super::{SCALE, half_line};
+use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
 
-pub const RAYLEIGH: Law = Law::real("rayleigh", SCALE, 1, fill);
+pub const RAYLEIGH: Law = Law::real("rayleigh", SCALE, 1, fill).inverted(quantile, half_line::<1>);
+
+fn from_exponentials(params: Params, out: &mut [f64]) {
+    let [scale] = params.reals();
+    crate::update!(out, [scale], |e| scale * (2.0 * e).sqrt());
+}
 
 fn fill(tile: Tile, out: &mut [f64]) {
-    let [scale] = tile.args();
     exponentials_into(tile.inputs, out);
-    crate::update!(out, [scale], |e| scale * (2.0 * e).sqrt());
+    from_exponentials(tile.params, out);
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    given.exponentials(out);
+    from_exponentials(params, out);
 }

@@ -2,9 +2,16 @@
 
 use super::gamma::{half, stored};
 use crate::law::frame::{Domain, Law, Tile, normals};
-use crate::math::{exp, ln};
+use crate::law::quantile;
+use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
+use crate::math::{exp, ln, ln_1p};
 
-pub const STANDARD_T: Law = Law::real("standard_t", &[Domain::POSITIVE.of("df")], 3, fill);
+pub const STANDARD_T: Law = Law::real("standard_t", &[Domain::POSITIVE.of("df")], 3, fill)
+    .inverted(quantile::beta::student, |_, _| {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    })
+    .iterating()
+    .tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [df] = tile.args();
@@ -20,4 +27,19 @@ fn fill(tile: Tile, out: &mut [f64]) {
     } else {
         crate::update!(out, [a], |x, z| z * (a / x).sqrt());
     }
+}
+
+pub fn density([df]: [f64; 1]) -> Option<Density> {
+    let (power, per_df) = (-0.5 * (df + 1.0), 1.0 / df);
+    is_moderate(0.25 * df).then(|| {
+        Density::new(
+            Slope::whole_line(),
+            #[inline(always)]
+            move |x| power * ln_1p(x * x * per_df),
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    standard(density, scalars(tile), tile, out).is_some()
 }

@@ -1,8 +1,8 @@
 //! The triangular law, by inversion.
 
 use crate::error::Error;
-use crate::law::frame::{Domain, Law, Param, Rule, Tile, confine};
-use crate::math::{open_unit, within};
+use crate::law::frame::{Domain, Law, Param, Params, Probabilities, Rule, Tile, confine};
+use crate::math::{at_most, open_unit, within};
 
 const PARAMS: &[Param] = &[
     Domain::REAL.of("left"),
@@ -12,7 +12,10 @@ const PARAMS: &[Param] = &[
 
 pub const TRIANGULAR: Law = Law::real("triangular", PARAMS, 1, fill)
     .ruled(&[ORDERED])
-    .confined(|params, values| confine(values, params.real(0), params.real(2)));
+    .confined(|params, values| confine(values, params.real(0), params.real(2)))
+    .inverted(quantile, |params, at| {
+        [0, 2].map(|end| params.real(end).at(at))
+    });
 
 const ORDERED: Rule = Rule {
     broken: |count, params| {
@@ -27,16 +30,21 @@ const ORDERED: Rule = Rule {
     error: Error::Value,
 };
 
+/// Lengths are halved where the base would overflow: the factor, and its inverse.
+#[inline(always)]
+fn shrinking(left: f64, right: f64) -> (f64, f64) {
+    if right - left > f64::MAX {
+        (0.5, 2.0)
+    } else {
+        (1.0, 1.0)
+    }
+}
+
 fn fill(tile: Tile, out: &mut [f64]) {
     let [left, mode, right] = tile.args();
     let word = tile.inputs;
     map!(out, [left, mode, right], |word| {
-        // Lengths are halved where the base would overflow.
-        let (shrink, restore) = if right - left > f64::MAX {
-            (0.5, 2.0)
-        } else {
-            (1.0, 1.0)
-        };
+        let (shrink, restore) = shrinking(left, right);
         let (low, peak, high) = (shrink * left, shrink * mode, shrink * right);
         let (base, u) = (high - low, open_unit(word));
         let rising = (peak - low) / base;
@@ -52,5 +60,31 @@ fn fill(tile: Tile, out: &mut [f64]) {
         } else {
             x
         }
+    });
+}
+
+/// Each is measured from the end with less mass, and past the mode from that, so nothing cancels.
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let ([left, mode, right], u, upper) = (params.reals(), given.u, given.upper);
+    map!(out, [left, mode, right], |u| {
+        let (shrink, restore) = shrinking(left, right);
+        let (near, far) = if (u > 0.5) == upper {
+            (left, right)
+        } else {
+            (right, left)
+        };
+        let (near, peak, far) = (shrink * near, shrink * mode, shrink * far);
+        let (base, tail) = (far - near, at_most(u, 1.0 - u));
+        let (rising, falling) = ((peak - near) / base, (far - peak) / base);
+        let before = (base * rising.sqrt()).mul_add(tail.sqrt(), near);
+        let past = base.mul_add(
+            (tail - rising) / (1.0 + ((1.0 - tail) / falling).sqrt()),
+            peak,
+        );
+        within(
+            restore * if tail <= rising { before } else { past },
+            left,
+            right,
+        )
     });
 }

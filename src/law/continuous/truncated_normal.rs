@@ -8,7 +8,9 @@
 use super::uniform::ORDERED;
 use crate::error::Error;
 use crate::law::frame::{Domain, Law, Param, Rule, Tile, branch, confine, normals_into, reject};
-use crate::math::{HALF_EPSILON, at_most, exp_m1, ln_1p, ln_normal, open_unit, within};
+use crate::law::quantile;
+use crate::law::table::continuous::{Density, Slope, scalars, standard};
+use crate::math::{HALF_EPSILON, at_most, exp_m1, ln_1p, ln_normal, open_unit, two_to, within};
 use crate::simd::{Arg, Marked};
 
 const PARAMS: &[Param] = &[
@@ -20,7 +22,13 @@ const PARAMS: &[Param] = &[
 
 pub const TRUNCATED_NORMAL: Law = Law::real("truncated_normal", PARAMS, 2, fill)
     .ruled(&[ORDERED, NOT_AT_INFINITY])
-    .confined(|params, values| confine(values, params.real(0), params.real(1)));
+    .confined(|params, values| confine(values, params.real(0), params.real(1)))
+    .inverted(
+        quantile::truncated_normal::quantiles,
+        quantile::truncated_normal::support,
+    )
+    .iterating()
+    .tabled(by_table);
 
 const NOT_AT_INFINITY: Rule = Rule {
     broken: |count, params| {
@@ -33,7 +41,7 @@ const NOT_AT_INFINITY: Rule = Rule {
 
 /// (x - origin) / scale, even where the difference alone overflows.
 #[inline(always)]
-fn distance(origin: f64, x: f64, scale: f64) -> f64 {
+pub fn distance(origin: f64, x: f64, scale: f64) -> f64 {
     let shrink = if (x - origin).is_infinite() { 0.5 } else { 1.0 };
     (shrink * x - shrink * origin) / scale * (1.0 / shrink)
 }
@@ -105,4 +113,38 @@ fn fill(tile: Tile, out: &mut [f64]) {
         (near <= -0.25) & (width >= 2.0)
     });
     tile.with_words(|words| branch(covers_middle, words, params, out, [middle, edge]));
+}
+
+/// Of the offset, between `low` and `high`, from a mode that lies this far above the normal's mean.
+pub fn density([mode, low, high]: [f64; 3]) -> Option<Density> {
+    // No value comes near a bound this far away, and a strip could not reach it.
+    let open = |bound: f64| {
+        let is_far = bound.abs() > two_to(40);
+        if is_far { bound * f64::INFINITY } else { bound }
+    };
+    (mode <= two_to(40)).then(|| {
+        Density::new(
+            Slope::around(0.0, open(low), open(high)),
+            #[inline(always)]
+            move |x| -x * x.mul_add(0.5, mode),
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [low, high, loc, scale] = scalars(tile);
+    let (near, width, mirrored) = standardise(low, high, loc, scale);
+    let (shapes, origin, step) = if near < 0.0 {
+        let [low, high] = [low, high].map(|bound| distance(loc, bound, scale));
+        ([0.0, low, high], loc, scale)
+    } else if mirrored {
+        ([near, 0.0, width], high, -scale)
+    } else {
+        ([near, 0.0, width], low, scale)
+    };
+    let Some(out) = standard(density, shapes, tile, out) else {
+        return false;
+    };
+    crate::update!(out, |x| within(x.mul_add(step, origin), low, high));
+    true
 }

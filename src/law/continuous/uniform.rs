@@ -2,7 +2,7 @@
 
 use crate::engine::TOP_SINGLE;
 use crate::error::Error;
-use crate::law::frame::{Domain, Feed, Law, Output, Rule, Tile, confine};
+use crate::law::frame::{Domain, Feed, Law, Output, Params, Probabilities, Rule, Tile, confine};
 use crate::law::half;
 use crate::math::{at_least, at_most, open_unit};
 use crate::simd::Arg;
@@ -35,6 +35,9 @@ pub const UNIFORM: Law = Law::real(
         low,
         derived!(values.len(), [low, high], highest(low, high)).arg(),
     );
+})
+.inverted(quantile, |params, at| {
+    params.reals().map(|bound| bound.at(at))
 });
 
 const FINITE_RANGE: Rule = Rule {
@@ -68,11 +71,21 @@ pub fn highest(low: f64, high: f64) -> f64 {
 }
 
 fn fill(tile: Tile, out: &mut [f64]) {
-    let [low, high]: [Arg; 2] = tile.args();
-    let u = tile.reals();
+    stretch(tile.reals(), tile.args(), out);
+}
+
+fn stretch(u: &[f64], [low, high]: [Arg; 2], out: &mut [f64]) {
     // Not fused, to round as other programs do.
     map!(out, [low, high], |u| at_most(
         low + (high - low) * u,
         highest(low, high)
     ));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let ([low, high], u) = (params.reals(), given.u);
+    match given.upper {
+        true => map!(out, [low, high], |u| at_least(high - (high - low) * u, low)),
+        false => stretch(u, [low, high], out),
+    }
 }

@@ -7,6 +7,7 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::law::frame::{Domain, Law, Tile, confine, reject};
+use crate::law::table::continuous::{Density, Slope, scalars, standard};
 use crate::math::{at_most, atan, ln_normal, open_unit, sin_cos_turns, two_to};
 use crate::simd::{Arg, Buffer, Cases, Marked};
 
@@ -16,7 +17,14 @@ pub const VONMISES: Law = Law::real(
     2,
     fill,
 )
-.confined(|_, values| confine(values, Arg::One(-PI), Arg::One(PI)));
+.confined(|_, values| confine(values, Arg::One(-PI), Arg::One(PI)))
+.tabled(by_table);
+
+/// An angle of up to a turn and a half, in [-pi, pi].
+#[inline(always)]
+fn wrapped(x: f64) -> f64 {
+    if x.abs() > PI { x - TAU.copysign(x) } else { x }
+}
 
 /// Writes tan(x / 2) for each accepted angle x.
 fn attempt([angle, word]: [&[u64]; 2], [peak, q]: [Arg; 2], out: &mut [f64]) {
@@ -60,7 +68,31 @@ fn fill(tile: Tile, out: &mut [f64]) {
     };
     crate::update!(out, [mu, kappa], |t| {
         // The uniform law has no direction, not even a NaN.
-        let x = atan(t).mul_add(2.0, if kappa == 0.0 { 0.0 } else { mu });
-        if x.abs() > PI { x - TAU.copysign(x) } else { x }
+        wrapped(atan(t).mul_add(2.0, if kappa == 0.0 { 0.0 } else { mu }))
     });
+}
+
+pub fn density([kappa]: [f64; 1]) -> Option<Density> {
+    (kappa <= two_to(40)).then(|| {
+        Density::new(
+            Slope::around(0.0, -PI, PI),
+            #[inline(always)]
+            move |x| {
+                let (sin, _) = sin_cos_turns(x * (0.5 / TAU));
+                -2.0 * kappa * (sin * sin)
+            },
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [mu, kappa] = scalars(tile);
+    let Some(out) = standard(density, [kappa], tile, out) else {
+        return false;
+    };
+    if mu != 0.0 && kappa != 0.0 {
+        let mu = mu % TAU;
+        crate::update!(out, |x| wrapped(x + mu));
+    }
+    true
 }

@@ -3,14 +3,16 @@
 //! by one ratio, which is a sum of positive terms and so does not cancel.
 
 use crate::law::frame::{Domain, Law, Tile, normals_into};
-use crate::math::{open_unit, two_to};
+use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::math::{ln, open_unit, two_to};
 
 pub const WALD: Law = Law::real(
     "wald",
     &[Domain::POSITIVE.of("mean"), Domain::POSITIVE.of("scale")],
     2,
     fill,
-);
+)
+.tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [mean, scale] = tile.args();
@@ -30,4 +32,22 @@ fn fill(tile: Tile, out: &mut [f64]) {
             }
         });
     });
+}
+
+/// For a mean of 1.
+pub fn density([shape]: [f64; 1]) -> Option<Density> {
+    let skew = 1.5 / shape;
+    let mode = 1.0 / (skew + skew.mul_add(skew, 1.0).sqrt());
+    (two_to(-40)..=two_to(40)).contains(&shape).then(|| {
+        Density::new(
+            Slope::around(mode, 0.0, f64::INFINITY),
+            #[inline(always)]
+            move |x| -1.5 * ln(x) - (0.5 * shape) * (x - 1.0) * ((x - 1.0) / x),
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [mean, scale] = scalars(tile);
+    located(standard(density, [scale / mean], tile, out), 0.0, mean)
 }

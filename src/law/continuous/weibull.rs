@@ -1,13 +1,40 @@
 //! The Weibull law, as an exponential to the power 1 / a. As in NumPy, a = 0 gives 0.
 
-use crate::law::frame::{Domain, Law, Tile, exponentials_into};
-use crate::math::{exp, ln_normal};
+use super::half_line;
+use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
+use crate::math::{at_least, exp, ln, ln_normal};
 
-pub const WEIBULL: Law = Law::real("weibull", &[Domain::NON_NEGATIVE.of("a")], 1, fill);
+pub const WEIBULL: Law = Law::real("weibull", &[Domain::NON_NEGATIVE.of("a")], 1, fill)
+    .inverted(quantile, half_line::<1>)
+    .tabled(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [a] = tile.args();
     exponentials_into(tile.inputs, out);
     crate::update!(out, [a], |e| ln_normal(e) / a);
     crate::update!(out, [a], |log| if a == 0.0 { 0.0 } else { exp(log) });
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [a] = params.reals();
+    given.exponentials(out);
+    crate::update!(out, [a], |e| if a == 0.0 { 0.0 } else { exp(ln(e) / a) });
+}
+
+pub fn density([a]: [f64; 1]) -> Option<Density> {
+    is_moderate(a).then(|| {
+        Density::new(
+            Slope::from_power(a, exp(ln((a - 1.0) / a) / a), f64::INFINITY),
+            #[inline(always)]
+            move |x| {
+                let log = ln_normal(at_least(x, f64::MIN_POSITIVE));
+                log.mul_add(a - 1.0, -exp(a * log))
+            },
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    standard(density, scalars(tile), tile, out).is_some()
 }

@@ -4,7 +4,9 @@
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
 use crate::law::frame::{Domain, Kernel, Law, Params, Tile, branch};
-use crate::math::{Mass, at_most, count_to_real, exp, ln_1p};
+use crate::law::quantile;
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::math::{Mass, at_most, count_to_real, exp, ln_1p, real_to_count};
 use crate::simd::Arg;
 
 pub const BINOMIAL: Law = Law::integer(
@@ -13,7 +15,12 @@ pub const BINOMIAL: Law = Law::integer(
     2,
     fill,
 )
-.with_cache(table);
+.with_cache(table)
+.tabled(tabled::<Fixed>)
+.inverted_counts(
+    quantile::binomial::binomial,
+    quantile::binomial::binomial_support,
+);
 
 struct Binomial;
 
@@ -62,10 +69,8 @@ fn small([word, _]: [&[u64]; 2], [n, p]: [Arg; 2], out: &mut [i64]) {
 
 /// The mass at k, which exceeds the mean by `excess`, but for a constant.
 #[inline(always)]
-fn unscaled(k: f64, excess: f64, n: f64, mean: f64) -> f64 {
-    Mass::poisson(k, mean, excess)
-        .times(Mass::poisson(n - k, n - mean, -excess))
-        .value()
+fn unscaled(k: f64, excess: f64, n: f64, mean: f64) -> Mass {
+    Mass::poisson(k, mean, excess).times(Mass::poisson(n - k, n - mean, -excess))
 }
 
 /// The hat's area and the masses are in units of the mass at the mode.
@@ -89,12 +94,12 @@ impl Transformed for Binomial {
     fn masses([n, p]: [Arg; 2], offsets: &mut [f64]) {
         let peak = derived!(offsets.len(), [n, p], {
             let mode = (n * p + p).floor();
-            unscaled(mode, mode - n * p, n, n * p)
+            unscaled(mode, mode - n * p, n, n * p).value()
         });
         let peak = peak.arg();
         crate::update!(offsets, [n, p, peak], |offset| {
             let (k, excess) = count_at(n * p, offset);
-            let mass = unscaled(k, excess, n, n * p) / peak;
+            let mass = unscaled(k, excess, n, n * p).value() / peak;
             if (k < 0.0) | (k > n) { 0.0 } else { mass }
         });
     }
@@ -119,10 +124,58 @@ fn fill(tile: Tile, out: &mut [i64]) {
     crate::update!(out, [n, p], |k| if p > 0.5 { n.wrapping_sub(k) } else { k });
 }
 
+/// The law of the rarer outcome's count, which goes up or down with the value by `sign`.
+#[derive(Clone, Copy)]
+struct Fixed {
+    n: f64,
+    mean: f64,
+    mode: f64,
+    sign: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let (trials, chance) = (params.integer(0).at(0), params.real(1).at(0));
+        let (n, p) = (count_to_real(trials), rarer(chance));
+        let (mean, mode) = (n * p, (n * p + p).floor());
+        let (commonest, sign) = if chance > 0.5 {
+            (trials - real_to_count(mode), -1.0)
+        } else {
+            (real_to_count(mode), 1.0)
+        };
+        let outline = Outline {
+            least: if chance == 1.0 { trials } else { 0 },
+            mode: commonest,
+            most: Some(if chance == 0.0 { 0 } else { trials }),
+        };
+        (
+            Self {
+                n,
+                mean,
+                mode,
+                sign,
+            },
+            outline,
+        )
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        let Self {
+            n,
+            mean,
+            mode,
+            sign,
+        } = self;
+        unscaled(mode + sign * offset, mode - mean + sign * offset, n, mean)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::law::frame::transformed::assert_enclosed;
+    use crate::law::table::discrete::tests::assert_exact;
 
     #[test]
     fn the_hat_and_the_squeeze_enclose_the_masses() {
@@ -131,6 +184,27 @@ mod tests {
         for mean in near.chain(far) {
             for p in [0.5, 0.49, 0.45, 0.4, 0.3, 0.2, 0.1, 0.03, 1e-3, 1e-8] {
                 assert_enclosed::<Binomial>([(mean / p).ceil(), p]);
+            }
+        }
+    }
+
+    #[test]
+    fn the_table_is_exact() {
+        for n in [0, 1, 2, 19, 1000, 1_000_000_000, (1 << 53) + 1, i64::MAX] {
+            for p in [
+                0.0,
+                5e-324,
+                1e-18,
+                1e-7,
+                0.05,
+                0.4,
+                0.5,
+                0.75,
+                1f64.next_down(),
+                1.0,
+            ] {
+                let ratio = |k| (n - k) as f64 / (k + 1) as f64 * odds(p);
+                assert_exact::<Fixed>(&[n as u64, p.to_bits()], ratio);
             }
         }
     }

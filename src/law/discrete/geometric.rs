@@ -4,18 +4,31 @@
 //! For a tiny p one double has too few bits for the count. Its quotient and remainder by a power of
 //! two are independent, so the second word then draws the remainder.
 
-use crate::law::frame::{Domain, Law, Tile, branch, exponentials};
+use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, branch, exponentials};
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{
-    at_most, exp_m1, ln_1p, ln_1p_inside, open_unit, real_to_count, small_to_integer, two_to,
+    Mass, at_least, at_most, exp_m1, ln_1p, ln_1p_inside, open_unit, real_to_count,
+    small_to_integer, two_to,
 };
-use crate::simd::Arg;
+use crate::simd::{Arg, Buffer};
 
 pub const GEOMETRIC: Law = Law::integer(
     "geometric",
     &[Domain::POSITIVE_PROBABILITY.of("p")],
     2,
     fill,
-);
+)
+.tabled(tabled::<Fixed>)
+.inverted_counts(quantile, |params, at| {
+    [
+        1,
+        if params.real(0).at(at) == 1.0 {
+            1
+        } else {
+            i64::MAX
+        },
+    ]
+});
 
 const BLOCK: f64 = two_to(26);
 
@@ -50,4 +63,62 @@ fn fill(tile: Tile, out: &mut [i64]) {
     let [p] = tile.args();
     let rate = derived!(tile.count, [p], -ln_1p(-p));
     tile.with_words(|words| geometrics(words, rate.arg(), out));
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [i64]) {
+    /// Rounding must not push a mass that is exactly on a step, as 3/4 is for p = 1/2, past it.
+    const SLACK: f64 = 1.0 - 2.0 * f64::EPSILON;
+    let ([p], mut e) = (params.reals(), Buffer::new(out.len()));
+    given.exponentials(&mut e);
+    map!(out, [p], |e| real_to_count(at_least(
+        (e / -ln_1p(-p) * SLACK).ceil(),
+        1.0
+    )));
+}
+
+#[derive(Clone, Copy)]
+struct Fixed {
+    rate: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let rate = at_most(-ln_1p(-params.real(0).at(0)), f64::MAX);
+        (Self { rate }, Outline::FALLING_FROM_ONE)
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        Mass {
+            decay: self.rate * offset,
+            spread: 1.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::law::table::discrete::tests::{assert_exact, has_table};
+
+    #[test]
+    fn the_table_is_exact() {
+        for p in [
+            1.0,
+            1f64.next_down(),
+            0.999,
+            0.5,
+            0.2,
+            0.01,
+            1e-3,
+            1e-6,
+            1e-10,
+            1e-15,
+        ] {
+            assert_exact::<Fixed>(&[p.to_bits()], |_| 1.0 - p);
+        }
+        for p in [1e-17, 1e-300, 5e-324f64] {
+            assert!(!has_table::<Fixed>(&[p.to_bits()]));
+        }
+    }
 }

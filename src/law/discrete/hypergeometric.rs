@@ -9,6 +9,7 @@ use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::{
     Domain, Kernel, Law, Layout, Output, Param, Params, Rule, Tile, branch, reject,
 };
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{Mass, at_least, at_most, count_to_real, open_unit, small_to_integer};
 use crate::simd::{Arg, Derived, Marked};
 
@@ -21,7 +22,8 @@ const PARAMS: &[Param] = &[
 
 pub const HYPERGEOMETRIC: Law = Law::integer("hypergeometric", PARAMS, 2, fill)
     .ruled(&[ENOUGH])
-    .with_cache(table);
+    .with_cache(table)
+    .tabled(tabled::<Fixed>);
 
 const ENOUGH: Rule = Rule {
     broken: |count, params| {
@@ -97,11 +99,15 @@ impl Urn {
         self.width().mul_add(ratio, self.mean() + 0.5).floor()
     }
 
+    #[inline(always)]
+    fn mode(self) -> f64 {
+        ((self.rare + 1.0) * (self.drawn + 1.0) / (self.total + 2.0)).floor()
+    }
+
     /// [`Urn::cells`] at the mode.
     #[inline(always)]
     fn peak(self) -> f64 {
-        let mode = (self.rare + 1.0) * (self.drawn + 1.0) / (self.total + 2.0);
-        self.cells(mode.floor()).value()
+        self.cells(self.mode()).value()
     }
 }
 
@@ -259,9 +265,36 @@ fn fill(tile: Tile, out: &mut [i64]) {
     tile.with_words(|words| hypergeometrics(words, params.each_ref().map(Derived::arg), out));
 }
 
+/// An urn whose count goes up or down with the value by `sign`.
+#[derive(Clone, Copy)]
+struct Fixed {
+    urn: Urn,
+    sign: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let [good, bad, sample] = params.integers().map(|balls| balls.at(0) as f64);
+        let urn = Urn::new(good, bad, sample);
+        let (origin, sign) = placing(good, bad, sample);
+        let outline = Outline {
+            least: at_least(sample - bad, 0.0) as i64,
+            mode: (origin + sign * urn.mode()) as i64,
+            most: Some(at_most(good, sample) as i64),
+        };
+        (Self { urn, sign }, outline)
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        self.urn.cells(self.urn.mode() + self.sign * offset)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::law::table::discrete::tests::assert_exact;
 
     #[test]
     fn the_hat_lies_above_the_masses() {
@@ -284,6 +317,30 @@ mod tests {
                         assert!(height <= 1.0 + 1e-12 && reach * height <= 0.5 * urn.width());
                     }
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn the_table_is_exact() {
+        let balls = [0, 1, 30, 5000, 999_999_999i64];
+        for (good, bad) in balls
+            .into_iter()
+            .flat_map(|good| balls.map(|bad| (good, bad)))
+        {
+            let total = good + bad;
+            for sample in [
+                0,
+                total.min(1),
+                total / 7,
+                total / 2,
+                total - total / 5,
+                total,
+            ] {
+                let ratio = |k| {
+                    ((good - k) * (sample - k)) as f64 / ((k + 1) * (bad - sample + k + 1)) as f64
+                };
+                assert_exact::<Fixed>(&[good, bad, sample].map(|balls| balls as u64), ratio);
             }
         }
     }

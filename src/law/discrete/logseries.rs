@@ -2,13 +2,15 @@
 //! (Kemp, "Efficient generation of logarithmically distributed pseudo-random variables", 1981).
 
 use super::geometric::geometrics;
-use crate::law::frame::{Domain, Law, Tile};
-use crate::math::{exp, ln_1p, open_unit};
+use crate::law::frame::{Domain, Law, Params, Tile};
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::math::{Mass, at_most, exp, ln, ln_1p, open_unit};
 use crate::simd::Arg;
 
 const BELOW_ONE: Domain = Domain::reals(-0.0, 1f64.next_down(), "in [0, 1)");
 
-pub const LOGSERIES: Law = Law::integer("logseries", &[BELOW_ONE.of("p")], 3, fill);
+pub const LOGSERIES: Law =
+    Law::integer("logseries", &[BELOW_ONE.of("p")], 3, fill).tabled(tabled::<Fixed>);
 
 fn fill(tile: Tile, out: &mut [i64]) {
     let [p] = tile.args();
@@ -19,4 +21,49 @@ fn fill(tile: Tile, out: &mut [i64]) {
         crate::update!(rate, |success| -ln_1p(-success));
         geometrics([w1, w2], Arg::Each(&rate), out);
     });
+}
+
+#[derive(Clone, Copy)]
+struct Fixed {
+    rate: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let rate = at_most(-ln(params.real(0).at(0)), f64::MAX);
+        (Self { rate }, Outline::FALLING_FROM_ONE)
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        let k = 1.0 + offset;
+        Mass {
+            decay: self.rate * offset,
+            spread: k * k,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::law::table::discrete::tests::assert_exact;
+
+    #[test]
+    fn the_table_is_exact() {
+        for p in [
+            -0.0,
+            0.0,
+            5e-324,
+            1e-9,
+            0.1,
+            0.7,
+            0.99,
+            0.9999,
+            1.0 - 1e-10,
+            1f64.next_down(),
+        ] {
+            assert_exact::<Fixed>(&[p.to_bits()], |k| p * k as f64 / (k + 1) as f64);
+        }
+    }
 }

@@ -6,7 +6,9 @@ use crate::error::Error;
 use crate::law::continuous::gamma::gammas;
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::{Domain, Kernel, Law, Param, Params, Rule, Tile, branch};
-use crate::math::{at_most, exp, ln};
+use crate::law::quantile;
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::math::{Mass, at_least, at_most, exp, ln, real_to_count};
 use crate::simd::{Arg, Buffer};
 
 const PARAMS: &[Param] = &[
@@ -16,7 +18,12 @@ const PARAMS: &[Param] = &[
 
 pub const NEGATIVE_BINOMIAL: Law = Law::integer("negative_binomial", PARAMS, 4, fill)
     .ruled(&[FITS])
-    .with_cache(table);
+    .with_cache(table)
+    .tabled(tabled::<Fixed>)
+    .inverted_counts(
+        quantile::binomial::negative_binomial,
+        quantile::binomial::negative_binomial_support,
+    );
 
 const FITS: Rule = Rule {
     broken: |count, params| {
@@ -83,4 +90,73 @@ fn fill(tile: Tile, out: &mut [i64]) {
     let [n, p] = tile.args();
     let cases = cases!(tile.count, [n, p], is_short(n, p));
     tile.with_words(|words| branch(cases, words, [n, p], out, [short, long]));
+}
+
+/// [`Mass`] takes a count that is not whole from this on. A smaller n is raised by as much.
+const LIFT: u8 = 16;
+
+#[derive(Clone, Copy)]
+struct Fixed {
+    n: f64,
+    p: f64,
+    mode: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let [n, p] = params.reals().map(|param| param.at(0));
+        let mode = (at_least(n - 1.0, 0.0) * (1.0 - p) / p).floor();
+        let outline = Outline {
+            least: 0,
+            mode: real_to_count(mode),
+            most: (p == 1.0).then_some(0),
+        };
+        (Self { n, p, mode }, outline)
+    }
+
+    /// The binomial mass of k failures in n + k trials, over n + k.
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        let Self { n, p, mode } = self;
+        let (k, q) = (mode + offset, 1.0 - p);
+        // Raising n multiplies the mass by a rising factorial, which is divided out again.
+        let mut rising = 1.0;
+        for step in 0..LIFT {
+            rising *= n + (k + f64::from(step));
+        }
+        let (n, surplus) = if n < f64::from(LIFT) {
+            (n + f64::from(LIFT), ln(rising))
+        } else {
+            (n, 0.0)
+        };
+        let trials = n + k;
+        let excess = offset.mul_add(p, mode.mul_add(p, -n * q));
+        Mass::poisson(k, trials * q, excess)
+            .times(Mass::poisson(n, trials * p, -excess))
+            .over(Mass::at_mean(trials))
+            .times(Mass {
+                decay: surplus,
+                spread: trials * trials,
+            })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::law::table::discrete::tests::{assert_exact, has_table};
+
+    #[test]
+    fn the_table_is_exact() {
+        for n in [
+            5e-324, 1e-9, 0.3, 1.0, 1.01, 2.0, 15.9, 16.0, 2000.5, 1e7f64,
+        ] {
+            for p in [1e-11, 1e-5, 0.1, 0.5, 0.999, 1f64.next_down(), 1.0] {
+                let ratio = |k| (n + k as f64) * (1.0 - p) / (k + 1) as f64;
+                assert_exact::<Fixed>(&[n.to_bits(), p.to_bits()], ratio);
+            }
+        }
+        assert!(!has_table::<Fixed>(&[1e-10, 1e-22].map(f64::to_bits)));
+        assert!(!has_table::<Fixed>(&[f64::INFINITY, 1.0].map(f64::to_bits)));
+    }
 }

@@ -3,7 +3,9 @@
 use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
 use crate::law::frame::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
 use crate::law::frame::{Domain, Kernel, Law, Params, Tile, branch};
-use crate::math::{Mass, exp};
+use crate::law::quantile;
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::math::{Mass, exp, real_to_count};
 use crate::simd::Arg;
 
 /// Ten standard deviations below 2^63, as in NumPy.
@@ -11,7 +13,10 @@ pub const LARGEST_MEAN: f64 = 9.223_372_006_484_771e18;
 
 const MEAN: Domain = Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18");
 
-pub const POISSON: Law = Law::integer("poisson", &[MEAN.of("lam")], 2, fill).with_cache(table);
+pub const POISSON: Law = Law::integer("poisson", &[MEAN.of("lam")], 2, fill)
+    .with_cache(table)
+    .tabled(tabled::<Fixed>)
+    .inverted_counts(quantile::poisson::quantiles, quantile::poisson::support);
 
 struct Poisson;
 
@@ -84,10 +89,34 @@ fn fill(tile: Tile, out: &mut [i64]) {
     tile.with_words(|words| poissons(words, mean, out));
 }
 
+#[derive(Clone, Copy)]
+struct Fixed {
+    mean: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let mean = params.real(0).at(0);
+        let outline = Outline {
+            least: 0,
+            mode: real_to_count(mean.floor()),
+            most: (mean == 0.0).then_some(0),
+        };
+        (Self { mean }, outline)
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        let (k, excess) = count_at(self.mean, offset);
+        Mass::poisson(k, self.mean, excess)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::law::frame::transformed::assert_enclosed;
+    use crate::law::table::discrete::tests::{assert_exact, has_table};
 
     #[test]
     fn the_hat_and_the_squeeze_enclose_the_masses() {
@@ -96,5 +125,14 @@ mod tests {
         for mean in near.chain(far) {
             assert_enclosed::<Poisson>([mean; 2]);
         }
+    }
+
+    #[test]
+    fn the_table_is_exact() {
+        let grid = (0..40).map(|step| 0.01 * 3.3f64.powi(step));
+        for mean in grid.chain([0.0, -0.0, 5e-324, 1e-300, 1e-9, 1.0, 2.0, 1e12, 9.2e18]) {
+            assert_exact::<Fixed>(&[mean.to_bits()], |k| mean / (k + 1) as f64);
+        }
+        assert!(!has_table::<Fixed>(&[LARGEST_MEAN.to_bits()]));
     }
 }

@@ -6,13 +6,16 @@
 
 use std::f64::consts::LN_2;
 
-use crate::law::frame::{Domain, Law, Tile, reject};
-use crate::math::{SIGN, at_most, exp_m1, ln_1p_inside, ln_normal, open_unit, small_to_integer};
+use crate::law::frame::{Domain, Law, Params, Tile, reject};
+use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::math::{
+    Mass, SIGN, at_most, exp_m1, ln_1p_inside, ln_normal, open_unit, small_to_integer,
+};
 use crate::simd::{Arg, Marked};
 
 const ABOVE_ONE: Domain = Domain::reals(1f64.next_up(), f64::INFINITY, "above 1");
 
-pub const ZIPF: Law = Law::integer("zipf", &[ABOVE_ONE.of("a")], 3, fill);
+pub const ZIPF: Law = Law::integer("zipf", &[ABOVE_ONE.of("a")], 3, fill).tabled(tabled::<Fixed>);
 
 const OCTAVES: f64 = 63.0;
 
@@ -34,4 +37,42 @@ fn fill(tile: Tile, out: &mut [i64]) {
     let [a] = tile.args();
     let cut = derived!(tile.count, [a], exp_m1((1.0 - a) * (OCTAVES * LN_2)));
     tile.with_words(|words| reject(words, [a, cut.arg()], out, attempt));
+}
+
+#[derive(Clone, Copy)]
+struct Fixed {
+    a: f64,
+}
+
+impl Unimodal for Fixed {
+    fn new(params: Params) -> (Self, Outline) {
+        let a = at_most(params.real(0).at(0), f64::MAX);
+        let outline = Outline {
+            most: Some(i64::MAX),
+            ..Outline::FALLING_FROM_ONE
+        };
+        (Self { a }, outline)
+    }
+
+    #[inline(always)]
+    fn mass(self, offset: f64) -> Mass {
+        Mass {
+            decay: self.a * ln_normal(1.0 + offset),
+            spread: 1.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::law::table::discrete::tests::{assert_exact, has_table};
+
+    #[test]
+    fn the_table_is_exact() {
+        for a in [1.1, 1.2, 1.5, 2.0, 3.0, 8.0, 60.0, 1e4, f64::INFINITY] {
+            assert_exact::<Fixed>(&[a.to_bits()], |k| (k as f64 / (k + 1) as f64).powf(a));
+        }
+        assert!(!has_table::<Fixed>(&[1f64.next_up().to_bits()]));
+    }
 }

@@ -1,6 +1,7 @@
 //! The declaration of a law: all that the driver, the facade, Dask and the tests know of it.
 
-use super::{Feed, Integers, Kernel, Output, Param, Params, Refusal, Setup, Tile};
+use super::quantile::{Inverse, Quantile};
+use super::{Feed, Integers, Kernel, Output, Param, Params, Probabilities, Refusal, Setup, Tile};
 use crate::error::{Error, Result};
 use crate::simd::Cases;
 
@@ -14,7 +15,19 @@ pub(super) enum Fill {
     IntegerHalves(fn(Tile, Integers)),
     RealVector(fn(Tile, &mut [f64]) -> Result<()>),
     IntegerVector(fn(Tile, &mut [i64]) -> Result<()>),
+    /// The law's quantile function, at a uniform.
+    Quantile,
+    Table(FillByTable),
 }
+
+/// Writes the bits of a tile's values, of one word each, unless no table serves its parameters.
+pub type FillByTable = fn(Tile, &mut [u64]) -> bool;
+
+static INVERSION: Method = Method {
+    name: "inversion",
+    feed: Feed::Uniforms,
+    ..Method::new(Words::Fixed(1), Fill::Quantile)
+};
 
 /// A number that follows from the lengths of the core dimensions, in the order of their mention.
 type OfDims<T> = fn(&[usize]) -> T;
@@ -113,6 +126,10 @@ impl Method {
     pub const fn ruled(self, rules: &'static [Rule]) -> Self {
         Self { rules, ..self }
     }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.fill, Fill::Table(_))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -126,6 +143,10 @@ pub struct Law {
     pub output: Output,
     pub default: Method,
     pub others: &'static [Method],
+    pub quantile: Option<Quantile>,
+    /// Roughly the nanoseconds that a quantile takes.
+    pub(super) quantile_cost: f64,
+    table: Option<Method>,
     /// The same law with its parameters given another way.
     pub forms: &'static [Law],
     pub(super) rules: &'static [Rule],
@@ -152,6 +173,9 @@ impl Law {
             output,
             default,
             others: &[],
+            quantile: None,
+            quantile_cost: 2.0,
+            table: None,
             forms: &[],
             rules: &[],
             refuse: None,
@@ -249,6 +273,42 @@ impl Law {
         Self { others, ..self }
     }
 
+    /// Gives a real law its quantile function and the ends of its support, and so "inversion".
+    pub const fn inverted(
+        self,
+        inside: fn(Probabilities, Params, &mut [f64]),
+        support: fn(Params, usize) -> [f64; 2],
+    ) -> Self {
+        let quantile = Some(Quantile::Real(Inverse { inside, support }));
+        Self { quantile, ..self }
+    }
+
+    pub const fn inverted_counts(
+        self,
+        inside: fn(Probabilities, Params, &mut [i64]),
+        support: fn(Params, usize) -> [i64; 2],
+    ) -> Self {
+        let quantile = Some(Quantile::Integer(Inverse { inside, support }));
+        Self { quantile, ..self }.iterating()
+    }
+
+    /// For a quantile function that has no closed form.
+    pub const fn iterating(self) -> Self {
+        Self {
+            quantile_cost: 40.0,
+            ..self
+        }
+    }
+
+    /// Adds the method "table".
+    pub const fn tabled(self, fill: FillByTable) -> Self {
+        let table = Some(Method {
+            name: "table",
+            ..Method::new(Words::Fixed(1), Fill::Table(fill))
+        });
+        Self { table, ..self }
+    }
+
     /// Gives the default method NumPy's name too.
     pub const fn also(mut self, alias: &'static str) -> Self {
         self.default = self.default.also(alias);
@@ -318,6 +378,9 @@ impl Law {
     }
 
     pub fn methods(&self) -> impl Iterator<Item = &Method> {
-        [&self.default].into_iter().chain(self.others)
+        let has_own = self.others.iter().any(|own| own.name == INVERSION.name);
+        let inversion = (self.quantile.is_some() && !has_own).then_some(&INVERSION);
+        let declared = [&self.default].into_iter().chain(self.others);
+        declared.chain(inversion).chain(&self.table)
     }
 }

@@ -4,7 +4,9 @@ use smallvec::SmallVec;
 
 use super::declaration::{Fill, Words};
 use super::kernel::wrong_dtype;
-use super::{Feed, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, Slots, Tile};
+use super::{
+    Feed, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, RetryStream, Slots, Tile,
+};
 use crate::error::{Error, Interrupt, Result, require};
 use crate::simd::{Buffer, Cases};
 
@@ -99,8 +101,9 @@ impl Instance {
             feed: method.feed,
             elements: shape.iter().fold(1, |all, &len| len.saturating_mul(all)),
             verbatim: matches!(method.fill, Fill::Verbatim),
-            cost: match method.feed {
-                Feed::Halves => HALF_COST,
+            cost: match (method.feed, method.fill) {
+                (Feed::Halves, _) => HALF_COST,
+                (_, Fill::Quantile) => law.quantile_cost,
                 _ => law.cost.map_or(plain.cost, |cost| cost(&lengths)),
             },
             batch: law.batch,
@@ -118,6 +121,25 @@ impl Instance {
     /// The instance of a law that has no core dimensions, and so only the one.
     pub fn of_scalars(law: &'static Law, method: &'static Method) -> Option<Self> {
         Self::new(law, method, |_| Lengths::new()).ok()
+    }
+
+    /// By the default method, on words from the stream that each value's one word seeds.
+    #[cold]
+    fn fill_without_table(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let default = Self::new(self.law, &self.law.default, |_| Lengths::new())?;
+        let each = default.layout.inputs;
+        let mut inputs = Buffer::new(tile.count * each);
+        for (own, &word) in inputs.chunks_mut(each).zip(tile.inputs) {
+            let mut stream = RetryStream::new([word]);
+            own.fill_with(|| stream.word());
+        }
+        default.fill(
+            Tile {
+                inputs: &inputs,
+                ..tile
+            },
+            out,
+        )
     }
 
     pub fn prepare(
@@ -152,6 +174,9 @@ impl Kernel for Instance {
             Fill::Integer(fill) => fill(tile, bytemuck::cast_slice_mut(out)),
             Fill::RealVector(fill) => fill(tile, bytemuck::cast_slice_mut(out))?,
             Fill::IntegerVector(fill) => fill(tile, bytemuck::cast_slice_mut(out))?,
+            Fill::Quantile => self.law.quantile.iter().for_each(|own| own.draw(tile, out)),
+            Fill::Table(fill) if fill(tile, out) => {}
+            Fill::Table(_) => self.fill_without_table(tile, out)?,
             Fill::RealHalves(_) | Fill::IntegerHalves(_) => return Err(wrong_dtype()),
         }
         Ok(())

@@ -4,9 +4,11 @@
 //! The low 10 bits of a word pick the layer, bit 11 the sign and the top 52 the place in the layer,
 //! so no bit serves twice. No value is zero.
 
-use crate::lazy::Lazy;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use super::RetryStream;
+use crate::lazy::Lazy;
 use crate::math::coefficients::{EXPONENTIAL_ZIGGURAT, NORMAL_ZIGGURAT};
 use crate::math::{exp, ln, ln_normal, open_unit, signed};
 use crate::simd::{Buffer, Marked, marked, vectorised};
@@ -88,13 +90,24 @@ impl Table {
         if NORMAL { signed(x, word) } else { x }.unless(outside)
     }
 
+    #[inline]
     fn fill<const NORMAL: bool>(&self, words: &[u64], out: &mut [f64]) {
-        let done = match crate::simd::level() {
-            // SAFETY: the level says that the CPU has these features.
-            #[cfg(target_arch = "x86_64")]
-            crate::simd::Level::Avx2 => unsafe { avx2::first_attempts::<NORMAL>(self, words, out) },
-            _ => 0,
-        };
+        // A scalar draw is mostly done before a vector loop could start.
+        if let ([word], [slot]) = (words, &mut *out) {
+            *slot = self.first_attempt::<NORMAL>(*word);
+            if !slot.is_nan() {
+                return;
+            }
+        }
+        self.fill_many::<NORMAL>(words, out);
+    }
+
+    #[inline(never)]
+    fn fill_many<const NORMAL: bool>(&self, words: &[u64], out: &mut [f64]) {
+        #[cfg(target_arch = "x86_64")]
+        let done = x86::first_attempts::<NORMAL>(self, words, out);
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = 0;
         let rest = &words[done..];
         map!(out[done..], |rest| self.first_attempt::<NORMAL>(rest));
         let outside = marked(out);
@@ -118,48 +131,6 @@ pub fn normal_tail(start: f64, stream: &mut RetryStream) -> f64 {
         if -2.0 * ln_normal(open_unit(stream.word())) > x * x {
             return start + x;
         }
-    }
-}
-
-/// Both edges of a layer come in one load, which beats two gathers and the compiler's eight loads.
-#[cfg(target_arch = "x86_64")]
-mod avx2 {
-    use std::arch::x86_64::*;
-
-    use bytemuck::cast;
-
-    use super::{LAYERS, Table};
-    use crate::math::HALF_EPSILON;
-
-    /// Does [`Table::first_attempt`] for whole groups of four, and says how many values that was.
-    #[target_feature(enable = "avx2")]
-    pub fn first_attempts<const NORMAL: bool>(
-        table: &Table,
-        words: &[u64],
-        out: &mut [f64],
-    ) -> usize {
-        let (groups, slots) = (words.as_chunks::<4>().0, out.as_chunks_mut::<4>().0);
-        for (group, slot) in groups.iter().zip(slots) {
-            let edges = |i: usize| -> __m128d {
-                // SAFETY: a reference is valid. Volatile, or the index is extracted from the vector.
-                let layer = unsafe { std::ptr::read_volatile(&group[i]) } as usize % LAYERS;
-                cast([table.edges[layer], table.edges[layer + 1]])
-            };
-            let even = _mm256_set_m128d(edges(2), edges(0));
-            let odd = _mm256_set_m128d(edges(3), edges(1));
-            let words: __m256i = cast(*group);
-            let place = _mm256_or_pd(cast(_mm256_srli_epi64::<12>(words)), _mm256_set1_pd(1.0));
-            let place = _mm256_sub_pd(place, _mm256_set1_pd(1.0 - HALF_EPSILON));
-            let mut x = _mm256_mul_pd(place, _mm256_unpacklo_pd(even, odd));
-            let outside = _mm256_cmp_pd::<_CMP_GE_OQ>(x, _mm256_unpackhi_pd(even, odd));
-            if NORMAL {
-                let sign =
-                    _mm256_and_pd(cast(_mm256_slli_epi64::<52>(words)), _mm256_set1_pd(-0.0));
-                x = _mm256_or_pd(x, sign);
-            }
-            *slot = cast(_mm256_or_pd(x, outside));
-        }
-        4 * groups.len()
     }
 }
 

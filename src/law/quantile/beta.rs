@@ -1,0 +1,63 @@
+//! The quantiles of the beta, F and t laws, which are all functions of one ratio of gammas.
+//!
+//! An infinite parameter gives NaN wherever the law's default method does.
+
+use crate::law::continuous::gamma::half;
+use crate::law::frame::{Params, Probabilities};
+use crate::math::beta::{log_odds, offsets, shares, student};
+use crate::math::packing::choose;
+use crate::math::{at_most, exp, normal_quantile};
+use crate::simd::Arg;
+
+pub fn beta(given: Probabilities, params: Params, out: &mut [f64]) {
+    let (u, [a, b]) = (given.u, params.reals());
+    offsets(u, given.upper, [a, b], out);
+    crate::update!(out, [a, b], |w, u| {
+        let (x, _) = shares(w + log_odds(a, b));
+        let x = if (a == b) & (u == 0.5) { 0.5 } else { x };
+        let x = if b == f64::INFINITY { 0.0 } else { x };
+        let is_defined = (a < f64::INFINITY) & !b.is_nan();
+        if is_defined { x } else { f64::NAN }
+    });
+}
+
+pub fn fisher(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [a, b] = params.reals().map(|df| derived!(out.len(), [df], half(df)));
+    let (u, a, b) = (given.u, a.arg(), b.arg());
+    offsets(u, given.upper, [a, b], out);
+    crate::update!(out, [a, b], |w, u| {
+        let f = exp(if (a == b) & (u == 0.5) { 0.0 } else { w });
+        let is_defined = (a < f64::INFINITY) & (b < f64::INFINITY);
+        if is_defined { f } else { f64::NAN }
+    });
+}
+
+/// The size of t, whose square is an F with one degree of freedom on top.
+fn by_inversion([u, _, df]: [&[f64]; 3], out: &mut [f64]) {
+    // The median's result is not used.
+    let both_tails = mapped!(|u| if u == 0.5 {
+        0.5
+    } else {
+        2.0 * at_most(u, 1.0 - u)
+    });
+    let b = mapped!(|df| half(df));
+    offsets(&both_tails, true, [Arg::One(0.5), Arg::Each(&b)], out);
+    crate::update!(out, |w| exp(0.5 * w));
+}
+
+fn by_expansion([_, z, df]: [&[f64]; 3], out: &mut [f64]) {
+    map!(out, |z, df| student::from_normal(z, df));
+}
+
+pub fn student(given: Probabilities, params: Params, out: &mut [f64]) {
+    let (u, sign, mut room) = (given.u, given.sign(), None);
+    let df = params.real(0).spread(out.len(), &mut room);
+    let z = mapped!(|u| normal_quantile(u));
+    let choices = mapped!(|z, df| u64::from(student::holds(z, df)));
+    choose(&choices, [u, &z, df], out, &[by_inversion, by_expansion]);
+    crate::update!(out, |size, u, df| {
+        let t = sign * size.copysign(u - 0.5);
+        let t = if u == 0.5 { 0.0 } else { t };
+        if df < f64::INFINITY { t } else { f64::NAN }
+    });
+}

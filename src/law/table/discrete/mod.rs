@@ -1,0 +1,170 @@
+//! Tables of discrete laws: rejection from a hat of flat steps, nearly all of which is squeeze.
+//!
+//! The integers are cut into runs, narrow where the mass changes quickly. A law with one peak is
+//! monotone on each, so the masses at a run's ends are its hat and its squeeze. Runs double in width
+//! out to the ends of int64, and so a tail needs nothing of its own.
+//!
+//! The squeezes, rounded down to whole quanta of probability, fill an alias table, where one word
+//! picks a run and a place in it. The other quanta stand for the fringe: all that is left between
+//! there and the hat. A word that falls on one goes on with its private stream, which picks a point
+//! of the fringe, and starts afresh if that is above the mass. So rounding costs time, not accuracy.
+
+mod alias;
+mod fringe;
+mod runs;
+#[cfg(test)]
+pub mod tests;
+
+use super::recent::{Key, recent};
+use crate::law::frame::{Params, RetryStream, Tile};
+use crate::math::Mass;
+use crate::simd::{Buffer, Marked};
+use alias::Alias;
+use fringe::Fringe;
+
+/// Where a law lies.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    pub least: i64,
+    /// The mass must not rise on the way from here to either end.
+    pub mode: i64,
+    /// `None` if the law goes on beyond int64.
+    pub most: Option<i64>,
+}
+
+impl Outline {
+    pub const FALLING_FROM_ONE: Self = Self {
+        least: 1,
+        mode: 1,
+        most: None,
+    };
+}
+
+/// A law on the counts that has one peak, at fixed parameters.
+pub trait Unimodal: Copy + 'static {
+    fn new(params: Params) -> (Self, Outline);
+
+    /// The mass at the mode plus `offset`, but for a constant. Outside the support it may be
+    /// anything. It must be `#[inline(always)]`.
+    fn mass(self, offset: f64) -> Mass;
+}
+
+/// Turns offsets from the mode into their masses, relative to the mode's.
+type Masses = Box<dyn Fn(&mut [f64])>;
+
+/// A law with its type erased, so that only its masses are compiled for each.
+struct Shape {
+    outline: Outline,
+    masses: Masses,
+}
+
+impl Shape {
+    fn of<L: Unimodal>(params: Params) -> Self {
+        let (law, outline) = L::new(params);
+        let peak = law.mass(0.0);
+        let masses = move |offsets: &mut [f64]| {
+            crate::update!(offsets, |offset| law.mass(offset).over(peak).value());
+        };
+        Self {
+            outline,
+            masses: Box::new(masses),
+        }
+    }
+
+    /// The offsets of the least and the greatest value.
+    fn reach(&self) -> std::ops::RangeInclusive<i64> {
+        let Outline { least, mode, most } = self.outline;
+        least - mode..=most.unwrap_or(i64::MAX) - mode
+    }
+
+    fn masses_at(&self, offsets: &[i64]) -> Buffer<f64> {
+        /// A whole vector takes less time than a remainder does.
+        const LANES: usize = 8;
+        let mut masses = Buffer::from_fn(offsets.len().next_multiple_of(LANES), |i| {
+            offsets.get(i).map_or(0.0, |&offset| offset as f64)
+        });
+        (self.masses)(&mut masses);
+        masses.truncate(offsets.len());
+        let reach = self.reach();
+        for (mass, offset) in masses.iter_mut().zip(offsets) {
+            *mass = if reach.contains(offset) { *mass } else { 0.0 };
+        }
+        masses
+    }
+
+    /// Whether a value could be too large for int64, which the default method knows how to handle.
+    fn overflows(&self) -> bool {
+        self.outline.most.is_none() && self.masses_at(&[*self.reach().end()])[0] != 0.0
+    }
+}
+
+/// Few words fall on the fringe, so no value needs this many rounds.
+const MOST_ROUNDS: usize = 1000;
+
+struct Table {
+    shape: Shape,
+    alias: Alias,
+    fringe: Fringe,
+}
+
+impl Table {
+    fn new(shape: Shape) -> Option<Self> {
+        if shape.overflows() {
+            return None;
+        }
+        let runs = runs::cover(&shape, alias::MOST_RUNS)?;
+        let (alias, shares) = Alias::new(&runs, shape.outline.mode)?;
+        let fringe = Fringe::new(&runs, &shares);
+        Some(Self {
+            shape,
+            alias,
+            fringe,
+        })
+    }
+
+    fn fill(&self, words: &[u64], out: &mut [i64]) {
+        let mut pending = self.alias.fill(words, out);
+        if pending.is_empty() {
+            return;
+        }
+        let mut streams = Buffer::from_fn(pending.len(), |i| RetryStream::new([words[pending[i]]]));
+        for _ in 0..MOST_ROUNDS {
+            let left = self.settle(&mut pending, &mut streams, out);
+            if left == 0 {
+                return;
+            }
+            pending.truncate(left);
+            streams.truncate(left);
+        }
+    }
+
+    /// Tries a point of the fringe for each pending position, and failing that the alias table
+    /// again. Those that fall on the fringe once more are moved to the front, and counted.
+    fn settle(&self, pending: &mut [usize], streams: &mut [RetryStream], out: &mut [i64]) -> usize {
+        let (offsets, heights) = self.fringe.points(streams);
+        let masses = self.shape.masses_at(&offsets);
+        let mut left = 0;
+        for i in 0..pending.len() {
+            let proposed = self.shape.outline.mode.wrapping_add(offsets[i]);
+            let afresh = self.alias.value(streams[i].word());
+            let value = std::hint::select_unpredictable(heights[i] < masses[i], proposed, afresh);
+            out[pending[i]] = value;
+            (pending[left], streams[left]) = (pending[i], streams[i]);
+            left += usize::from(value == i64::MARK);
+        }
+        left
+    }
+}
+
+/// The method "table" of the law `L`.
+pub fn tabled<L: Unimodal>(tile: Tile, out: &mut [u64]) -> bool {
+    let mut key = Key::default();
+    for i in 0..tile.params.0.len() {
+        key[i] = tile.params.integer(i).at(0) as u64;
+    }
+    let table = recent::<L, _>(key, || Table::new(Shape::of::<L>(tile.params)));
+    if let Some(table) = &*table {
+        table.fill(tile.inputs, bytemuck::cast_slice_mut(out));
+    }
+    table.is_some()
+}

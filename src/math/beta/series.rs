@@ -1,0 +1,101 @@
+//! I_x(a, b) = x^a / (a B(a, b)) (1 + a S), where S sums (1 - b)_n x^n / (n! (a + n)) from n = 1.
+//! It serves a small a up to somewhat beyond the mean, where the fraction would be slow.
+
+use super::columns::converge;
+use super::tail::{Side, UNDERFLOWING};
+use crate::math::packing::{apply, positions};
+use crate::math::special::ln_gamma_1p_small;
+use crate::math::{exp, exp_m1, ln, ln_1p_inside, two_to};
+use crate::simd::Buffer;
+
+/// The sum's error counts beside (1 - I) / a, which is at least 0.02 here.
+const TOLERANCE: f64 = two_to(-56);
+/// Below this shape, I can be too near 1 for 1 - I to be found by subtraction.
+const TINY_SHAPE: f64 = 0.5;
+
+/// B(2 j) / (2 j (2 j - 1)) for the Bernoulli numbers B, from j = 7 down to 1.
+const STIRLING_SERIES: [f64; 7] = [
+    1.0 / 156.0,
+    -691.0 / 360360.0,
+    1.0 / 1188.0,
+    -1.0 / 1680.0,
+    1.0 / 1260.0,
+    -1.0 / 360.0,
+    1.0 / 12.0,
+];
+/// From here on, that series is good to rounding.
+const STIRLING_START: usize = 10;
+
+/// The state is the sum and (1 - b)_n x^n / n!. The four terms are put over one denominator.
+#[inline(always)]
+fn advance([a, b, x]: [f64; 3], [sum, mut power]: [f64; 2], first: f64) -> ([f64; 2], bool) {
+    let (mut top, mut bottom) = (0.0f64, 1.0);
+    unrolled!(k in [0, 1, 2, 3] {
+        let n = first + k as f64;
+        power *= (n - b) * x * (1.0 / n);
+        top = top.mul_add(a + n, power * bottom);
+        bottom *= a + n;
+    });
+    ([sum + top / bottom, power], power.abs() < TOLERANCE * first)
+}
+
+/// Stirling's error at b + a less that at b, by Horner's rule for a divided difference.
+#[inline(always)]
+fn stirling_difference(a: f64, b: f64) -> f64 {
+    let (p, q) = (1.0 / (b + a), 1.0 / b);
+    let (mut value, mut slope) = (0.0f64, 0.0f64);
+    for coefficient in STIRLING_SERIES {
+        slope = slope.mul_add(p * p, value);
+        value = value.mul_add(q * q, coefficient);
+    }
+    -a * p * q * (p * (p + q)).mul_add(slope, value)
+}
+
+/// ln(x^a / (a B(a, b))) for a <= b, with an error in proportion to a.
+#[inline(always)]
+fn log_leading_term(a: f64, b: f64, x: f64, logit: f64) -> f64 {
+    // The product of 1 + a / (b + j), less 1, takes Gamma(b + a) / Gamma(b) to a larger b.
+    let mut excess = 0.0f64;
+    for j in 0..STIRLING_START {
+        let part = a / (b + j as f64);
+        excess += excess.mul_add(part, part);
+    }
+    let b = b + STIRLING_START as f64;
+    let (factor, rest) = if x < UNDERFLOWING {
+        (1.0, logit)
+    } else {
+        (x, 0.0)
+    };
+    let power = a * (ln(factor * (b + a)) + rest);
+    let growth = (b - 0.5).mul_add(ln_1p_inside(a / b), -a) + stirling_difference(a, b);
+    power + (growth - ln_1p_inside(excess) - ln_gamma_1p_small(a))
+}
+
+/// (1 - I) / K where I may be near 1. `scale` is the leading term over K.
+fn complements([a, b, x, logit, sum, scale]: [&[f64]; 6], out: &mut [f64]) {
+    map!(out, |a, b, x, logit, sum, scale| {
+        let log = log_leading_term(a, b, x, logit);
+        let direct = scale * a.mul_add(-sum, exp_m1(-log));
+        let subtracted = -scale * a.mul_add(sum, 1.0);
+        if log > -1.0 { direct } else { subtracted }
+    });
+}
+
+pub fn ratios(side: Side, out: &mut [f64]) {
+    let [a, b, x, _, _, logit, _, sign] = side;
+    let mut sum = Buffer::new(out.len());
+    converge(
+        [a, b, x],
+        &mut sum,
+        #[inline(always)]
+        |_| [0.0, 1.0],
+        #[inline(always)]
+        |inputs, state, first| advance(inputs, state, first),
+    );
+    let scale = mapped!(|a, b, x| exp(-b * ln_1p_inside(-x)) / a);
+    map!(out, |sum, a, scale, sign| sign
+        * scale
+        * a.mul_add(sum, 1.0));
+    let delicate = positions!(|a, sign| (a < TINY_SHAPE) & (sign < 0.0));
+    apply(&delicate, [a, b, x, logit, &sum, &scale], out, complements);
+}

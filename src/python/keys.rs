@@ -1,0 +1,30 @@
+//! The derivation of keys and counters, for `variates.Key`.
+
+use num_bigint::BigInt;
+use pyo3::prelude::*;
+
+use crate::engine::aes::Key;
+
+fn key_of(bytes: &[u8]) -> PyResult<Key> {
+    Ok(Key(bytes.try_into()?))
+}
+
+#[pyfunction]
+pub fn child_by_text(key: &[u8], label: &str) -> PyResult<[u8; 16]> {
+    Ok(key_of(key)?.child_by_text(label).0)
+}
+
+#[pyfunction]
+pub fn child_by_integer(key: &[u8], label: BigInt) -> PyResult<[u8; 16]> {
+    Ok(key_of(key)?.child_by_integer(label).0)
+}
+
+/// Where the stream of an id, or of a pair, starts.
+#[pyfunction]
+#[pyo3(signature = (key, first, second=None))]
+pub fn stream_counter(key: &[u8], first: u64, second: Option<u64>) -> PyResult<u128> {
+    Ok(match second {
+        Some(second) => key_of(key)?.pair_counter(first, second),
+        None => Key::counter(first),
+    })
+}

@@ -1,0 +1,332 @@
+"""Keys and their streams in compiled code, against the same calls from Python."""
+
+import importlib.metadata
+import inspect
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import modes
+import numba
+import numpy as np
+import pytest
+import variates as va
+from numba.core.errors import TypingError
+from table import SCALARS
+from variates import _numba
+from variates._core import LAWS
+
+# For a checkout that is not installed. `test_a_new_process...` goes through the entry point.
+_numba.init()
+
+ROOT = Path(__file__).parents[2]
+KEY = va.Key(42)
+OF_SCALARS = [
+    name
+    for name, law in LAWS.items()
+    if not law.dims and not any(parameter.dims for parameter in law.parameters)
+]
+
+
+def compiled(source):
+    """The function `f` of this source."""
+    names = {"np": np, "numba": numba}
+    exec(source, names)
+    return numba.njit(no_cfunc_wrapper=True)(names["f"])
+
+
+def raised(function, *args):
+    with pytest.raises((ValueError, OverflowError)) as caught:
+        function(*args)
+    return caught.type, str(caught.value)
+
+
+@pytest.fixture(scope="module")
+def every_method():
+    """Each law by each method, and one function that draws any sequence of them."""
+    calls, lines = [], []
+    for name in OF_SCALARS:
+        takes_method = "method" in inspect.signature(getattr(va.Generator, name)).parameters
+        parameters = [own for own in LAWS[name].parameters if own.varies]
+        arguments = [
+            f"{own.name}={'counts' if own.is_integer else 'reals'}[{i}]"
+            for i, own in enumerate(parameters)
+        ]
+        for method, law in LAWS[name].methods.items():
+            if not law.is_paired:
+                chosen = [f"method={method!r}"] * takes_method
+                lines.append(f"rng.{name}({', '.join(arguments + chosen)})")
+                calls.append((name, method, parameters))
+    # Numba's time grows faster than a function's length.
+    functions = []
+    for first in range(0, len(lines), 12):
+        branches = "".join(
+            f"        if which == {i}:\n            out[at] = {line}\n"
+            for i, line in enumerate(lines[first : first + 12])
+        )
+        loop = "    rng = key.stream(7)\n    for at in range(len(out)):\n"
+        functions.append(compiled(f"def f(key, which, reals, counts, out):\n{loop}{branches}"))
+    return [(*call, functions[i // 12], i % 12) for i, call in enumerate(calls)]
+
+
+def test_every_law_and_method_gives_pythons_values(every_method):
+    for name, method, parameters, function, which in every_method:
+        declared = inspect.signature(getattr(va.Generator, name)).parameters
+        keywords = {"method": method} if "method" in declared else {}
+        rows = {case.args for case in SCALARS if case.law == name}
+        assert rows, name
+        for row in rows:
+            given = [*row, *(declared[own.name].default for own in parameters[len(row) :])]
+            given = [2**63 - 1 if value is None else value for value in given]
+            if name == "integers" and (len(row) != 2 or max(row) >= 2**63):
+                continue
+            counts = [x if own.is_integer else 0 for own, x in zip(parameters, given, strict=False)]
+            # Enough to be drawn singly, then ahead, and to outlast the buffer of words.
+            out = np.empty(100)
+            function(KEY, which, np.array(given, float), np.array(counts, np.int64), out)
+            expected = getattr(KEY.stream(7), name)(*given, size=100, **keywords)
+            np.testing.assert_array_equal(out, expected.astype(float), f"{name}{row} {method}")
+
+
+def test_bad_parameters_raise_what_they_do_in_python(every_method):
+    refused = 0
+    for name, method, parameters, function, which in every_method:
+        if method != LAWS[name].method:
+            continue
+        for number in (-1, 0, 2**62):
+            given = [number if own.is_integer else float(number) for own in parameters]
+            arrays = np.array(given, float), np.array(given, np.int64), np.empty(1)
+            try:
+                getattr(KEY.stream(7), name)(*given)
+            except (ValueError, OverflowError) as error:
+                expected = type(error), str(error)
+            else:
+                continue
+            assert raised(function, KEY, which, *arrays) == expected
+            refused += 1
+    assert refused > len(OF_SCALARS)
+
+
+@numba.njit
+def step(rng, kind, x):
+    if kind == 0:
+        return rng.normal(x)
+    if kind == 1:
+        return rng.gamma(scale=2, shape=x)
+    if kind == 2:
+        return rng.random()
+    return rng.beta(x, 0.5)
+
+
+@numba.njit(nogil=True)
+def steps(key, kinds, numbers):
+    rng = key.stream(-3, 2**63)
+    out = np.full(len(kinds), -1.0)
+    for i in range(len(kinds)):
+        try:  # noqa: SIM105
+            out[i] = step(rng, kinds[i], numbers[i])
+        except Exception:
+            pass
+    return out
+
+
+def steps_in_python(key, kinds, numbers):
+    rng = key.stream(-3, 2**63)
+    pairs = zip(kinds, numbers, strict=True)
+    return [-1 if x < 0 and kind % 2 else step.py_func(rng, kind, x) for kind, x in pairs]
+
+
+def runs(seed):
+    """Runs of one law and parameter, of every length up to 80. Some parameters are bad."""
+    rng = np.random.default_rng(seed)
+    lengths = rng.permutation([*range(1, 81), *[1] * 200])
+    kinds, numbers = rng.integers(4, size=280), rng.choice([-1.0, 0.5, 3.0], 280)
+    return kinds.repeat(lengths), numbers.repeat(lengths)
+
+
+def test_a_passed_stream_advances_in_place_and_not_by_a_failed_draw():
+    np.testing.assert_array_equal(steps(KEY, *runs(1)), steps_in_python(KEY, *runs(1)))
+
+
+def test_threads_without_the_gil_and_with_more_keys_than_are_remembered():
+    keys, (kinds, numbers) = [KEY.child(i % 40) for i in range(120)], runs(2)
+    kinds, numbers = kinds[:100], numbers[:100]
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lambda key: steps(key, kinds, numbers), keys))
+    np.testing.assert_array_equal(results, [steps_in_python(key, kinds, numbers) for key in keys])
+
+
+@pytest.mark.skipif(not modes.AVAILABLE, reason="needs glibc")
+@pytest.mark.parametrize("mode", modes.MODES.values(), ids=modes.MODES)
+def test_the_floating_point_mode_changes_nothing_and_is_kept(mode):
+    kinds, numbers = runs(3)
+    numbers[numbers == 0.5] = 0.001
+    expected = steps(KEY, kinds, numbers)
+    assert ((expected > 0) & (expected < np.finfo(float).tiny)).any()
+    with modes.using(mode):
+        values, after = steps(KEY, kinds, numbers), modes.switch()
+    assert after == mode
+    np.testing.assert_array_equal(values, expected)
+
+
+def test_keys_as_arguments_constants_and_results():
+    enclosed = va.Key(7)
+
+    def family(key, small, large):
+        children = key.child(small), key.child(large), KEY.child("infé", 3, ""), enclosed.child()
+        streams = key.stream(small), key.stream(id=large), key.stream(second=small, id=large)
+        return children, (streams[0].random(), streams[1].random(), streams[2].random())
+
+    arguments = va.Key(1), np.int8(-5), np.uint64(2**64 - 1)
+    assert numba.njit(family)(*arguments) == family(*arguments)
+
+
+def test_a_stream_does_not_leave_compiled_code():
+    with pytest.raises(TypeError, match="cannot leave compiled code"):
+        numba.njit(lambda key: key.stream(1))(KEY)
+
+
+def test_the_forms_of_integers():
+    def forms(key, top, byte):
+        rng = key.stream(1)
+        return (
+            rng.integers(10),
+            rng.integers(-5, 5, endpoint=True),
+            rng.integers(3, endpoint=byte > 0),
+            rng.integers(-7, top // np.uint64(2) + np.uint64(1)),
+            rng.integers(top, dtype=np.uint64, endpoint=True),
+            rng.integers(1, byte, None, np.uint8),
+            rng.integers(2, dtype=bool),
+            rng.binomial(top // np.uint64(2), 0.5),
+        )
+
+    fast, top = numba.njit(forms), np.uint64(2**64 - 1)
+    for key in map(va.Key, range(20)):
+        assert fast(key, top, 256) == forms(key, top, 256)
+    for byte in (257, 1, 0):
+        assert raised(fast, KEY, top, byte)[0] is raised(forms, KEY, top, byte)[0] is ValueError
+
+
+def test_a_count_beyond_int64_is_refused():
+    def draw(key, n):
+        return key.stream(1).binomial(n, 0.5)
+
+    assert raised(numba.njit(draw), KEY, np.uint64(2**63))[0] is OverflowError
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        ("stream(1.0)", "id must be an integer"),
+        ("stream(1, True)", "second must be an integer"),
+        ("child(1.5)", "a label must be an integer or a literal string"),
+        ("stream(1).binomial(3.0, 0.5)", "n must be an integer"),
+        ("stream(1).integers(2.5)", "low must be an integer"),
+        ("stream(1).integers(2, dtype=np.float64)", "dtype must be an integer type"),
+        ("stream(1).normal(1j)", "loc must be a real number"),
+        ("stream(1).normal(None)", "loc must be a real number"),
+        ("stream(1).gamma()", "missing a required argument"),
+        ("stream(1).normal(size=3)", "takes no size"),
+        ("stream(1).normal(method='polar')", "must be one of"),
+        ("stream(1).dirichlet((1.0, 2.0))", "laws of scalars, and no dirichlet"),
+    ],
+)
+def test_wrong_calls_do_not_compile(call, message):
+    with pytest.raises(TypingError, match=re.escape(message)):
+        compiled(f"def f(key): return key.{call}")(KEY)
+
+
+def in_a_new_process(folder, source, **environment):
+    """Run a script with our entry point. Numba's threads here would spoil other tests' forks."""
+    entries = importlib.metadata.entry_points(group="numba_extensions")
+    if "variates._numba:init" not in {entry.value for entry in entries}:
+        project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+        ((name, value),) = project["entry-points"]["numba_extensions"].items()
+        info = folder / "checkout-0.dist-info"
+        info.mkdir(exist_ok=True)
+        (info / "METADATA").write_text("Name: checkout\nVersion: 0\n")
+        (info / "entry_points.txt").write_text(f"[numba_extensions]\n{name} = {value}\n")
+    script = folder / "script.py"
+    if not script.exists():
+        script.write_text(source)
+    threads = {"NUMBA_NUM_THREADS": "3", "OMP_WAIT_POLICY": "passive"}
+    environment = os.environ | threads | environment
+    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+CACHED = """
+import sys
+import variates as va
+assert "numba" not in sys.modules
+import numba, numpy as np
+
+KEY = va.Key(42)
+
+@numba.njit(cache=True)
+def one(i, shape):
+    return KEY.stream(i).gamma(shape)
+
+@numba.njit(cache=True, parallel=True)
+def many(shapes, out):
+    for i in numba.prange(len(shapes)):
+        out[i] = one(i, shapes[i])
+    return KEY.child(1)
+
+shapes, out = np.linspace(0.5, 3, 90), np.empty(90)
+for threads in (1, 2, 3):
+    numba.set_num_threads(threads)
+    for bad in ([0], [45], [89], range(90)):
+        spoilt = shapes.copy()
+        spoilt[bad] = -2
+        try:
+            many(spoilt, out)
+        except ValueError as error:
+            assert str(error) == "shape must be non-negative, got -2.0"
+        else:
+            raise AssertionError("an exception was lost")
+    assert many(shapes, out) == KEY.child(1)
+    assert out.tolist() == [one.py_func(i, shape) for i, shape in enumerate(shapes)]
+print(len(many.stats.cache_hits))
+"""
+
+# It shares the first process, because Numba is slow to start.
+PARALLEL = f"""
+if many.stats.cache_hits:
+    sys.exit()
+
+import runpy, pytest
+from numba.core.errors import UnsupportedError
+
+@numba.njit(parallel=True)
+def shared(key, out):
+    rng = key.stream(0)
+    for i in numba.prange(len(out)):
+        out[i] = rng.random()
+
+with pytest.raises(UnsupportedError, match="cannot share a stream"):
+    shared(KEY, np.empty(9))
+with pytest.raises(UnsupportedError, match="would lose the exception"):
+    numba.vectorize("f8(f8)", target="parallel")(lambda a: KEY.stream(0).gamma(a))
+
+on_threads = runpy.run_path({str(ROOT / "examples/prange_walks.py")!r})["on_threads"]
+bets = on_threads(1)
+assert (on_threads(3) == bets).all() and (on_threads(2, 100) == bets[:100]).all()
+assert abs(bets.mean() - 200) < 5 * bets.std() / len(bets) ** 0.5 < 10
+"""
+
+
+def test_a_new_process_with_prange_loops_their_errors_and_a_cache(tmp_path):
+    assert in_a_new_process(tmp_path, CACHED + PARALLEL) == ["0"]
+    assert in_a_new_process(tmp_path, CACHED, NUMBA_THREADING_LAYER="workqueue") == ["1"]
+
+
+def test_code_compiled_for_another_declaration_of_a_law_raises(monkeypatch):
+    monkeypatch.setattr("variates._numba.draw.compiled_id", lambda law: 12345)
+    with pytest.raises(RuntimeError, match="delete Numba's cache"):
+        numba.njit(lambda key: key.stream(1).normal())(KEY)
