@@ -16,11 +16,15 @@ import timeit
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+import gibbs_rows
 import key_rows
 import law_rows
+import matrices_rows
 import method_rows
 import numba_rows
+import risk_rows
 import rows
+import truncated_rows
 import variates as va
 from peers import Call, Missing
 
@@ -57,6 +61,10 @@ def all_rows() -> list[rows.Row]:
         law_rows.law_rows,
         method_rows.table_rows,
         method_rows.quantile_rows,
+        gibbs_rows.rows,
+        truncated_rows.rows,
+        risk_rows.rows,
+        matrices_rows.rows,
         key_rows.key_rows,
         numba_rows.numba_rows,
     )

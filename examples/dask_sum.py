@@ -6,8 +6,8 @@ The values are those of `va.default_rng(1).random(10**10)`, on any scheduler and
 import variates as va
 
 
-def total() -> float:
-    return float(va.dask.Generator(1).random(10**10, chunks=2 * 10**6).sum().compute())
+def total(count: int = 10**10) -> float:
+    return float(va.dask.Generator(1).random(count, chunks=2 * 10**6).sum().compute())
 
 
 if __name__ == "__main__":

@@ -49,3 +49,18 @@ pub fn reserve<T>(len: usize, what: &str) -> Result<Vec<T>> {
         .map_err(|_| Error::Memory(format!("cannot allocate {len} entries for {what}")))?;
     Ok(items)
 }
+
+pub fn show_shape(shape: &[usize]) -> String {
+    match shape {
+        [len] => format!("({len},)"),
+        _ => format!("({})", joined(shape)),
+    }
+}
+
+pub fn joined(numbers: &[usize]) -> String {
+    numbers
+        .iter()
+        .map(usize::to_string)
+        .collect::<Vec<_>>()
+        .join(", ")
+}

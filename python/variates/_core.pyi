@@ -34,6 +34,7 @@ __all__ = [
     "measure_noise",
     "permuted_rows",
     "plain_array",
+    "quantiles",
     "shortcut",
     "shuffle_lanes",
     "shuffle_list",

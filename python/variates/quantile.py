@@ -28,6 +28,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._core import LAWS, quantiles
+from variates._support.arguments import unmasked
 from variates._support.threads import thread_limits
 from variates._support.types import Out
 
@@ -39,6 +40,8 @@ __all__ = [
     "exponential",
     "f",
     "gamma",
+    "generalized_extreme_value",
+    "generalized_pareto",
     "geometric",
     "gumbel",
     "laplace",
@@ -63,6 +66,7 @@ def _of(
 ) -> Any:
     if not isinstance(upper, bool | np.bool_):
         raise TypeError(f"upper must be True or False, got {upper!r}")
+    unmasked("u", u)
     return quantiles(LAWS[name], bool(upper), out, *thread_limits(threads), *parameters, u)
 
 
@@ -299,6 +303,50 @@ def gumbel(
     4.600149
     """
     return _of("gumbel", u, upper, out, threads, loc, scale)
+
+
+def generalized_extreme_value(
+    u: ArrayLike,
+    xi: ArrayLike,
+    loc: ArrayLike = 0.0,
+    scale: ArrayLike = 1.0,
+    *,
+    upper: bool = False,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Return quantiles of a generalised extreme value law.
+
+    See `variates.quantile` and `Generator.generalized_extreme_value`.
+
+    Examples
+    --------
+    >>> round(va.quantile.generalized_extreme_value(0.99, 0.1), 6)
+    5.840976
+    """
+    return _of("generalized_extreme_value", u, upper, out, threads, xi, loc, scale)
+
+
+def generalized_pareto(
+    u: ArrayLike,
+    xi: ArrayLike,
+    loc: ArrayLike = 0.0,
+    scale: ArrayLike = 1.0,
+    *,
+    upper: bool = False,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Return quantiles of a generalised Pareto law.
+
+    See `variates.quantile` and `Generator.generalized_pareto`.
+
+    Examples
+    --------
+    >>> round(va.quantile.generalized_pareto(0.75, 0.5), 6)
+    2.0
+    """
+    return _of("generalized_pareto", u, upper, out, threads, xi, loc, scale)
 
 
 def logistic(

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::Operand;
 use super::columns::Columns;
 use super::shape::{joint_shape, show_index, split_shape};
+use super::{Dtype, Operand};
 use crate::error::{Error, Interrupt, Result, reserve};
-use crate::law::frame::{Given, Instance, Kernel, Param, Params, Prepared, Values};
+use crate::law::frame::{Given, Instance, Kernel, Number, Param, Params, Prepared, Values};
 use crate::simd::{Buffer, TILE};
 
 /// About the most scratch that a kernel holds, in multiples of its tile.
@@ -35,7 +35,13 @@ pub fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> R
         };
         if let Some(at) = domain.offender(values) {
             let name = format!("{}{}", param.name, show_index(start + at, &array.shape()));
-            return Err(Error::Value(domain.complaint(&name, values[at])));
+            let has_wrapped = array.dtype == Dtype::U64
+                && domain.number == Number::Signed
+                && values[at].cast_signed() < 0;
+            return Err(Error::Value(match has_wrapped {
+                true => format!("{name} must fit in int64, got {}", values[at]),
+                false => domain.complaint(&name, values[at]),
+            }));
         }
         interrupt(TILE as f64)?;
     }
@@ -136,14 +142,21 @@ impl Given for Distinct<'_> {
     }
 
     fn block(&self, param: usize, index: usize) -> (Buffer<f64>, String) {
-        let (leading, core) = split_shape(&self.params[param], &self.operands[param]);
-        let mut block = Buffer::new(core.iter().product());
+        let (leading, _) = split_shape(&self.params[param], &self.operands[param]);
+        let block = self.blocks(param, index..index + 1);
+        (block, show_index(index, &leading))
+    }
+
+    fn blocks(&self, param: usize, indices: std::ops::Range<usize>) -> Buffer<f64> {
+        let (_, core) = split_shape(&self.params[param], &self.operands[param]);
+        let len: usize = core.iter().product();
+        let mut blocks = Buffer::new(indices.len() * len);
         if let Operand::Array(array) = &self.operands[param] {
-            let (start, number) = (index * block.len(), self.params[param].domain.number);
+            let (start, number) = (indices.start * len, self.params[param].domain.number);
             array
                 .view()
-                .read(start, number, bytemuck::cast_slice_mut(&mut block));
+                .read(start, number, bytemuck::cast_slice_mut(&mut blocks));
         }
-        (block, show_index(index, &leading))
+        blocks
     }
 }

@@ -1,23 +1,10 @@
 //! NumPy's rules for the shape of a draw.
 
 use super::{Operand, Shape};
+use crate::error::joined;
+pub use crate::error::show_shape;
 use crate::error::{Error, Result, require};
 use crate::law::frame::{Instance, Law, Method, Param, Role};
-
-pub fn show_shape(shape: &[usize]) -> String {
-    match shape {
-        [len] => format!("({len},)"),
-        _ => format!("({})", joined(shape)),
-    }
-}
-
-fn joined(numbers: &[usize]) -> String {
-    numbers
-        .iter()
-        .map(usize::to_string)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
 
 /// The subscript of an element, from its place in C order; nothing for a scalar.
 pub fn show_index(mut flat: usize, shape: &[usize]) -> String {
@@ -77,7 +64,7 @@ pub(super) fn joint_shape(params: &[Param], operands: &[Operand]) -> Result<Shap
         let (own, before) = (split_shape(param, operand).0, joint.clone());
         require!(
             merge(&mut joint, &own),
-            "{} of shape {} cannot be broadcast with the parameters before it, of shape {}",
+            "{} of shape {} cannot be broadcast with the other parameters, of shape {}",
             param.name,
             show_shape(&own),
             show_shape(&before)

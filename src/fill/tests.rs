@@ -96,7 +96,7 @@ fn operands(law: &Instance, scale: f64) -> Vec<Operand> {
         let value = scale * (1 + i) as f64;
         let choices = match param.domain.number {
             Number::Real => [value, 0.4, 1.5].map(to_bits),
-            _ => [2 + i as u64 % 2 + value as u64, 1, 0],
+            _ => [2 + i as u64 + value as u64, 1, 0],
         };
         Operand::Constant(
             choices

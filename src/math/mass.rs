@@ -10,7 +10,7 @@ use super::log::ATANH_RANGE;
 use super::{at_least, at_most, exp, ln_normal, polynomial, small_to_integer};
 
 /// B(2 j) / (2 j (2 j - 1)), for the Bernoulli numbers B.
-const STIRLING_SERIES: [f64; 6] = [
+pub(super) const STIRLING_SERIES: [f64; 6] = [
     1.0 / 12.0,
     -1.0 / 360.0,
     1.0 / 1260.0,

@@ -259,6 +259,15 @@ pub fn operand<'py>(
         return Ok((Operand::Constant(constant.map_err(named)?), None));
     }
 
+    if param.domain.integers_only {
+        let given = py.import("numpy")?.call_method1("asarray", (value,));
+        let given = given.map_err(named)?.cast_into::<PyUntypedArray>()?;
+        if !given.is_empty() && !b"iub".contains(&given.dtype().kind()) {
+            let found = format!("its dtype is {}", given.dtype());
+            return Err(named(PyTypeError::new_err(found)));
+        }
+    }
+
     let readable = |array: &NumpyArray| {
         known_dtype(&array.dtype()).filter(|dtype| number == Number::Real || !dtype.is_real())
     };

@@ -158,7 +158,12 @@ impl Shortcut {
         }
         driver
             .short(py, (instance, law.law.implied), spec, params)
-            .or_else(|| Some(call.attached(|| Ok(driver.long(chosen.bind(py), spec, params)?))))
+            .or_else(|| {
+                // What `None` means is for the function to say.
+                let is_plain = !params.iter().any(|own| own.is_none());
+                is_plain
+                    .then(|| call.attached(|| Ok(driver.long(chosen.bind(py), spec, params)?)))
+            })
     }
 }
 

@@ -174,6 +174,7 @@ def test_known_periods():
 
 
 @given(small_lcgs(), st.integers(2, 3))
+@pytest.mark.long
 def test_spectral_test_against_exhaustive_search(engine, dim):
     a, c, m = engine.state["parameters"].values()
     modulus = m // math.gcd(a - 1, c, m)

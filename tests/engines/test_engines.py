@@ -224,6 +224,7 @@ def test_far_jumps_commute_with_drawing(kind, far):
     ],
     ids=["Xoshiro256x8", "MT19937", "MRG32k3a"],
 )
+@pytest.mark.long
 def test_a_whole_period_comes_back(kind, period):
     engine = kind(1).advance(1 + period // 2)
     assert engine.random_raw() != kind(1).advance(1).random_raw()

@@ -134,6 +134,7 @@ def die_once(block, marker, block_id=None):
     return block
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_midway(tmp_path):
     marker, sampler = tmp_path / "died", va.ARS(log_normal).frozen()
     rng = va.default_rng(1)
@@ -215,6 +216,7 @@ def test_a_lazy_draw_copies_its_parameters():
         assert_same(later.compute(), expected)
 
 
+@pytest.mark.long
 def test_with_query_planning():
     run_python(
         "-c",

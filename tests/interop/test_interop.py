@@ -102,6 +102,7 @@ def test_multiprocessing(method):
         assert_same(pool.starmap(work, jobs()), expected)
 
 
+@pytest.mark.long
 def test_joblib():
     assert_same(
         joblib.Parallel(2)(joblib.delayed(work)(*job) for job in jobs()),

@@ -56,6 +56,7 @@ def test_values_fit(law, args):
 
 
 @each(CASES)
+@pytest.mark.long(keep_one_in=3)
 def test_slow_values_fit_on_their_own(law, args):
     slow = SlowPath(law, args)
     assert slow.share < 0.03

@@ -43,6 +43,7 @@ def test_threads_change_nothing(case):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("case", BY_FEED, ids=ids)
+@pytest.mark.long(keep_one_in=5)
 def test_threads_change_nothing_on_any_engine(case, engine):
     # The Mersenne Twister's jump is repaid only by a few million values.
     size = 3 * 2**20 if engine is va.MT19937 else 2**20
@@ -111,7 +112,9 @@ def test_a_scalar_parameter_equals_an_array_of_it(case):
 @pytest.mark.parametrize("law", sorted({case.law for case in WITH_PARAMETERS}))
 def test_each_element_depends_on_its_own_parameters_alone(law):
     cases = [case for case in WITH_PARAMETERS if case.law == law]
-    for case in {str(case.keywords): case for case in reversed(cases)}.values():
+    by_method = {str(case.keywords): case for case in reversed(cases)}
+    # Half a word cannot hold the other rows' ranges.
+    for case in [own for own in by_method.values() if law != "integers" or not own.keywords]:
         size, choices = (
             3 * TILE + 5,
             [other.args for other in cases]

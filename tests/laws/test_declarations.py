@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import variates as va
 from checks import assert_same
-from table import OTHERS, SCALARS
+from table import OTHERS, SCALARS, TOPICS
 from variates._core import LAWS
 from variates._generator import LAW_NAMES
 
@@ -43,9 +43,10 @@ def shapes_of(law, case):
 
 def test_every_rust_law_is_registered():
     registry = (ROOT / "src/law/mod.rs").read_text()
-    for path in (ROOT / "src/law").glob("*/*.rs"):
+    for path in (ROOT / "src/law").rglob("*.rs"):
+        module = path.parent.name if path.stem == "mod" else path.stem
         for name in re.findall(r"pub const (\w+): Law", path.read_text()):
-            assert f"{path.stem}::{name}" in registry, f"add {name} to LAWS in src/law/mod.rs"
+            assert f"{module}::{name}" in registry, f"add {name} to LAWS in src/law/mod.rs"
 
 
 def test_the_facade_has_a_method_for_each_law_and_no_other():
@@ -87,9 +88,9 @@ def test_the_declaration_gives_the_shape_type_and_words_of_a_value(law):
 
 @pytest.mark.parametrize("name", LAW_NAMES)
 def test_the_docs_have_a_row_with_the_true_number_of_words(name):
-    text = (ROOT / "docs/laws.md").read_text(encoding="utf-8")
+    text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs/laws").glob("*.md"))
     row = re.search(rf"^\| `{name}\(.*?\|.*?\| (.*?) \|", text, re.MULTILINE)
-    assert row, "add a row to docs/laws.md"
+    assert row, "add a row to a page in docs/laws"
     if name in LAWS and not any(own.dims for own in LAWS[name].parameters):
         assert int(row[1].split()[0]) == LAWS[name].words([])
 
@@ -104,6 +105,8 @@ STACKS = {
     "in_simplex": (RNG.normal(size=(5, 3, 4)),),
     "categorical": (RNG.random((5, 6)),),
 }
+for topic in TOPICS:
+    STACKS |= topic.STACKS
 
 
 def test_every_law_with_core_dimensions_has_a_stack():

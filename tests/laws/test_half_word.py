@@ -141,6 +141,7 @@ def test_a_grid_of_23_or_24_bits_is_caught(rng):
 
 
 @every_case
+@pytest.mark.long(keep_one_in=3)
 def test_the_halves_are_independent(case, rng):
     x, dist = case.draw(rng, (N // 2, 2)).astype(float), case.dist()
     u = dist.cdf(x)

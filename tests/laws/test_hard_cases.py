@@ -10,7 +10,7 @@ from checks import assert_counts, assert_fits, assert_mean, assert_rate, assert_
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
-from table import INVERSIONS, SCALARS, TABLES
+from table import INVERSIONS, SCALARS, TABLES, TOPICS
 
 N = 10**6
 LARGEST = np.iinfo(np.int64).max
@@ -161,6 +161,8 @@ SUPPORTS = {
     "binomial": lambda n, p: (0, n),
     "hypergeometric": lambda good, bad, sample: (max(0, sample - bad), min(good, sample)),
 }
+for topic in TOPICS:
+    SUPPORTS |= topic.SUPPORTS
 LAWS = {case.law: case.args for case in SCALARS if case.args}
 every_method = pytest.mark.parametrize(
     ("law", "method"),

@@ -136,3 +136,8 @@ def test_a_bad_parameter_leaves_out_untouched(rng):
     with pytest.raises(ValueError):
         rng.exponential(SCALES, out=out)
     assert not out.any()
+
+
+def test_an_unsigned_count_is_shown_as_it_was_given(rng):
+    with pytest.raises(ValueError, match=rf"n\[1\] must fit in int64, got {2**63}"):
+        rng.binomial(np.array([1, 2**63], np.uint64), 0.5)

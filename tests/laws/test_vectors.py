@@ -197,3 +197,11 @@ def test_simplices(rng):
 def test_vectors_longer_than_a_tile(rng):
     np.testing.assert_allclose((rng.sphere(5000, 3) ** 2).sum(axis=1), 1)
     assert_fits(rng.dirichlet(np.full(10**5, 2.0)), stats.beta(2, 2e5 - 2))
+
+
+def test_nsample_may_be_any_index(rng):
+    class Seven:
+        def __index__(self):
+            return 7
+
+    assert rng.multivariate_hypergeometric([3, 4, 5], Seven()).sum() == 7

@@ -37,8 +37,8 @@ def test_queue():
 
 
 def test_dask_sum():
-    mean = example("dask_sum")["total"]() / 1e10
-    assert abs(mean - 0.5) < 5 / np.sqrt(12e10)
+    mean = example("dask_sum")["total"](10**8) / 1e8
+    assert abs(mean - 0.5) < 5 / np.sqrt(12e8)
 
 
 def test_gibbs_against_quadrature():

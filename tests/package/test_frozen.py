@@ -16,8 +16,13 @@ STORED = json.loads((Path(__file__).parents[1] / "data/stored_v1.json").read_tex
 IN_KEYS_V1 = {"AES128", "Key", "Streams"}
 
 
-@pytest.mark.parametrize("threads", ["1", "3"])
-@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize(
+    ("level", "threads"),
+    [
+        *zip(LEVELS, "313", strict=True),
+        *(pytest.param(*run, marks=pytest.mark.long) for run in zip(LEVELS, "131", strict=True)),
+    ],
+)
 def test_known_answers(level, threads):
     if LEVELS.index(level) > LEVELS.index(va.cpu_level()):
         pytest.skip(f"this CPU has no {level}")

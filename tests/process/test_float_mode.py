@@ -56,6 +56,7 @@ def assert_ignores(mode, call, engine=va.Xoshiro256x8):
 
 @every_mode
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.long(keep_one_in=5)
 def test_a_call_ignores_the_mode_and_gives_it_back(name, mode):
     assert_ignores(mode, CALLS[name])
 

@@ -125,6 +125,7 @@ LONG_CALLS = {
 @pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.Ran2])
 @pytest.mark.parametrize("name", LONG_CALLS)
 @pytest.mark.parametrize("kind", [va.Generator, np.random.Generator])
+@pytest.mark.long(keep_one_in=5)
 def test_a_handler_s_draws_follow_those_of_the_call(name, engine, kind):
     rng, calm = va.Generator(engine(1), 2), va.Generator(engine(1))
     lock, theirs, seen = rng.bit_generator.lock, kind(rng.bit_generator), []
@@ -143,6 +144,7 @@ def test_a_handler_s_draws_follow_those_of_the_call(name, engine, kind):
 
 
 @pytest.mark.parametrize(("engine", "method"), [(va.Ran2, "ziggurat"), (va.Xoshiro256x8, "polar")])
+@pytest.mark.long(keep_one_in=2)
 def test_a_timer_whose_handler_always_draws_lets_the_call_end(engine, method):
     # No jump passes these values, and the timer ticks many times while a handler steps over them.
     rng, calm, seen = va.Generator(engine(1)), va.Generator(engine(1)), []
@@ -155,6 +157,7 @@ def test_a_timer_whose_handler_always_draws_lets_the_call_end(engine, method):
 
 
 @pytest.mark.parametrize("engine", [np.random.PCG64, OldNumpyEngine])
+@pytest.mark.long(keep_one_in=2)
 def test_a_handler_s_draws_from_a_numpy_engine_come_between_ours(engine):
     rng, seen = va.Generator(engine(1), 2), []
     with ticking(lambda: seen.append(np.random.Generator(rng.bit_generator).random()), 0.02):

@@ -174,6 +174,21 @@ def test_accuracy_and_order_where_the_expansion_of_t_ends(df):
     assert_ordered("standard_t", edge * (1 + TOLERANCE * np.arange(-200, 200, 2)), (df,), False)
 
 
+@pytest.mark.parametrize("df", [0.2499, 0.25, 1.0, 3.0, 11.999])
+def test_accuracy_and_order_where_the_two_steps_of_t_end(df):
+    # Next to the median, and where sinh is about to overflow.
+    edges = [special.ndtr(-1 / 128), float(t_tails(-mp.sqrt(df) * mp.sinh(709), mp.mpf(df))[0])]
+    for edge in (edge for edge in edges if edge > 1e-300):
+        assert_accurate("standard_t", [edge * 0.999, edge * 1.001], (df,), False)
+        assert_ordered("standard_t", edge * (1 + TOLERANCE * np.arange(-200, 200, 2)), (df,), False)
+    assert_accurate("standard_t", [1e-40, 1e-4, 0.03, 0.2, 0.45, 0.9], (df,), False)
+
+
+def test_t_keeps_its_relative_accuracy_next_to_the_median():
+    u = 0.5 + np.geomspace(1e-15, 0.1, 200)
+    np.testing.assert_allclose(va.quantile.standard_t(u, 1), np.tan(np.pi * (u - 0.5)), rtol=1e-12)
+
+
 def assert_ordered(law, masses, args, upper):
     """A mass that is greater by twice the tolerance never has a result that is less by as much."""
     quantile = getattr(va.quantile, law)
@@ -266,6 +281,29 @@ def test_counts_change_at_their_steps(law, args, upper):
         if 1e-300 < step < 0.9999:
             found = quantile(step * np.array([1 - TOLERANCE, 1 + TOLERANCE]), *args, upper=upper)
             assert found.tolist() == ([k + 1, k] if upper else [k, k + 1])
+
+
+@SIDES
+@pytest.mark.parametrize(
+    "args",
+    # Means on both sides of 16, for either outcome, and in the Poisson limit.
+    [(3, 0.4), (31, 0.5), (32, 0.5), (159, 0.9), (161, 0.9), (400, 0.3)]
+    + [(10**9, mean / 10**9) for mean in [15.99, 16.01, 40]],
+    ids=str,
+)
+def test_binomials_are_right_at_any_distance_from_a_step(args, upper):
+    """The steps reach past the last mass that is summed, and past the end of the expansion."""
+    n, p = args[0], mp.mpf(args[1])
+    masses = [mp.binomial(n, k) * p**k * (1 - p) ** (n - k) for k in range(min(n, 250) + 1)]
+    gaps = np.geomspace(TOLERANCE, 0.5, 60)
+    gaps = np.concatenate([-gaps, gaps])
+    # Negated, the masses above rise with the count too.
+    sign = -1 if upper else 1
+    steps = np.array([float(below - upper) for below in itertools.accumulate(masses)])
+    u = np.outer(sign * steps, 1 + gaps).ravel()
+    u = u[(u > 1e-30) & (u < 0.9999)]
+    found = va.quantile.binomial(u, *args, upper=upper)
+    np.testing.assert_array_equal(found, np.searchsorted(steps, sign * u))
 
 
 def test_ordinary_arrays_agree_with_scipy(rng):

@@ -54,7 +54,8 @@ def test_the_least_and_greatest_uniforms_give_finite_values(case):
 
 @every_law
 def test_the_ends_are_those_of_the_support(case):
-    expected = np.array(case.dist().support(), float)
+    # SciPy rounds a truncation's bounds on their way to standard units and back.
+    expected = np.array(case.dist().support(), float).round(12)
     if LAWS[case.law].is_discrete:
         expected = [LARGEST if end == np.inf else int(end) for end in expected]
     assert_same(quantiles(case, [0, 1]), expected)
@@ -112,7 +113,7 @@ def test_u_may_be_the_output(rng):
 @every_law
 @pytest.mark.parametrize("u", [-1e-300, 1 + 1e-15, np.nan, np.inf])
 def test_other_masses_are_refused(case, u):
-    with pytest.raises(ValueError, match=r"^u must be .* at index \[1\]"):
+    with pytest.raises(ValueError, match=r"^u\[1\] must be in"):
         quantiles(case, [0.5, u])
 
 
@@ -142,7 +143,7 @@ def test_quantiles_never_decrease(case, upper):
     centres = np.concatenate([np.logspace(-300, -1, 300), np.arange(1, 400) / 400])
     u = np.sort(np.outer(centres, [1 - 3e-12, 1, 1 + 3e-12]), axis=None)
     x = quantiles(case, u, upper=upper)[:: -1 if upper else 1]
-    assert (x[1:] >= x[:-1] - 2e-12 * np.abs(x[:-1])).all()
+    assert (x[1:] >= np.minimum(x[:-1] * (1 - 2e-12), x[:-1] * (1 + 2e-12))).all()
 
 
 @given(st.sampled_from(CASES), st.integers(1, 2**20 - 1))
@@ -155,3 +156,8 @@ def test_the_mass_above_is_the_rest(case, numerator):
 def test_a_table_needs_scalar_parameters(rng):
     with pytest.raises(ValueError, match="takes scalar parameters, but shape is an array"):
         rng.gamma([1, 2], method="table")
+
+
+def test_a_masked_mass_is_refused():
+    with pytest.raises(ValueError, match="u must not have masked entries"):
+        va.quantile.normal(np.ma.array([0.1, 0.2], mask=[False, True]))

@@ -83,6 +83,7 @@ both_hulls = pytest.mark.parametrize("tangents", [True, False], ids=["tangents",
 
 @every_density
 @both_hulls
+@pytest.mark.long(keep_one_in=5)
 def test_bulk(name, tangents, rng):
     logpdf, dlogpdf, domain, dist = DENSITIES[name]
     sampler = va.ARS(logpdf, dlogpdf if tangents else None, domain=domain)
@@ -98,6 +99,7 @@ def test_bulk(name, tangents, rng):
 
 @every_density
 @both_hulls
+@pytest.mark.long(keep_one_in=5)
 def test_a_new_hull_for_every_draw(name, tangents, rng):
     logpdf, dlogpdf, domain, dist = DENSITIES[name]
     slope = (lambda x, _: dlogpdf(x)) if tangents else None
@@ -108,6 +110,7 @@ def test_a_new_hull_for_every_draw(name, tangents, rng):
 
 
 @both_hulls
+@pytest.mark.long
 def test_a_new_sampler_for_every_draw(tangents, rng):
     logpdf, dlogpdf, _, dist = normal(0.4, 1.3)
     assert_fits(
@@ -115,6 +118,7 @@ def test_a_new_sampler_for_every_draw(tangents, rng):
     )
 
 
+@pytest.mark.long
 def test_early_draws_are_independent(rng):
     pairs = np.array(
         [va.ARS(normal()[0], points=[-3, 0.1, 4]).sample(2, rng=rng) for _ in range(10_000)]

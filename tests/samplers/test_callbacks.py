@@ -26,6 +26,7 @@ def overwriting(x):
     ],
     ids=["math", "branching", "reducing", "overwriting"],
 )
+@pytest.mark.long(keep_one_in=3)
 def test_every_kind_of_callback_gives_the_same_values(logpdf, draw):
     assert_same(draw(logpdf, 1), draw(log_normal, 1))
 

@@ -1,6 +1,7 @@
 """Densities as people write them: with steps, poles, noise, and formulas that break down."""
 
 import io
+import itertools
 import math
 import pickle
 import time
@@ -123,6 +124,7 @@ def on_the_line(cdf, domain):
 
 
 @pytest.mark.parametrize("name", DENSITIES)
+@pytest.mark.long(keep_one_in=3)
 def test_inversion_meets_u_error(name):
     pdf, domain, cdf = DENSITIES[name]
     table = va.Inversion(pdf=pdf, domain=domain)
@@ -136,6 +138,7 @@ def test_planck_s_law_in_hertz():
 
 
 @pytest.mark.parametrize("name", BOUNDED | END_POLES)
+@pytest.mark.long(keep_one_in=5)
 def test_the_ratio_of_uniforms_is_exact(name, rng):
     pdf, domain, cdf = DENSITIES[name]
     sampler = va.RatioOfUniforms(lambda x: np.log(pdf(x)), domain=domain)
@@ -181,9 +184,10 @@ def test_a_refusal_names_its_cause(pdf, domain, message):
 @pytest.mark.parametrize("build", [lambda f: va.Inversion(pdf=f), va.RatioOfUniforms])
 @pytest.mark.parametrize("limit", [-1, 1.5])
 def test_an_exception_among_the_mass_arrives_unchanged(build, limit):
-    raised = LookupError("mine")
+    raised, calls = LookupError("mine"), itertools.count()
 
     def function(x):
+        next(calls)
         if np.any(np.abs(x) > limit):
             raise raised
         return np.exp(-x * x)
@@ -191,6 +195,7 @@ def test_an_exception_among_the_mass_arrives_unchanged(build, limit):
     with pytest.raises(LookupError) as caught:
         build(function)
     assert caught.value is raised
+    assert next(calls) < 40_000
 
 
 class OnlyPdf(stats.rv_continuous):
@@ -243,6 +248,7 @@ def test_a_distribution_whose_functions_disagree_is_refused():
     ],
     ids=lambda dist: f"{dist.dist.name}{dist.args}",
 )
+@pytest.mark.long(keep_one_in=3)
 def test_scipy_s_awkward_distributions(dist):
     assert sweep.error_of(dist, va.Inversion(dist)) <= 1e-10
 
@@ -282,6 +288,7 @@ def test_the_same_table_however_often_it_is_built():
     assert_same(*(va.Inversion(pdf=pdf, domain=domain).sample(999, rng=1) for _ in range(2)))
 
 
+@pytest.mark.long
 def test_a_subclass_whose_density_takes_only_floats():
     class Scalar(stats.rv_continuous):
         def _pdf(self, x, rate):

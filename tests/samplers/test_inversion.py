@@ -46,6 +46,7 @@ def assert_inverts(sampler, cdf, u_error=1e-10):
 
 @pytest.mark.parametrize("dist", DISTS, ids=name)
 @pytest.mark.parametrize("source", ["dist", "cdf", "pdf"])
+@pytest.mark.long(keep_one_in=5)
 def test_the_error_is_within_u_error(dist, source, rng):
     given = {"dist": dist, "cdf": dist.cdf, "pdf": lambda x: 37 * dist.pdf(x)}[source]
     sampler = va.Inversion(**{source: given}, domain=dist.support())

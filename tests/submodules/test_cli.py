@@ -35,7 +35,7 @@ def test_sample_prints_a_summary_and_saves(tmp_path, capsys):
         ("sample gamma", "gamma shape scale=1.0"),
         ("sample gamma shape=-1", "shape must be non-negative"),
         ("sample gamma 3", "expected name=number"),
-        ("sample gamma shape=1 --method polar", "only one method"),
+        ("sample bernoulli p=1 --method polar", "only one method"),
         ("sample normal --size 1e17", "Unable to allocate"),
         ("sample normal --output no/such/folder.npy", "No such file"),
         ("sample normal --size 1e17 --output x.json", "must end in .npy, .csv or .txt"),

@@ -11,6 +11,7 @@ from variates.diagnostics import battery
 
 
 @pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.MRG32k3a, va.KISS, va.KISS64])
+@pytest.mark.long(keep_one_in=4)
 def test_good_engines_pass(engine):
     report = battery(engine(1))
     assert report.passed, report
@@ -43,6 +44,7 @@ def test_each_test_catches_a_bad_engine(engine, test):
 
 
 @pytest.mark.parametrize("engine", [va.Xoshiro256x8, va.Ran2])
+@pytest.mark.long
 def test_p_values_are_uniform_over_seeds(engine):
     pvalues = np.array(
         [[result.pvalue for result in battery(engine(seed), scale=0.002)] for seed in range(250)]

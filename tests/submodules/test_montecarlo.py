@@ -41,6 +41,7 @@ PROBLEMS = {
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.long(keep_one_in=5)
 def test_95_percent_intervals_cover_95_percent(name, rng):
     estimate, truth = PROBLEMS[name]
     intervals = np.array([estimate(rng).confidence_interval for _ in range(2000)])

@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 from functools import partial
 
+import gibbs_rows
+import matrices_rows
 import numpy as np
 import references as ref
+import risk_rows
+import truncated_rows
 import variates as va
 from cases import Case, rows
 from scipy import stats
@@ -214,7 +218,6 @@ SCALARS += by(
     negative_binomial=[(5.0, 0.4), (0.3, 0.01)],
     geometric=[0.2],
 )
-INVERSIONS = [case for case in SCALARS if case.keywords.get("method") == "inversion"]
 TABLES = by(
     "table",
     1,
@@ -257,6 +260,14 @@ OTHERS = [
     *rows("corner_simplex", None, 5),
     *rows("in_simplex", None, [[0.1, 0.0], [3.0, 0.0], [0.1, 6.0]]),
 ]
+
+# Topics with a file of their own. Each also has the STACKS of parameters of its vector laws, the
+# SUPPORTS of its scalar laws, and (name, draw, reference) for the long validation.
+TOPICS = [gibbs_rows, truncated_rows, risk_rows, matrices_rows]
+for topic in TOPICS:
+    SCALARS += topic.SCALARS
+    OTHERS += topic.OTHERS
+INVERSIONS = [case for case in SCALARS if case.keywords.get("method") == "inversion"]
 
 
 def _algebraic_cdf(x):

@@ -24,7 +24,7 @@ from cases import Case
 from checks import ALPHA, EXPONENTIAL_EDGE, MAIN_ENGINES, NORMAL_EDGE, scripted
 from references import tabulated
 from scipy import special, stats
-from table import SCALARS, log_normal
+from table import SCALARS, TOPICS, log_normal
 from variates.diagnostics._fit import Bins
 
 BLOCK = 1 << 22
@@ -149,6 +149,7 @@ def law_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
             ],
             stats.randint(0, 5),
         ),
+        *(check for topic in TOPICS for check in topic.long_checks()),
     ]:
         yield name, partial(fit, draw, lambda dist=dist: dist, few)
 

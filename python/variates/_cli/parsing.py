@@ -11,7 +11,7 @@ from variates._core import LAWS
 from variates._generator import Generator
 
 _OPTIONS = {"self", "size", "dtype", "out", "method"}
-_WORDS = {"true": True, "false": False, "null": None}
+_WORDS = {"true": True, "false": False, "null": None, "none": None}
 
 
 def count(text: str) -> int:

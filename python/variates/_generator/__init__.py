@@ -18,9 +18,13 @@ else:
     from variates._generator.continuous import Continuous
     from variates._generator.discrete import Discrete
     from variates._generator.gamma import GammaFamily
+    from variates._generator.gibbs import Gibbs
+    from variates._generator.matrices import Matrices
+    from variates._generator.risk import Risk
+    from variates._generator.truncated import Truncated
     from variates._generator.vectors import Vectors
 
-    class Laws(Continuous, GammaFamily, Discrete, Vectors):
+    class Laws(Continuous, GammaFamily, Discrete, Vectors, Gibbs, Truncated, Risk, Matrices):
         pass
 
 

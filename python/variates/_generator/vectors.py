@@ -1,7 +1,8 @@
 """The laws whose values or parameters are vectors."""
 
+import operator
 import sys
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -180,7 +181,8 @@ class Vectors(Base):
         option("method", method, _URN_METHODS)
         colors = _counts("colors", colors)
         if not (type(nsample) is int and 0 <= nsample < 2**63):
-            nsample = _counts("nsample", nsample)
+            is_index = isinstance(nsample, SupportsIndex) and not isinstance(nsample, np.ndarray)
+            nsample = _counts("nsample", operator.index(nsample) if is_index else nsample)
         return self._draw(LAWS["multivariate_hypergeometric"], size, dtype, out, colors, nsample)
 
     def categorical(

@@ -84,7 +84,8 @@ def _refuse_shared_streams(kinds: Any, place: Any) -> None:
         elif STREAM in (kind, getattr(kind, "this", None)):
             raise UnsupportedError(
                 "the iterations of a prange loop cannot share a stream, because their order would "
-                "decide the values; make one inside the loop, with key.stream(i)",
+                "decide the values; make one inside the loop, with key.stream(i). Under "
+                "parallel=True an array comprehension is such a loop too",
                 loc=place,
             )
 

@@ -47,12 +47,12 @@ impl Unimodal for Fixed {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::law::table::discrete::tests::assert_exact;
+    use crate::law::table::discrete::tests::{assert_exact, has_table};
 
     #[test]
     fn the_table_is_exact() {
         for p in [
-            -0.0,
+            -0.0f64,
             0.0,
             5e-324,
             1e-9,
@@ -61,9 +61,11 @@ mod tests {
             0.99,
             0.9999,
             1.0 - 1e-10,
-            1f64.next_down(),
+            1.0 - 1e-13,
         ] {
             assert_exact::<Fixed>(&[p.to_bits()], |k| p * k as f64 / (k + 1) as f64);
         }
+        // Its mass is spread over so many octaves that too many words would miss the squeezes.
+        assert!(!has_table::<Fixed>(&[1f64.next_down().to_bits()]));
     }
 }

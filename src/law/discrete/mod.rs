@@ -1,6 +1,7 @@
 //! Laws on the integers.
 
 pub mod bernoulli;
+pub mod beta_binomial;
 pub mod binomial;
 pub mod geometric;
 pub mod hypergeometric;
@@ -8,4 +9,5 @@ pub mod integers;
 pub mod logseries;
 pub mod negative_binomial;
 pub mod poisson;
+pub mod truncated_poisson;
 pub mod zipf;

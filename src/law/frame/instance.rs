@@ -7,7 +7,7 @@ use super::kernel::wrong_dtype;
 use super::{
     Feed, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, RetryStream, Slots, Tile,
 };
-use crate::error::{Error, Interrupt, Result, require};
+use crate::error::{Error, Interrupt, Result, require, show_shape};
 use crate::simd::{Buffer, Cases};
 
 /// Fewer values than this do not repay a table of a scalar law's masses.
@@ -27,6 +27,9 @@ pub trait Given {
 
     /// The elements of one of them, and its subscript.
     fn block(&self, param: usize, index: usize) -> (Buffer<f64>, String);
+
+    /// The elements of several, one after another.
+    fn blocks(&self, param: usize, indices: std::ops::Range<usize>) -> Buffer<f64>;
 }
 
 pub struct Setup<'a> {
@@ -79,10 +82,11 @@ impl Instance {
                     .zip(&lengths)
                     .map(|(name, len)| format!(" with {name} = {len}"));
                 return Err(Error::Value(format!(
-                    "{} must have shape (..., {}){}, got {shape:?}",
+                    "{} must have shape (..., {}){}, got shape {}",
                     param.name,
                     dims.join(", "),
-                    known.collect::<String>()
+                    known.collect::<String>(),
+                    show_shape(&shape)
                 )));
             }
         }

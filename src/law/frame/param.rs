@@ -30,6 +30,8 @@ pub struct Domain {
     low: i64,
     high: i64,
     nan: bool,
+    /// Whether a float is refused. NumPy's laws cut one down to an integer.
+    pub integers_only: bool,
     /// Completes "x must be".
     pub text: &'static str,
 }
@@ -55,6 +57,10 @@ impl Domain {
     pub const WEIGHT: Self = Self::reals(-0.0, f64::MAX, "non-negative and finite");
     pub const LOG_WEIGHT: Self = Self::reals(f64::NEG_INFINITY, f64::MAX, "finite or -inf");
     pub const COUNT: Self = Self::integers(0, i64::MAX, "non-negative");
+    pub const STRICT_COUNT: Self = Self {
+        integers_only: true,
+        ..Self::COUNT
+    };
     pub const SIGNED: Self = Self::integers(i64::MIN, i64::MAX, "an integer");
     pub const UNSIGNED: Self = Self {
         number: Number::Unsigned,
@@ -74,6 +80,7 @@ impl Domain {
             low,
             high,
             nan: false,
+            integers_only: false,
             text,
         }
     }

@@ -2,12 +2,13 @@
 //!
 //! An infinite parameter gives NaN wherever the law's default method does.
 
+use super::gamma::normal_scores;
 use crate::law::continuous::gamma::half;
 use crate::law::frame::{Params, Probabilities};
-use crate::math::beta::{log_odds, offsets, shares, student};
-use crate::math::packing::choose;
-use crate::math::{at_most, exp, normal_quantile};
-use crate::simd::Arg;
+use crate::math::beta::{log_odds, offsets, shares, student, symmetric};
+use crate::math::packing::{apply, choose};
+use crate::math::{at_most, exp};
+use crate::simd::{Arg, marked};
 
 pub fn beta(given: Probabilities, params: Params, out: &mut [f64]) {
     let (u, [a, b]) = (given.u, params.reals());
@@ -49,12 +50,22 @@ fn by_expansion([_, z, df]: [&[f64]; 3], out: &mut [f64]) {
     map!(out, |z, df| student::from_normal(z, df));
 }
 
+fn by_two_steps(columns: [&[f64]; 3], out: &mut [f64]) {
+    symmetric::sizes(columns, out);
+    apply(&marked(out), columns, out, by_inversion);
+}
+
 pub fn student(given: Probabilities, params: Params, out: &mut [f64]) {
     let (u, sign, mut room) = (given.u, given.sign(), None);
     let df = params.real(0).spread(out.len(), &mut room);
-    let z = mapped!(|u| normal_quantile(u));
-    let choices = mapped!(|z, df| u64::from(student::holds(z, df)));
-    choose(&choices, [u, &z, df], out, &[by_inversion, by_expansion]);
+    let z = normal_scores(given);
+    let choices = mapped!(|z, df| if student::holds(z, df) {
+        2
+    } else {
+        u64::from(symmetric::holds(z, df))
+    });
+    let formulas = [by_inversion, by_two_steps, by_expansion];
+    choose(&choices, [u, &z, df], out, &formulas);
     crate::update!(out, |size, u, df| {
         let t = sign * size.copysign(u - 0.5);
         let t = if u == 0.5 { 0.0 } else { t };

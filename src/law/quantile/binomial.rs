@@ -1,19 +1,25 @@
 //! The quantiles of the binomial and negative binomial laws, whose cdfs are incomplete beta functions.
 //!
-//! The guess is the quantile of a smooth law with the same three moments, rounded down.
+//! Most binomials need no such function. As for the Poisson law, a small mean sums its first masses
+//! and a large one expands about the normal quantile, each with a bound on its error. Both count the
+//! rarer outcome. What they leave in doubt is searched for, as every negative binomial is.
+//!
+//! The search's guess is the quantile of a smooth law with the same three moments, rounded down.
 //! The tail there, with the masses on either side of it, nearly always settles whether the answer
 //! is that count or the next. If not, Newton's steps on the tail's logarithm follow, inside a
 //! bracket, and at last bisection.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
+use super::gamma::{normal_scores, smaller_tails};
 use crate::law::frame::{Params, Probabilities};
 use crate::math::beta::{Columns, LEAST_SHAPE, Point, Search, log_peaks, lower_tails, refine};
+use crate::math::packing::{apply, choose, countdown};
 use crate::math::{
-    at_least, at_most, count_to_real, exp_m1, ln, ln_1p_inside, normal_quantile, real_to_count,
-    two_to, within,
+    at_least, at_most, count_to_real, exp, exp_m1, ln, ln_1p_inside, normal_quantile,
+    real_to_count, two_to, within,
 };
-use crate::simd::Arg;
+use crate::simd::{Arg, Buffer, Marked, marked};
 
 /// A cdf this near to u, relatively, has reached it. So a tie, such as the median of an odd number
 /// of fair coins, does not hang on rounding.
@@ -23,6 +29,15 @@ const MARGIN: f64 = 1e-11;
 /// Steps of the cdf that are relatively smaller than this cannot be told apart.
 const RESOLUTION: f64 = 1e-13;
 const NEWTON_ROUNDS: usize = 24;
+
+/// The masses are summed below this mean of the rarer outcome.
+const SMALL_MEAN: f64 = 16.0;
+/// So many of them, which leave at most 4e-7 above.
+const MASSES: f64 = 40.0;
+/// More than the relative error of their sum and [`TIE`] together.
+const SUM_ROUNDING: f64 = 1e-13;
+/// A bound on the error that rounding gives the expansion, over the mean.
+const EXPANSION_ROUNDING: f64 = 4e-15;
 
 /// Counts travel in columns of doubles as their bits.
 #[inline(always)]
@@ -203,28 +218,26 @@ fn narrow_all(columns: [&[f64]; 9], bisect: bool) -> Search {
     )
 }
 
-fn search<L: Counts>(given: Probabilities, n: &[f64], p: &[f64], out: &mut [i64]) {
-    let (u, sign) = (given.u, given.sign());
+/// The counts' cells, from their [`smaller_tails`].
+fn search<L: Counts>([tail, n, p]: [&[f64]; 3], out: &mut [f64]) {
     let problems = Columns::map(
-        [u, n, p],
+        [tail, n, p],
         #[inline(always)]
-        move |[u, n, p]| {
-            let side = if u > 0.5 { -sign } else { sign };
-            [n, p, side, ln(at_most(u, 1.0 - u))]
-        },
+        |[tail, n, p]| [n, p, 1f64.copysign(tail), ln(tail.abs())],
     );
     let search = Columns::map(
-        [u, n, p],
+        [tail, n, p],
         #[inline(always)]
-        move |[u, n, p]| {
+        |[tail, n, p]| {
+            let z = normal_quantile(tail.abs()).copysign(-tail);
             // The cdf at k is about the smooth law's at k + 1/2.
-            let smooth = smooth_quantile(L::moments(n, p), sign * normal_quantile(u));
+            let smooth = smooth_quantile(L::moments(n, p), z);
             let greatest = L::greatest(n);
             let guess = real_to_count(at_least(smooth.floor(), 0.0)).min(greatest - 1);
             Search::row(to_cell(guess), [to_cell(0), to_cell(greatest)], false)
         },
     );
-    refine(problems, search, cast_slice_mut(out), improve::<L>);
+    refine(problems, search, out, improve::<L>);
 }
 
 /// A chance of 0 or 1 is searched as a half, and its result replaced.
@@ -238,17 +251,95 @@ fn binomial_ends(n: i64, p: f64) -> [i64; 2] {
     [if p == 1.0 { n } else { 0 }, if p == 0.0 { 0 } else { n }]
 }
 
+fn search_binomial([tail, n, p]: [&[f64]; 3], out: &mut [f64]) {
+    let trials = mapped!(|n| to_cell(to_count(n).max(1)));
+    search::<Binomial>([tail, &trials, &mapped!(|p| uncertain(p))], out);
+    crate::update!(out, |k, n, p| {
+        let [least, greatest] = binomial_ends(to_count(n), p);
+        to_cell(to_count(k).max(least).min(greatest))
+    });
+}
+
+#[expect(
+    unused_assignments,
+    reason = "the last of the unrolled steps adds a mass too many"
+)]
+fn by_summing([n, p, tail, _]: [&[f64]; 4], out: &mut [f64]) {
+    // The mass below, on the scale on which the mass at 0 is 1.
+    map!(out, |n, p, tail| {
+        let below = if tail > 0.0 { tail } else { 1.0 + tail };
+        below * exp(-n * ln_1p_inside(-p))
+    });
+    crate::update!(out, |target, n, p| {
+        let (low, high) = (target * (1.0 - SUM_ROUNDING), target * (1.0 + SUM_ROUNDING));
+        let odds = p / (1.0 - p);
+        // The mass at k times k!, and the sum up to it.
+        let (mut product, mut factorial, mut sum) = (1.0, 1.0, 1.0);
+        // How many sums fall short of `high`, and the last of them.
+        let (mut count, mut short) = (0.0, -1.0);
+        countdown!([32, 24, 16, 8, 0], |left| {
+            let k = MASSES + 1.0 - left;
+            (count, short) = if sum < high { (k, sum) } else { (count, short) };
+            product *= (n - (k - 1.0)) * odds;
+            factorial *= k;
+            sum = product.mul_add(1.0 / factorial, sum);
+        });
+        count.unless((short >= low) | (count == MASSES))
+    });
+}
+
+/// The count is the floor of the real k at which I_q(n + 1 - k, k) is the mass below. This is k's
+/// Cornish-Fisher series in 1 / deviation. The bound on the rest was found numerically for
+/// z^2 < variance: it is nearest in the Poisson limit, where the error reaches 0.8 of it.
+fn by_expanding([n, p, _, z]: [&[f64]; 4], out: &mut [f64]) {
+    map!(out, |n, p, z| {
+        let (mean, q, square) = (n * p, 1.0 - p, z * z);
+        let (variance, pq) = (mean * q, p * q);
+        let deviation = variance.sqrt();
+        let inverse = 1.0 / deviation;
+        let second = (q - p).mul_add(square, p.mul_add(2.0, 2.0)) * (1.0 / 6.0);
+        let third = pq
+            .mul_add(-2.0, -1.0)
+            .mul_add(square, pq.mul_add(14.0, -2.0));
+        let k = mean + z.mul_add(third.mul_add(inverse * (1.0 / 72.0), deviation), second);
+        let rest = square.mul_add(square + 2.0, 4.0) * (1.0 / 128.0) * (inverse * inverse);
+        let error = mean.mul_add(EXPANSION_ROUNDING, rest);
+        let least = (k - error).floor();
+        least.unless((k + error >= least + 1.0) | (square >= variance))
+    });
+}
+
+/// The count of the rarer outcome, or a mark where that is in doubt.
+fn rarer_counts(tail: &[f64], z: &[f64], n: &[i64], p: &[f64]) -> Buffer<f64> {
+    let tail = mapped!(|tail, p| if p > 0.5 { -tail } else { tail });
+    let z = mapped!(|z, p| if p > 0.5 { -z } else { z });
+    let (n, p) = (
+        mapped!(|n| count_to_real(n)),
+        mapped!(|p| at_most(p, 1.0 - p)),
+    );
+    let choices = mapped!(|n, p| u64::from(n * p >= SMALL_MEAN));
+    let (columns, mut counts) = ([&n[..], &p, &tail, &z], Buffer::new(n.len()));
+    choose(&choices, columns, &mut counts, &[by_summing, by_expanding]);
+    counts
+}
+
 pub fn binomial(given: Probabilities, params: Params, out: &mut [i64]) {
     let (mut room_n, mut room_p) = (None, None);
     let n = params.integer(0).spread(out.len(), &mut room_n);
     let p = params.real(1).spread(out.len(), &mut room_p);
-    let trials = mapped!(|n| n.max(1));
-    let chance = mapped!(|p| uncertain(p));
-    search::<Binomial>(given, cast_slice::<i64, _>(&trials), &chance, out);
-    crate::update!(out, |k, n, p| {
-        let [least, greatest] = binomial_ends(n, p);
-        k.max(least).min(greatest)
+    let tail = smaller_tails(given);
+    let rare = rarer_counts(&tail, &normal_scores(given), n, p);
+    map!(out, |rare, n, p| {
+        let rare = real_to_count(rare);
+        if p > 0.5 { n.wrapping_sub(rare) } else { rare }
     });
+    let columns = [&tail[..], cast_slice(n), p];
+    apply(
+        &marked(&rare),
+        columns,
+        cast_slice_mut(out),
+        search_binomial,
+    );
 }
 
 pub fn binomial_support(params: Params, at: usize) -> [i64; 2] {
@@ -260,7 +351,8 @@ pub fn negative_binomial(given: Probabilities, params: Params, out: &mut [i64]) 
     let n = params.real(0).spread(out.len(), &mut room_n);
     let p = params.real(1).spread(out.len(), &mut room_p);
     let shape = mapped!(|n, p| at_least(if p == 1.0 { 1.0 } else { n }, LEAST_SHAPE));
-    search::<NegativeBinomial>(given, &shape, &mapped!(|p| uncertain(p)), out);
+    let (tail, chance) = (smaller_tails(given), mapped!(|p| uncertain(p)));
+    search::<NegativeBinomial>([&tail, &shape, &chance], cast_slice_mut(out));
     crate::update!(out, |k, p| if p == 1.0 { 0 } else { k });
 }
 

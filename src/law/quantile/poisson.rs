@@ -22,6 +22,10 @@ const ROUNDING: f64 = 4e-15;
 /// Enough to gallop to any offset, all of which are below 2^38, and to bisect back.
 const MOST_PROBES: usize = 80;
 
+#[expect(
+    unused_assignments,
+    reason = "the last of the unrolled steps adds a mass too many"
+)]
 fn by_summing([mean, tail, _]: [&[f64]; 3], out: &mut [f64]) {
     // The mass below, on the scale on which the mass at 0 is 1.
     map!(out, |mean, tail| exp(mean)

@@ -159,6 +159,12 @@ impl OpenRows {
     }
 }
 
+/// The share of a variance that may be nothing but rounding error.
+#[inline(always)]
+pub(super) fn negligible_share(dim: usize) -> f64 {
+    4.0 * dim as f64 * f64::EPSILON
+}
+
 /// `cov` is finite, and has `dim` rows of `dim`.
 pub fn cholesky(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor> {
     let (mut open, mut rows) = (OpenRows::new(cov, dim), vec![Vec::new(); dim]);
@@ -169,7 +175,7 @@ pub fn cholesky(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor>
             #[inline(always)]
             |_| open.variances[slot] - dot(&row, &row),
         );
-        if open.shares[slot] <= 4.0 * dim as f64 * f64::EPSILON || !(rest > 0.0) {
+        if open.shares[slot] <= negligible_share(dim) || !(rest > 0.0) {
             break;
         }
         // The pivot's own entry comes from the same formula, so equal variables get equal rows.

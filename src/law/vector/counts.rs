@@ -71,6 +71,21 @@ fn too_likely(_: usize, params: Params) -> Option<Refusal> {
     })
 }
 
+pub(super) fn binomial_split(
+    words: [&[u64]; 2],
+    [left, right]: [&[f64]; 2],
+    total: &[i64],
+    out: &mut [i64],
+) {
+    let p = mapped!(|left, right| at_most(left, right) / at_least(left + right, 0f64.next_up()));
+    binomials(words, Arg::Each(total), Arg::Each(&p), out);
+    crate::update!(out, |k, left, right, total| if left > right {
+        total.wrapping_sub(k)
+    } else {
+        k
+    });
+}
+
 fn tree_of_chances(params: Params) -> Tree {
     let (pvals, tolerance): (Blocks, _) = (params.blocks(1), params.real(2).at(0));
     let mut weights = Buffer::new(pvals.distinct.len());
@@ -87,17 +102,7 @@ fn tree_of_chances(params: Params) -> Tree {
             }
         }
     }
-    let split: Split = |words, [left, right], total, out| {
-        let p =
-            mapped!(|left, right| at_most(left, right) / at_least(left + right, 0f64.next_up()));
-        binomials(words, Arg::Each(total), Arg::Each(&p), out);
-        crate::update!(out, |k, left, right, total| if left > right {
-            total.wrapping_sub(k)
-        } else {
-            k
-        });
-    };
-    Tree::new(&weights, pvals.len, split)
+    Tree::new(&weights, pvals.len, binomial_split)
 }
 
 fn multinomial(tile: Tile, out: &mut [i64]) -> Result<()> {

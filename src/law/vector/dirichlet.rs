@@ -16,7 +16,7 @@ pub const DIRICHLET: Law = Law::real_vector(
     "dirichlet",
     (PARAMS, &["k"]),
     |lengths| 2 * lengths[0],
-    fill,
+    |tile, out| dirichlets(tile, tile.params.blocks(0), out),
 );
 
 /// It goes by a row's largest concentration.
@@ -72,8 +72,8 @@ fn fill_alike(
     normalise(tile, out, width)
 }
 
-fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
-    let rows: Blocks = tile.params.blocks(0);
+/// Draws a vector for each value of a `tile` that has two words for each element.
+pub(super) fn dirichlets(tile: Tile, rows: Blocks, out: &mut [f64]) -> Result<()> {
     let (mut alpha, width) = (rows.expanded(tile.count), rows.len);
     crate::update!(alpha, |a| a.abs());
     let mut first = 0;

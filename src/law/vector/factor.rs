@@ -7,11 +7,11 @@ use crate::math::{at_least, at_most};
 use crate::simd::{Buffer, vectorised};
 
 /// An error in a correlation that no sample could show.
-const UNSEEN: f64 = 1e-6;
+pub(super) const UNSEEN: f64 = 1e-6;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
 const NEAR_ENOUGH: f64 = 1.5;
 /// With variances in this range, neither overflow nor underflow adds to the rounding error.
-const ORDINARY: std::ops::Range<f64> = 1e-200..1e200;
+pub(super) const ORDINARY: std::ops::Range<f64> = 1e-200..1e200;
 /// The running sums of a dot product.
 pub(super) const SUMS: usize = 8;
 
@@ -76,6 +76,17 @@ impl Factor {
         let valid = tolerance.is_none() || misfit.mixed.min(least.mixed) <= allowed;
         let keep = misfit.squares < NEAR_ENOUGH * NEAR_ENOUGH * least.squares;
         Ok((if keep { factor } else { repaired }, valid))
+    }
+
+    /// What [`Factor::new`] gives, if `cov` is valid on the scale of its own variances.
+    pub fn of_valid(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Option<Self>> {
+        let factor = cholesky(cov, dim, interrupt)?;
+        if factor.rank == dim && must_fit(cov, dim, UNSEEN, interrupt)? {
+            return Ok(Some(factor));
+        }
+        let (factor, _) = Self::new(cov, dim, None, interrupt)?;
+        let fits = factor.misfit(cov, interrupt)?.correlation <= UNSEEN;
+        Ok(fits.then_some(factor))
     }
 
     fn misfit(&self, cov: &[f64], interrupt: Interrupt) -> Result<Misfit> {

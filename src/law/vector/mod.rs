@@ -1,20 +1,35 @@
 //! Laws whose values or parameters are vectors or matrices.
 
+#[macro_use]
+mod lanes;
+
+mod bartlett;
+pub mod canonical_normal;
 pub mod categorical;
 mod cholesky;
 pub mod counts;
+mod covariances;
+mod definite;
 pub mod dirichlet;
+pub mod dirichlet_multinomial;
 mod factor;
+pub mod inverse_wishart;
+pub mod lkj;
 pub mod multivariate_normal;
+pub mod multivariate_t;
 mod nearest;
+pub mod orthogonal;
+mod plan;
 pub mod points;
 mod product;
 mod split;
+pub mod vonmises_fisher;
+pub mod wishart;
 
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::law::frame::Tile;
+use crate::law::frame::{Tile, normals_into};
 use crate::simd::{Arg, Buffer, Derived};
 
 /// Each row's `summary`, for each of its elements.
@@ -46,6 +61,40 @@ fn part_of(column: &Derived, part: Range<usize>) -> Arg<'_> {
         Derived::One(value) => Arg::One(*value),
         Derived::Each(values) => Arg::Each(&values[part]),
     }
+}
+
+/// The words at `places` among each value's own, for each value in turn.
+fn words_at(tile: Tile, places: Range<usize>) -> Buffer<u64> {
+    #[inline(always)]
+    #[allow(clippy::manual_memcpy)] // A call costs more than a few moves.
+    fn run(tile: Tile, first: usize, len: usize, words: &mut [u64]) {
+        let each = tile.inputs.len() / tile.count;
+        for value in 0..tile.count {
+            let own = &tile.inputs[value * each + first..][..len];
+            let slots = &mut words[value * len..][..len];
+            for at in 0..len {
+                slots[at] = own[at];
+            }
+        }
+    }
+    let mut words = Buffer::new(tile.count * places.len());
+    match places.len() {
+        1 => run(tile, places.start, 1, &mut words),
+        2 => run(tile, places.start, 2, &mut words),
+        3 => run(tile, places.start, 3, &mut words),
+        4 => run(tile, places.start, 4, &mut words),
+        len => run(tile, places.start, len, &mut words),
+    }
+    words
+}
+
+/// A normal for each word, of which there may be too many to go without an interrupt check.
+fn many_normals(tile: Tile, words: &[u64]) -> Result<Buffer<f64>> {
+    let mut normals = Buffer::new(words.len());
+    tile.in_parts(words.len(), |part| {
+        normals_into(&words[part.clone()], &mut normals[part])
+    })?;
+    Ok(normals)
 }
 
 /// Divides each row by its sum.

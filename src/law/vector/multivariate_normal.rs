@@ -1,11 +1,11 @@
 //! The multivariate normal law, as the mean plus a factor of the covariance times normals.
 
+use super::covariances::{multiply_each, screen};
 use super::factor::Factor;
+use super::plan::{each_alone, factored};
 use super::product::{WIDE, multiply};
 use crate::error::{Error, Result};
-use crate::law::frame::{
-    Blocks, Domain, Instance, Kernel, Law, Layout, Param, Prepared, Role, Setup, Tile, normals,
-};
+use crate::law::frame::{Blocks, Domain, Law, Param, Prepared, Role, Setup, Tile, normals};
 
 const PARAMS: &[Param] = &[
     Domain::REAL.of("mean").over(&["k"]),
@@ -20,46 +20,60 @@ const PARAMS: &[Param] = &[
 pub const MULTIVARIATE_NORMAL: Law =
     Law::real_vector("multivariate_normal", (PARAMS, &["k"]), |k| k[0], fill)
         .prepared(prepare)
-        .costing(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64))
-        .batched(WIDE);
+        .costing(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
 
 /// Checks every covariance, and keeps the factor if all the values share one.
 fn prepare(setup: Setup) -> Result<Prepared> {
-    let (dim, count) = (setup.instance.lengths[0], setup.given.count(1));
-    let (tolerance, severity) = (
-        setup.settings.real(2).at(0),
-        setup.settings.integer(3).at(0),
-    );
-    let mut prepared = Prepared::default();
-    for index in 0..count {
+    let (dim, is_shared) = (setup.instance.lengths[0], setup.given.count(1) == 1);
+    let severity = setup.settings.integer(3).at(0);
+    let tolerance = (severity > 0).then_some(setup.settings.real(2).at(0));
+    let (mut shared, mut warning) = (None, None);
+    let mut judge = |index: usize| {
         let (cov, subscript) = setup.given.block(1, index);
         if let Some(at) = Domain::FINITE.offender(&cov) {
             let name = format!("cov{subscript}[{}, {}]", at / dim, at % dim);
             return Err(Error::Matrix(Domain::FINITE.complaint(&name, cov[at])));
         }
-        let checked = (severity > 0).then_some(tolerance);
-        let (factor, valid) = Factor::new(&cov, dim, checked, setup.interrupt)?;
+        if !is_shared && (severity == 0 || warning.is_some()) {
+            // No verdict could change anything.
+            return (setup.interrupt)(cov.len() as f64);
+        }
+        let (factor, valid) = Factor::new(&cov, dim, tolerance, setup.interrupt)?;
         if !valid {
             let message = format!("covariance{subscript} is not symmetric positive-semidefinite.");
             match severity {
-                1 => _ = prepared.warning.get_or_insert(message),
+                1 => warning = Some(message),
                 2 => return Err(Error::Value(message)),
                 _ => return Err(Error::Matrix(message)),
             }
         }
-        if count == 1 {
-            prepared.kernel = Some(Box::new(Factored(setup.instance.clone(), factor)));
-        }
+        shared = is_shared.then_some(factor);
+        Ok(())
+    };
+    if is_shared {
+        judge(0)?;
+    } else {
+        screen(&setup, 1, tolerance.unwrap_or(f64::INFINITY), judge)?;
     }
-    Ok(prepared)
+    let prepared = match shared {
+        Some(factor) => factored(&setup, 1, WIDE, move |tile, out| {
+            multiply(&factor, &normals(tile.inputs), out, tile.interrupt)?;
+            add_means(tile.params.blocks(0), out);
+            Ok(())
+        }),
+        None => each_alone(setup)?,
+    };
+    Ok(Prepared {
+        warning,
+        ..prepared
+    })
 }
 
-fn add_means(tile: Tile, out: &mut [f64]) {
+pub(super) fn add_means(means: Blocks, out: &mut [f64]) {
     /// Shorter rows are quicker to add as one long one.
     const LONG: usize = 32;
-    let means = tile.params.blocks::<f64>(0);
-    if means.len < LONG && tile.count > 1 {
-        let mean = means.expanded(tile.count);
+    if means.len < LONG && out.len() > means.len {
+        let mean = means.expanded(out.len() / means.len);
         return crate::update!(out, |x, mean| mean + x);
     }
     for (i, vector) in out.chunks_exact_mut(means.len).enumerate() {
@@ -69,35 +83,8 @@ fn add_means(tile: Tile, out: &mut [f64]) {
 }
 
 fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
-    let (z, covs): (_, Blocks) = (normals(tile.inputs), tile.params.blocks(1));
-    let dim = covs.width;
-    for (i, (z, out)) in z
-        .chunks_exact(dim)
-        .zip(out.chunks_exact_mut(dim))
-        .enumerate()
-    {
-        let (factor, _) = Factor::new(covs.of(i), dim, None, tile.interrupt)?;
-        multiply(&factor, z, out, tile.interrupt)?;
-    }
-    add_means(tile, out);
+    let covs = tile.params.blocks(1);
+    multiply_each(covs, &normals(tile.inputs), out, tile.interrupt)?;
+    add_means(tile.params.blocks(0), out);
     Ok(())
-}
-
-struct Factored(Instance, Factor);
-
-impl Kernel for Factored {
-    fn layout(&self) -> Layout {
-        self.0.layout()
-    }
-
-    fn params(&self) -> &[Param] {
-        &PARAMS[..1]
-    }
-
-    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        let out = bytemuck::cast_slice_mut(out);
-        multiply(&self.1, &normals(tile.inputs), out, tile.interrupt)?;
-        add_means(tile, out);
-        Ok(())
-    }
 }

@@ -9,7 +9,7 @@ use crate::law::frame::{
 use crate::math::{at_least, at_most, exp, ln_normal, open_unit, within};
 use crate::simd::{Arg, Buffer};
 
-const DIM: &[Param] = &[Domain::integers(1, i64::MAX, "positive")
+pub(super) const DIM: &[Param] = &[Domain::integers(1, i64::MAX, "positive")
     .of("dim")
     .playing(Role::Dimension)];
 const ANY_DIM: &[Param] = &[Domain::COUNT.of("dim").playing(Role::Dimension)];

@@ -26,6 +26,7 @@ mod series;
 mod start;
 pub mod student;
 mod student_coefficients;
+pub mod symmetric;
 mod tail;
 mod uniform;
 

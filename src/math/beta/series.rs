@@ -3,6 +3,7 @@
 
 use super::columns::converge;
 use super::tail::{Side, UNDERFLOWING};
+use crate::math::mass::STIRLING_SERIES;
 use crate::math::packing::{apply, positions};
 use crate::math::special::ln_gamma_1p_small;
 use crate::math::{exp, exp_m1, ln, ln_1p_inside, two_to};
@@ -13,16 +14,8 @@ const TOLERANCE: f64 = two_to(-56);
 /// Below this shape, I can be too near 1 for 1 - I to be found by subtraction.
 const TINY_SHAPE: f64 = 0.5;
 
-/// B(2 j) / (2 j (2 j - 1)) for the Bernoulli numbers B, from j = 7 down to 1.
-const STIRLING_SERIES: [f64; 7] = [
-    1.0 / 156.0,
-    -691.0 / 360360.0,
-    1.0 / 1188.0,
-    -1.0 / 1680.0,
-    1.0 / 1260.0,
-    -1.0 / 360.0,
-    1.0 / 12.0,
-];
+/// The coefficient that follows those of [`STIRLING_SERIES`].
+const STIRLING_NEXT: f64 = 1.0 / 156.0;
 /// From here on, that series is good to rounding.
 const STIRLING_START: usize = 10;
 
@@ -43,10 +36,10 @@ fn advance([a, b, x]: [f64; 3], [sum, mut power]: [f64; 2], first: f64) -> ([f64
 #[inline(always)]
 fn stirling_difference(a: f64, b: f64) -> f64 {
     let (p, q) = (1.0 / (b + a), 1.0 / b);
-    let (mut value, mut slope) = (0.0f64, 0.0f64);
-    for coefficient in STIRLING_SERIES {
+    let (mut value, mut slope) = (STIRLING_NEXT, 0.0f64);
+    for k in (0..STIRLING_SERIES.len()).rev() {
         slope = slope.mul_add(p * p, value);
-        value = value.mul_add(q * q, coefficient);
+        value = value.mul_add(q * q, STIRLING_SERIES[k]);
     }
     -a * p * q * (p * (p + q)).mul_add(slope, value)
 }

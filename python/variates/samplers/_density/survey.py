@@ -40,6 +40,7 @@ class Survey:
     ) -> None:
         self.formula, self.domain = formula, domain
         self._hints, self._thorough, self._skipped = hints, thorough, False
+        self._has_raised = False
         self.x: Reals = np.empty(0)
         self.log: Reals = np.empty(0)
         self.failures: Reals = np.empty(0)
@@ -89,7 +90,7 @@ class Survey:
             if far and not self._thorough and isinstance(error, OverflowError | ZeroDivisionError):
                 self._skipped = True
                 return
-            values = self.formula.narrow_down(x, error)
+            values, self._has_raised = self.formula.narrow_down(x, error), True
         works = values < np.inf
         self.failures = np.concatenate([self.failures, x[~works]])
         x, log = x[works], values[works]
@@ -109,8 +110,10 @@ class Survey:
         for side, end in zip((-1, 1), self.domain, strict=True):
             faded = False
             for octave in range(_OCTAVES_AT_ONCE, _FARTHEST_OCTAVE, _OCTAVES_AT_ONCE):
+                # A function with a bug raises everywhere, and each point then costs a call.
+                is_broken = self._has_raised and not len(self.x)
                 # Past the tail it still looks some way, for a second mode.
-                if 2.0**octave > abs(end - centre) or (faded and octave > 32):
+                if 2.0**octave > abs(end - centre) or ((faded or is_broken) and octave > 32):
                     break
                 self._add(centre + side * _ring(octave, octave + _OCTAVES_AT_ONCE), far=True)
                 distance = side * (self.x - centre)

@@ -1,0 +1,31 @@
+//! The generalised extreme value law, as (exp(xi G) - 1) / xi for a Gumbel value G.
+
+use super::generalized_pareto::{PARAMS, bend, ends};
+use crate::law::frame::{Law, Params, Probabilities, Tile, confine, exponentials_into};
+use crate::math::{ln, ln_normal};
+
+pub const GENERALIZED_EXTREME_VALUE: Law = Law::real("generalized_extreme_value", PARAMS, 1, fill)
+    .inverted(quantile, support)
+    .confined(|params, values| {
+        let [xi, loc, scale] = params.reals();
+        let [low, high] =
+            [0, 1].map(|end| derived!(values.len(), [xi, loc, scale], ends(xi, loc, scale)[end]));
+        confine(values, low.arg(), high.arg());
+    });
+
+fn support(params: Params, at: usize) -> [f64; 2] {
+    let [xi, loc, scale] = params.reals().map(|param| param.at(at));
+    ends(xi, loc, scale)
+}
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    exponentials_into(tile.inputs, out);
+    crate::update!(out, |e| -ln_normal(e));
+    bend(tile.params, out);
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    given.flipped().exponentials(out);
+    crate::update!(out, |e| -ln(e));
+    bend(params, out);
+}

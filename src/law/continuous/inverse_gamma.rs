@@ -1,0 +1,29 @@
+//! The inverse gamma law, as a scale over a gamma. Below shape 1 the division is in logarithms,
+//! since a small scale can bring back a value whose gamma underflows.
+
+use super::gamma::stored;
+use crate::law::frame::{Domain, Law, Tile};
+use crate::math::{exp, ln};
+
+pub const INVERSE_GAMMA: Law = Law::real(
+    "inverse_gamma",
+    &[
+        Domain::POSITIVE_FINITE.of("shape"),
+        Domain::POSITIVE_FINITE.of("scale"),
+    ],
+    2,
+    fill,
+);
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let [shape, scale] = tile.args();
+    let any_small = tile.with_words(|words| stored(words, shape, out));
+    if any_small {
+        crate::update!(out, [shape, scale], |x| {
+            let (small, large) = (exp(ln(scale) - x / shape), scale / x);
+            if shape < 1.0 { small } else { large }
+        });
+    } else {
+        crate::update!(out, [scale], |x| scale / x);
+    }
+}

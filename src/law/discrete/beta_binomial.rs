@@ -1,0 +1,45 @@
+//! The beta-binomial law, as a binomial whose odds are the ratio of two gammas. It counts the rarer
+//! outcome, so a chance next to 1 is as precise as one next to 0.
+
+use super::binomial::binomials;
+use crate::law::continuous::gamma::{log_ratios, stored};
+use crate::law::frame::{Domain, Law, Param, Tile};
+use crate::math::{at_least, at_most, exp};
+use crate::simd::{Arg, Buffer};
+
+const PARAMS: &[Param] = &[
+    Domain::STRICT_COUNT.of("n"),
+    Domain::POSITIVE_FINITE.of("a"),
+    Domain::POSITIVE_FINITE.of("b"),
+];
+
+pub const BETA_BINOMIAL: Law = Law::integer("beta_binomial", PARAMS, 6, fill).costing(|_| 15.0);
+
+/// The odds of the rarer outcome, negative if that is failure.
+#[inline(always)]
+fn signed_odds(x: f64, y: f64) -> f64 {
+    (at_most(x, y) / at_least(x, y)).copysign(y - x)
+}
+
+fn fill(tile: Tile, out: &mut [i64]) {
+    let (n, [_, a, b]) = (tile.params.integer(0), tile.args());
+    tile.with_words(|[w0, w1, w2, w3, w4, w5]| {
+        let [mut odds, mut y] = [(); 2].map(|()| Buffer::new(out.len()));
+        if stored([w0, w1], a, &mut odds) | stored([w2, w3], b, &mut y) {
+            let log = log_ratios(&odds, a, &y, b);
+            crate::update!(odds, [a, b], |x, y, log| {
+                let (small, large) = (exp(-log.abs()).copysign(-log), signed_odds(x, y));
+                if (a < 1.0) | (b < 1.0) { small } else { large }
+            });
+        } else {
+            crate::update!(odds, |x, y| signed_odds(x, y));
+        }
+        let p = mapped!(|odds| odds.abs() / (1.0 + odds.abs()));
+        binomials([w4, w5], n, Arg::Each(&p), out);
+        crate::update!(out, [n], |k, odds| if odds.is_sign_negative() {
+            n.wrapping_sub(k)
+        } else {
+            k
+        });
+    });
+}
