@@ -6,6 +6,6 @@ cd "$(dirname "$0")/.."
 # The package's build keeps only one core busy, so the Rust tests go beside it.
 cargo test --locked &
 rust_tests=$!
-.venv/bin/python -m pip install --quiet ".[test]"
+.venv/bin/python -m pip install --quiet --no-compile ".[test]"
 wait "$rust_tests"
 .venv/bin/python -m pytest -q -n auto "$@"
