@@ -12,7 +12,7 @@ use super::request::{OutputSpec, number};
 use super::short::{Attempt, Destination, is_integer};
 use crate::fill::{Dtype, MOST_PARAMS, Short};
 use crate::law::discrete::integers::INTEGERS;
-use crate::law::frame::{Instance, Method, Params, Values};
+use crate::law::frame::{Instance, Params, Values};
 use crate::simd::mode::briefly_in_default_mode;
 
 /// A call's arguments are put in slots: these, and then the law's parameters.
@@ -38,7 +38,7 @@ pub struct Shortcut {
     driver: Py<PyString>,
     /// The default of `method`, or `None` if there is no such argument.
     method: Py<PyAny>,
-    /// The law by the names of its other methods, but for those that leave a spare.
+    /// The law by each name of its methods, but for those that leave a spare.
     others: Vec<(Py<PyString>, Py<Law>)>,
     /// For `integers` alone, its form for uint64.
     unsigned: Option<Instance>,
@@ -79,13 +79,15 @@ pub fn shortcut<'py>(
         .forms
         .iter()
         .filter(|_| declared.name == INTEGERS.name);
-    let other = |own: &'static Method| {
-        let name = PyString::intern(py, own.name).unbind();
-        Ok((name, Py::new(py, Law::new(declared, own))?))
-    };
-    let others = (declared.methods().skip(1)).filter(|own| !own.feed.is_paired());
+    let mut others = Vec::new();
+    for own in declared.methods().filter(|own| !own.feed.is_paired()) {
+        for name in [own.name].into_iter().chain(own.alias) {
+            let name = PyString::intern(py, name).unbind();
+            others.push((name, Py::new(py, Law::new(declared, own))?));
+        }
+    }
     let shortcut = Shortcut {
-        others: others.map(other).collect::<PyResult<_>>()?,
+        others,
         arguments: arguments
             .into_iter()
             .map(argument)

@@ -32,11 +32,14 @@ def _whole(name: str, bound: Any) -> Any:
 
 
 def _extremes(name: str, bound: Any, least: int, most: int, dtype: np.dtype[Any]) -> int:
-    """Fail unless all of `bound` is from `least` to `most`, and return its greatest."""
+    """Fail unless all of `bound` is from `least` to `most`, and return a limit to its greatest."""
     if type(bound) is int:
         low = high = bound
     else:
-        low, high = (int(bound.min()), int(bound.max())) if bound.size else (least, least)
+        # If its dtype holds nothing else, there is no need to look.
+        low, high = _LIMITS.get((bound.dtype.kind, bound.dtype.itemsize), (least - 1, most))
+        if low < least or high > most:
+            low, high = (int(bound.min()), int(bound.max())) if bound.size else (least, least)
     if low < least or high > most:
         where, value = (np.argmin(bound), low) if low < least else (np.argmax(bound), high)
         raise ValueError(

@@ -181,8 +181,9 @@ class Vectors(Base):
         option("method", method, _URN_METHODS)
         colors = _counts("colors", colors)
         if not (type(nsample) is int and 0 <= nsample < 2**63):
-            is_index = isinstance(nsample, SupportsIndex) and not isinstance(nsample, np.ndarray)
-            nsample = _counts("nsample", operator.index(nsample) if is_index else nsample)
+            if isinstance(nsample, SupportsIndex) and not isinstance(nsample, np.ndarray):
+                nsample = operator.index(nsample)
+            nsample = _counts("nsample", nsample)
         return self._draw(LAWS["multivariate_hypergeometric"], size, dtype, out, colors, nsample)
 
     def categorical(
