@@ -12,7 +12,7 @@ use super::gf2::BitMatrix;
 use super::modular::Affine;
 use super::{Engine, Traits, exactly, in_range, seed_by_trial};
 use crate::error::{Interrupt, Result, require, uninterrupted};
-use crate::simd::vectorised;
+use crate::simd::vectorised_without_gathers;
 
 const CARRY_MULTIPLIERS: [u32; 2] = [36_969, 18_000];
 /// Below its modulus, a multiply-with-carry step is a multiplication modulo that prime.
@@ -204,7 +204,7 @@ impl Engine for Kiss {
         let (blocks, rest) = out.as_chunks_mut();
         for block in blocks {
             if self.can_leap() {
-                vectorised(
+                vectorised_without_gathers(
                     block,
                     #[inline(always)]
                     |block| self.block(&LANE_STARTS, block),

@@ -61,6 +61,18 @@ pub fn cap_level(cap: Level) -> Level {
 /// `out` is an argument, not a capture, to tell the compiler that it overlaps no input.
 #[inline(always)]
 pub fn vectorised<T: ?Sized, R>(out: &mut T, body: impl FnOnce(&mut T) -> R) -> R {
+    dispatched::<true, T, R>(out, body)
+}
+
+/// The same, but with AVX2 at most. It is for a transposition, which with AVX-512 the compiler does
+/// by gathers and scatters that are slower than AVX2's plain moves.
+#[inline(always)]
+pub fn vectorised_without_gathers<T: ?Sized, R>(out: &mut T, body: impl FnOnce(&mut T) -> R) -> R {
+    dispatched::<false, T, R>(out, body)
+}
+
+#[inline(always)]
+fn dispatched<const WIDEST: bool, T: ?Sized, R>(out: &mut T, body: impl FnOnce(&mut T) -> R) -> R {
     #[inline(never)]
     fn baseline<T: ?Sized, R>(out: &mut T, body: impl FnOnce(&mut T) -> R) -> R {
         body(out)
@@ -81,10 +93,10 @@ pub fn vectorised<T: ?Sized, R>(out: &mut T, body: impl FnOnce(&mut T) -> R) -> 
     match level() {
         // SAFETY: `level` is only ever one whose features were detected.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512 => unsafe { avx512(out, body) },
+        Level::Avx512 if WIDEST => unsafe { avx512(out, body) },
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 => unsafe { avx2(out, body) },
+        Level::Avx2 | Level::Avx512 => unsafe { avx2(out, body) },
         _ => baseline(out, body),
     }
 }

@@ -15,7 +15,7 @@ pub use buffer::Buffer;
 pub use column::{Arg, Cases, Derived, count};
 #[cfg(test)]
 pub use cpu::at_every_level;
-pub use cpu::{Level, cap_level, level, prefetch, vectorised};
+pub use cpu::{Level, cap_level, level, prefetch, vectorised, vectorised_without_gathers};
 pub use marks::{MARK, Marked, marked, set_bits};
 pub use streaming::{LINE, StreamingCopy, fence};
 

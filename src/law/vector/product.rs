@@ -6,7 +6,7 @@
 use super::cholesky::add_multiple;
 use super::factor::Factor;
 use crate::error::{Interrupt, Result};
-use crate::simd::{Buffer, Level, level, vectorised};
+use crate::simd::{Buffer, Level, level, vectorised, vectorised_without_gathers};
 
 /// The sums of this many rows, by `WIDE` lanes with AVX-512 or else by `NARROW`, fit in registers.
 const ROWS: usize = 6;
@@ -110,7 +110,7 @@ fn row_by_row<const LANES: usize>(factor: &Factor, z: &[f64], out: &mut [f64]) -
         return 0;
     }
     let mut columns = Buffer::<[f64; LANES]>::new(factor.rank);
-    vectorised(
+    vectorised_without_gathers(
         &mut out[..done],
         #[inline(always)]
         |out| {
