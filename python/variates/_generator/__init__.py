@@ -52,7 +52,7 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
         moves smoothly with its parameters, as a comparison of two scenarios needs.
     "table"
         For many values of the same scalar parameters, at about the cost of a normal. A new set of
-        parameters first costs a table, about 0.1 ms.
+        parameters first costs a table, up to about 0.3 ms.
 
     Parameters
     ----------
