@@ -54,10 +54,16 @@ def sampler_fit(build: Callable, dist: object, count: int, rng: va.Generator) ->
     return fit(lambda rng, size: sampler.sample(size, rng=rng), lambda: dist, count, rng)
 
 
+def within_their_cells(rng: va.Generator, size: int) -> np.ndarray:
+    """Return multiples of 2^-24, each spread over its step. So many values would show the grid."""
+    return rng.random(size, method="half_word") + rng.random(size) * 2.0**-24
+
+
 def law_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
     for case in SCALARS:
         count = many if MAIN.match(case.id) and case.cost == 1 else few
-        yield case.id, partial(fit, case.draw, case.dist, count)
+        draw = within_their_cells if case.id == "random(half_word)" else case.draw
+        yield case.id, partial(fit, draw, case.dist, count)
     for engine in MAIN_ENGINES[1:]:
         for case in (
             Case("random", (), stats.uniform),
