@@ -14,7 +14,7 @@ _LN_2 = math.log(2)
 
 
 def _scaled(values: Reals, log_weights: Reals | None) -> tuple[Reals, float]:
-    """Return the products of values and weights in some unit, and that unit's power of two."""
+    """Return a new array of values times weights in some unit, and that unit's power of two."""
     power = 0
     if log_weights is not None:
         log_weights = np.where(values == 0, -np.inf, log_weights)
@@ -22,11 +22,13 @@ def _scaled(values: Reals, log_weights: Reals | None) -> tuple[Reals, float]:
         if top > -np.inf:
             power = math.ceil(top / _LN_2)
         values = values * np.exp(np.minimum(log_weights - power * _LN_2, 0))
-    largest = np.abs(values).max()
+    largest = max(values.max(), -values.min())
     if not largest:
-        return values, -math.inf
+        return values.copy(), -math.inf
     shift = math.frexp(largest)[1]
-    return np.ldexp(values, -shift), float(power + shift)
+    # A product gives the same bits several times faster, where the factor is a normal double.
+    scaled = values * math.ldexp(1, -shift) if abs(shift) < 1022 else np.ldexp(values, -shift)
+    return scaled, float(power + shift)
 
 
 class Moments:
@@ -67,9 +69,12 @@ class Moments:
             (np.ones(1), 0.0) if log_weights is None else _scaled(np.ones(count), log_weights)
         )
         means = np.array([terms.mean(), weights.mean()])
-        terms, weights = terms - means[0], weights - means[1]
+        # In place, since fresh pages for temporary arrays would cost more than the arithmetic.
+        terms -= means[0]
+        weights -= means[1]
         cross = 0.0 if log_weights is None else (terms * weights).sum()
-        scatter = np.array([[(terms * terms).sum(), cross], [cross, (weights * weights).sum()]])
+        terms *= terms
+        scatter = np.array([[terms.sum(), cross], [cross, (weights * weights).sum()]])
 
         powers = np.maximum(self._powers, [power, weight_power])
         common = np.where(powers > -np.inf, powers, 0)
@@ -92,6 +97,11 @@ class Moments:
             error = np.sqrt(scatter / (self.n * max(self.n - 1, 1)))
             mean, error = np.ldexp([mean, error], int(np.clip(np.nan_to_num(power), -5000, 5000)))
         return float(self._offset + mean), float(error)
+
+    def deviation(self) -> float:
+        """Return the standard deviation of the terms, with the divisor n."""
+        power = int(max(self._powers[self.TERMS], -5000))
+        return float(np.ldexp(np.sqrt(self._scatter[0, 0] / self.n), power))
 
     def effective_size(self, column: int) -> float:
         """Return the squared sum of a column over its sum of squares."""
