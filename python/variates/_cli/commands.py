@@ -1,23 +1,22 @@
 """The commands, and their options."""
 
 import argparse
+import contextlib
 import inspect
+import io
 import math
-import os
-import sys
-import time
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
-from variates._cli.parsing import count, keywords, shape, usage
-from variates._cli.pipes import say, writing_stdout
-from variates._cli.saving import FORMATS, Output
+from variates._cli.drawing import Sample
+from variates._cli.parsing import count, keywords, seed, shape, usage
+from variates._cli.pipes import print_stderr, print_stdout, stdout_for_data, writing
+from variates._cli.saving import FORMATS, Contents, Output
+from variates._cli.summary import Summary
 from variates._core import LAWS, __version__, cpu_level
 from variates._generator import LAW_NAMES, Generator, default_rng
 from variates._support.blocks import BLOCK
-from variates._support.types import Array
 from variates.classic import MINSTD, RANDU, LaggedFibonacci, LogisticMap, SuperDuper, Tausworthe
 from variates.engines import AES128, KISS, KISS64, MT19937, Engine, MRG32k3a, Ran2, Xoshiro256x8
 
@@ -34,61 +33,49 @@ _SAMPLE_EXAMPLES = """examples:
   variates sample gamma shape=2.5 scale=2 --size 1e7 --dtype float32 --output x.npy
   variates sample normal --engine MT19937 --method polar --seed 1 --threads 1
   variates sample categorical 'weights=[.2,.3,.5]' --size 20 --output - | sort | uniq -c
-  variates sample dirichlet 'alpha=[1,2,3]' --size 1000,10
+  variates sample dirichlet 'alpha=[1,2,3]' --size 1000x10
+  variates sample choice 'a=[heads,tails]' --size 5 --output -
 
-laws, and their parameters:
+distributions, and their parameters:
 """
 
 
-def _summary(values: Array) -> dict[str, Any]:
-    flat = values.reshape(-1)
-    with np.errstate(all="ignore"):
-        mean = flat.mean(dtype=np.float64)
-        squares = sum(
-            ((flat[start : start + BLOCK] - mean) ** 2).sum()
-            for start in range(0, len(flat), BLOCK)
-        )
-    return {
-        "mean": mean,
-        "std": math.sqrt(squares / len(flat)),
-        "min": flat.min(),
-        "max": flat.max(),
-    }
-
-
-def _report(law: str, values: Array, rng: Generator, seconds: float) -> str:
-    lines = [f"{law}: {values.size:,} values of {values.dtype}, from {rng!r} on {cpu_level()}"]
-    if values.size:
-        for name, value in _summary(values).items():
-            lines.append(f"  {name:<5}{value:{'.7g' * isinstance(value, float | np.floating)}}")
-        rate = values.size / seconds / 1e6
-        lines.append(
-            f"  rate {rate:{',.1f' if rate >= 1 else '.2g'}} million values/s ({seconds:.3g} s)"
-        )
+def _report(law: str, sample: Sample, summary: Summary, rng: Generator) -> str:
+    total = math.prod(sample.shape)
+    lines = [f"{law}: {total:,} values of {sample.dtype}, from {rng!r} on {cpu_level()}"]
+    if len(sample.shape) > 1:
+        lines.append(f"  shape {'x'.join(map(str, sample.shape))}")
+    for name, value in summary.statistics().items():
+        lines.append(f"  {name:<5}{value:{'.7g' * isinstance(value, float)}}")
+    if total and sample.seconds:
+        rate = total / sample.seconds / 1e6
+        form = ",.1f" if rate >= 1 else ".2g"
+        lines.append(f"  rate {rate:{form}} million values/s ({sample.seconds:.3g} s)")
     return "\n".join(lines)
 
 
 def _sample(options: argparse.Namespace) -> int:
-    given = keywords(options.law, options.parameters)
+    given = keywords(options.law, options.parameters, options.dtype)
     if options.format and options.output is None:
         raise ValueError("--format needs --output")
     output = None if options.output is None else Output(options.output, options.format)
     rng = Generator(_ENGINES[options.engine](options.seed), options.threads)
-    law = getattr(rng, options.law)
     if options.method:
-        if "method" not in inspect.signature(law).parameters:
+        if "method" not in inspect.signature(getattr(rng, options.law)).parameters:
             raise ValueError(f"{options.law} has only one method")
         given["method"] = options.method
-    start = time.perf_counter()
-    values = law(size=options.size, dtype=options.dtype, **given)
-    seconds = time.perf_counter() - start
+    sample = Sample(rng, options.law, options.size, given | {"dtype": options.dtype})
+    summary = Summary()
     if output:
-        output.save(values)
-    report = _report(options.law, values, rng, seconds)
-    if output and output.is_stdout:
-        print(report, file=sys.stderr)
+        output.save(Contents(sample.shape, sample.dtype, map(summary.add, sample)))
     else:
-        say(report)
+        for piece in sample:
+            summary.add(piece)
+    report = _report(options.law, sample, summary, rng)
+    if not (output and output.is_stdout):
+        print_stdout(report)
+    elif not output.stores_stderr:
+        print_stderr(report)
     return 0
 
 
@@ -102,26 +89,28 @@ def _test(options: argparse.Namespace) -> int:
     from variates.diagnostics import battery
 
     report = battery(_ENGINES[options.engine](options.seed))
-    say(report)
+    print_stdout(report)
     return 0 if report.passed else 1
 
 
 def _stream(options: argparse.Namespace) -> int:
-    if sys.stdout.isatty():
-        raise ValueError("the stream is binary; pipe it into a program, or redirect it to a file")
+    stdout = stdout_for_data(is_binary=True)
     rng = Generator(_ENGINES[options.engine](options.seed), 1)
     left = math.inf if options.bytes is None else options.bytes
-    while left:
-        length = int(min(left, BLOCK))
-        data = rng.bytes(length)
-        with writing_stdout():
-            sys.stdout.buffer.write(data)
-        left -= length
+    with contextlib.suppress(BrokenPipeError), writing(stdout):
+        while left:
+            data = rng.bytes(int(min(left, BLOCK)))
+            left -= len(data)
+            # An unbuffered standard output may take only a part.
+            while data:
+                data = data[stdout.buffer.write(data) :]
     return 0
 
 
 def _info(options: argparse.Namespace) -> int:
-    say(f"variates {__version__}\ncpu level {cpu_level()}\nthreads {default_rng().threads}")
+    print_stdout(
+        f"variates {__version__}\ncpu level {cpu_level()}\nthreads {default_rng().threads}"
+    )
     return 0
 
 
@@ -151,31 +140,38 @@ def _parser() -> argparse.ArgumentParser:
         own.set_defaults(run=run, parser=own)
         if run is not _info:
             own.add_argument(
-                "--seed", type=count, help="by default the operating system supplies one"
+                "--seed",
+                type=seed,
+                help="a whole number, or a list; by default the operating system supplies one",
             )
         return own
 
     laws = "\n".join(f"  {_usage(law)}" for law in LAW_NAMES)
     sample = command(
         _sample,
-        "draw from a law, and print summary statistics and the rate",
+        "draw from a distribution, and print summary statistics and the rate",
         _SAMPLE_EXAMPLES + laws,
     )
-    sample.add_argument("law", choices=LAW_NAMES, metavar="LAW", help="one of those listed below")
     sample.add_argument(
-        "parameters", nargs="*", metavar="NAME=VALUE", help="a number, or a list in brackets"
+        "law", choices=LAW_NAMES, metavar="DISTRIBUTION", help="one of those listed below"
+    )
+    sample.add_argument(
+        "parameters",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="a number, a list in brackets, true, false, none, or a word",
     )
     sample.add_argument(
         "--size",
         type=shape,
-        default=[10**6],
-        help="such as 1e8 or 1000,3 (default 1e6)",
+        default=(10**6,),
+        help="a count such as 1e8, or a shape such as 1000x3 or 1000,3 (default 1e6)",
     )
     sample.add_argument("--engine", default="xoshiro256x8", **engine)
     sample.add_argument("--threads", type=count, help="by default all cores; it changes no value")
     sample.add_argument(
         "--method",
-        help="one of those listed beside the law below",
+        help="one of those listed beside the distribution below",
     )
     sample.add_argument("--dtype", help="such as float32 or int16")
     sample.add_argument(
@@ -207,25 +203,50 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status."""
-    options, rest = _parser().parse_known_args(arguments)
-    if rest and (options.run is not _sample or any(word.startswith("-") for word in rest)):
-        options.parser.error(f"unrecognized arguments: {' '.join(rest)}")
+def _options(arguments: Sequence[str] | None) -> argparse.Namespace:
+    # argparse hides a failed write, and prints on one stream what a closed other should get.
+    out, err = io.StringIO(), io.StringIO()
+    try:
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            options, rest = _parser().parse_known_args(arguments)
+            if rest and (options.run is not _sample or any(word.startswith("-") for word in rest)):
+                options.parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    finally:
+        for text, show in (out.getvalue(), print_stdout), (err.getvalue(), print_stderr):
+            if text:
+                show(text.removesuffix("\n"))
     if rest:
         options.parameters += rest
+    return options
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning as one line, and once, although every piece of a sample may repeat it."""
+    shown = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            print_stderr(f"variates: warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    program = "variates"
     try:
-        status: int = options.run(options)
-        if sys.stdout is not None:
-            with writing_stdout():
-                sys.stdout.flush()
-    except BrokenPipeError:
-        # Or Python would complain when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        with _plain_warnings():
+            options = _options(arguments)
+            program = options.parser.prog
+            status: int = options.run(options)
     except KeyboardInterrupt:
         return 130
-    except (MemoryError, OSError, OverflowError, RuntimeError, TypeError, ValueError) as error:
-        print(f"{options.parser.prog}: error: {error}", file=sys.stderr)
+    except Exception as error:
+        message = " ".join(str(error).split()) or type(error).__name__
+        print_stderr(f"{program}: error: {message}")
         return 2
     return status
