@@ -1,6 +1,7 @@
-//! How many threads a call may use. It is settled anew for each, since a process's share can change.
+//! How many threads a call may use. It follows a process's share of the cores, which can change.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::UNIX_EPOCH;
 
 /// What a library such as threadpoolctl has limited the default to, or zero.
 static LIMIT: AtomicUsize = AtomicUsize::new(0);
@@ -33,15 +34,28 @@ impl Threads {
 
 /// The cores that affinity and any container's quota leave to this thread.
 fn cores() -> usize {
-    /// The count, below the affinity for which it was found: reading the quota is slow.
-    static KNOWN: AtomicU64 = AtomicU64::new(0);
-    let (affinity, known) = (affinity(), KNOWN.load(Relaxed));
-    if known >> 32 == affinity && known != 0 {
-        return known as u32 as usize;
+    static KNOWN: KnownCores = KnownCores(AtomicU64::new(0));
+    let second = UNIX_EPOCH.elapsed().map_or(0, |time| time.as_secs());
+    KNOWN.get(second, affinity(), || {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    })
+}
+
+/// A count in the low 16 bits, below the second and the affinity for which it was found. Reading
+/// the quota is slow, and nothing tells when it changes.
+struct KnownCores(AtomicU64);
+
+impl KnownCores {
+    fn get(&self, second: u64, affinity: u64, find: impl FnOnce() -> usize) -> usize {
+        let (occasion, known) = (second << 32 | affinity << 16, self.0.load(Relaxed));
+        let count = known as u16;
+        if count != 0 && known - u64::from(count) == occasion {
+            return count.into();
+        }
+        let count = u16::try_from(find()).unwrap_or(u16::MAX);
+        self.0.store(occasion | u64::from(count), Relaxed);
+        count.into()
     }
-    let count = std::thread::available_parallelism().map_or(1, usize::from);
-    KNOWN.store(affinity << 32 | count as u64, Relaxed);
-    count
 }
 
 #[cfg(target_os = "linux")]
@@ -57,4 +71,18 @@ fn affinity() -> u64 {
 #[cfg(not(target_os = "linux"))]
 fn affinity() -> u64 {
     0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_count_is_found_again_each_second_and_for_each_affinity() {
+        let known = KnownCores(AtomicU64::new(0));
+        assert_eq!(known.get(0, 0, || 8), 8);
+        assert_eq!(known.get(0, 0, || 2), 8);
+        assert_eq!(known.get(1, 0, || 2), 2);
+        assert_eq!(known.get(1, 4, || 4), 4);
+    }
 }

@@ -162,6 +162,15 @@ def test_mt19937_reproduces_numpy_and_cpython():
         )
 
 
+@pytest.mark.parametrize(("count", "matches"), [(2, True), (3, False)])
+def test_another_draw_drops_the_spare_normal_that_random_state_keeps(count, matches):
+    ours, legacy = va.Generator(va.MT19937.classic(5)), np.random.RandomState(5)
+    ours.normal(size=count, method="polar")
+    legacy.normal(size=count)
+    assert ours.random() == legacy.random()
+    assert np.isclose(ours.normal(method="polar"), legacy.normal()) == matches
+
+
 @pytest.mark.parametrize("form", [{"legacy": True}, {"legacy": False}])
 def test_mt19937_takes_the_state_of_numpy(form):
     legacy, engine = np.random.RandomState(3), va.MT19937()

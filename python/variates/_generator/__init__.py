@@ -51,7 +51,8 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
     Many also take a ``method``. Each is exact, and gives values of its own:
 
     "half_word"
-        Two float32 values or small integers from each word of the engine.
+        Two float32 values or small integers from each word of the engine. Normals and exponentials
+        below about 1e-5 are exact but for their last bit, which is even slightly too often.
     "inversion"
         `variates.quantile` at one of the engine's uniforms. A value rises with its uniform and
         moves smoothly with its parameters, as a comparison of two scenarios needs.
@@ -65,7 +66,7 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
         The source of bits. It is shared, not copied. The second is NumPy's name for it.
     threads : int, optional
         The most threads for one call, which changes no value. By default ``VARIATES_NUM_THREADS``,
-        else ``OMP_NUM_THREADS``, else the cores that this process may use at the time of a call;
+        else ``OMP_NUM_THREADS``, else the cores that this process may use, as of the last second;
         ``threadpoolctl.threadpool_limits`` caps that default.
 
     Examples

@@ -19,7 +19,8 @@ class Continuous(Base):
         method : {"default", "half_word"}
             "half_word" makes two float32 values from each word of the engine, which is faster and
             gives other values. It refuses float64, and after an odd count keeps the unused half
-            for the next call by this method.
+            for the next call by this method. Its normals and exponentials below about 1e-5 have
+            an even last bit slightly too often.
         size, dtype, out
             See `Generator`.
 
@@ -80,9 +81,10 @@ class Continuous(Base):
         method : {"ziggurat", "polar", "box_muller", "inversion", "half_word"}
             The default is the fastest in float64, and "half_word" (see `random`) in float32. The
             others work on the engine's published uniforms, and so reproduce other programs.
-            "polar" and "box_muller" keep the second normal of a pair for the next call. How much
-            of the stream "polar" uses is a matter of luck, so it cannot jump to a given value:
-            threads take turns at the engine, and `variates.dask` refuses it.
+            "polar" and "box_muller" keep the second normal of a pair for the next call. Any other
+            draw drops it, whereas NumPy's ``RandomState`` keeps it. How much of the stream "polar"
+            uses is a matter of luck, so it cannot jump to a given value: threads take turns at
+            the engine, and `variates.dask` refuses it.
         size, dtype, out
             See `Generator`.
 

@@ -3,7 +3,9 @@
 //!
 //! The low 10 bits of a half pick the layer, the next one a normal's sign, and the rest a cell of
 //! the layer. Cells are wider than the gaps between singles, most of all near zero, so a hash of
-//! both halves places the point within its cell, and the point is rounded once. No value is zero.
+//! both halves places the point within its cell. No value is zero. The offset in the cell is rounded
+//! before it is added, so in the first few cells, below about 1e-5, the sum is often a tie and its
+//! last bit is even too often. That stays, as the values are released.
 //!
 //! Layers need only cover the density and have equal areas. So each is made a little wider than it
 //! must be, such that the last 10 bits of its width say what share of it lies under the density.
