@@ -5,12 +5,10 @@ use smallvec::SmallVec;
 use super::columns::Columns;
 use super::shape::{joint_shape, show_index, split_shape};
 use super::{Dtype, Operand};
-use crate::error::{Error, Interrupt, Result, reserve};
+use crate::error::{Error, Interrupt, Result};
 use crate::law::frame::{Given, Instance, Kernel, Number, Param, Params, Prepared, Values};
+use crate::memory::require_room;
 use crate::simd::{Buffer, TILE};
-
-/// About the most scratch that a kernel holds, in multiples of its tile.
-const SCRATCH_COLUMNS: usize = 8;
 
 pub fn check_domain(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
     let domain = param.domain;
@@ -75,18 +73,8 @@ pub fn check(kernel: &dyn Kernel, operands: &[Operand], interrupt: Interrupt) ->
         .iter()
         .zip(operands)
         .map(|(param, operand)| split_shape(param, operand).1);
-    let scratch = cores
-        .map(|core| {
-            core.iter()
-                .fold(2, |all: usize, &len| all.saturating_mul(len))
-        })
-        .fold(
-            kernel.layout().elements.saturating_mul(SCRATCH_COLUMNS),
-            usize::max,
-        );
-    if scratch > SCRATCH_COLUMNS * TILE {
-        reserve::<u64>(scratch, "the scratch space of one value")?;
-    }
+    let copies = cores.map(|core| core.iter().map(|&len| len as f64).product::<f64>());
+    require_room(copies.sum::<f64>() + kernel.layout().scratch)?;
     let distinct = Distinct::new(kernel.params(), operands);
     for (param, operand) in kernel.params().iter().zip(&distinct.operands) {
         check_domain(param, operand, interrupt)?;

@@ -11,6 +11,7 @@ use super::{Array, Dtype, Operand, Stream, threads};
 use crate::engine::Engine;
 use crate::error::{Interrupt, NEVER, Result};
 use crate::law::frame::{Feed, Kernel, Layout, Pair, Params, Tile};
+use crate::memory::threads_with_room;
 use crate::simd::{Buffer, TILE};
 
 /// A tile of values that have only half a word each and no parameters of their own.
@@ -78,6 +79,28 @@ impl<'a> Job<'a> {
         self.target.can_overflow() || self.layout.feed == Feed::Normals(Pair::Polar)
     }
 
+    /// How many of `threads` have the memory for a tile each. Fails if not even one has.
+    fn threads_with_room(&self, threads: usize) -> Result<usize> {
+        let Layout {
+            inputs,
+            elements,
+            scratch,
+            ..
+        } = self.layout;
+        let params = self.columns.widest_varying().unwrap_or(0);
+        let staged = if self.target.in_place().is_some() {
+            0
+        } else {
+            elements
+        };
+        let (step, each) = (
+            self.step as f64,
+            inputs as f64 + params as f64 + staged as f64 + scratch,
+        );
+        let output = elements as f64 * self.target.dtype().size() as f64 / 8.0;
+        threads_with_room(threads, step * each, step * output)
+    }
+
     /// Makes the values in `range` from the next outputs of `stream`, which is spoilt on failure.
     pub fn run(
         &self,
@@ -89,6 +112,7 @@ impl<'a> Job<'a> {
         if range.is_empty() {
             return Ok(());
         }
+        let threads = self.threads_with_room(threads)?;
         let single = |index: usize, input: u64| {
             let made = self.finish(index..index + 1, &mut [input], 0.0, NEVER);
             self.target.publish();

@@ -67,6 +67,13 @@ impl Target {
         })
     }
 
+    /// The start of the output, if a kernel can write straight into it.
+    #[inline]
+    pub fn in_place(&self) -> Option<*mut u8> {
+        let is_direct = self.dtype() == Dtype::native(self.output) && !self.streaming;
+        self.view.contiguous().filter(|_| is_direct)
+    }
+
     /// Has `make` write `count` elements from `start` on: in place where it can, or else in a buffer
     /// that is then converted and stored.
     #[inline]
@@ -77,10 +84,7 @@ impl Target {
         make: impl FnOnce(&mut [u64]) -> Result<()>,
     ) -> Result<()> {
         assert!(start + count <= self.view.len);
-        if let Some(base) = self.view.contiguous()
-            && self.dtype() == Dtype::native(self.output)
-            && !self.streaming
-        {
+        if let Some(base) = self.in_place() {
             // SAFETY: the elements are in the view and aligned, and no other tile has them.
             return make(unsafe {
                 std::slice::from_raw_parts_mut(base.cast::<u64>().add(start), count)

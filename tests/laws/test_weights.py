@@ -210,6 +210,29 @@ def test_the_count_is_the_sum_rounded_on_any_words(probabilities):
 
 
 @pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_a_probability_that_rounds_above_one_is_one(dtype, rng):
+    above = np.nextafter(np.ones((), dtype), 2, dtype=dtype)
+    p = np.array([0.25, above, 0.75], dtype)
+    for rows in (p, np.stack([p, p])):
+        clipped = np.minimum(rows, 1)
+        assert_same(*(va.default_rng(1).inclusion(own, (99, 2)) for own in (rows, clipped)))
+    for certain in np.eye(3, dtype=dtype) * above:
+        for size in (None, 99):
+            assert (rng.multinomial(10**18, certain, size) == 10**18 * (certain > 0)).all()
+            assert np.all(rng.choice(3, size, p=certain) == certain.argmax())
+
+
+@pytest.mark.parametrize(("dtype", "wrong"), [("f8", 1 + 1e-9), ("f4", 1 + 1e-5), ("f8", 1.5)])
+def test_a_probability_that_is_more_than_rounding_above_one_is_refused(dtype, wrong, rng):
+    for p in np.array([[wrong, 0], [0, wrong]], dtype):
+        for rows in (p, np.stack([np.zeros_like(p), p])):
+            with pytest.raises(ValueError, match=r"probabilities\[.*must be in"):
+                rng.inclusion(rows)
+            with pytest.raises(ValueError, match=r"pvals\[.*must be"):
+                rng.multinomial(3, rows)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
 def test_a_sum_that_is_whole_but_for_rounding_gives_that_count(dtype, rng):
     sizes = rng.uniform(1, 2, 50_000).astype(dtype)
     for p, count in [

@@ -82,6 +82,13 @@ def test_no_law_needs_much_memory_or_expands_its_parameters():
     run_python(str(Path(__file__).parents[1] / "support/memory.py"))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory as Linux reports it")
+def test_a_large_value_is_drawn_if_it_fits_and_else_raises_memory_error():
+    # So that glibc keeps no freed memory, which would hide what a call takes.
+    script = str(Path(__file__).parents[1] / "support/memory_limit.py")
+    run_python(script, MALLOC_MMAP_THRESHOLD_="65536")
+
+
 @pytest.mark.parametrize(
     ("own", "openmp", "threads"), [("5", "7", 5), ("", "7", 7), ("", "6,2", 6)]
 )

@@ -88,7 +88,8 @@ class Vectors(Base):
             The covariance: symmetric and positive semi-definite, so it may be singular.
         check_valid : {"warn", "raise", "ignore"}
             What to do if it is not. Unless that raises, the nearest valid covariance is used, or
-            one about as near.
+            one about as near. If `cov` is nearly valid, that is the one with the nearest
+            correlations, so each variable keeps its variance whatever its units.
         tol : float
             How far it may be from that, both absolutely and relative to the variances.
         method : {"svd", "eigh", "cholesky"}

@@ -68,7 +68,8 @@ class Weights(Base):
         Parameters
         ----------
         probabilities : array_like, shape (..., n)
-            From 0, which is never present, to 1, which always is.
+            From 0, which is never present, to 1, which always is. One that rounding has taken
+            just above 1 counts as 1.
         size, dtype, out
             See `Generator`. The default dtype is bool.
 

@@ -156,6 +156,7 @@ pub struct Law {
     /// The nanoseconds that a value takes, where its words are no guide to that.
     pub(super) cost: Option<OfDims<f64>>,
     pub(super) batch: usize,
+    pub(super) scratch: Option<OfDims<f64>>,
 }
 
 impl Law {
@@ -183,6 +184,7 @@ impl Law {
             confine: None,
             cost: None,
             batch: 1,
+            scratch: None,
         }
     }
 
@@ -363,6 +365,15 @@ impl Law {
     pub const fn costing(self, cost: OfDims<f64>) -> Self {
         Self {
             cost: Some(cost),
+            ..self
+        }
+    }
+
+    /// Declares [`super::Layout::scratch`]. With a copy of the parameters, it must also be enough
+    /// to prepare the law or to make its cache.
+    pub const fn with_scratch(self, scratch: OfDims<f64>) -> Self {
+        Self {
+            scratch: Some(scratch),
             ..self
         }
     }

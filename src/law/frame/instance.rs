@@ -112,6 +112,7 @@ impl Instance {
                 _ => law.cost.map_or(plain.cost, |cost| cost(&lengths)),
             },
             batch: law.batch,
+            scratch: law.scratch.map_or(0.0, |scratch| scratch(&lengths)),
             ..plain
         };
         Ok(Self {

@@ -54,6 +54,9 @@ pub struct Layout {
     pub cost: f64,
     /// The kernel is fastest on a multiple of this many values.
     pub batch: usize,
+    /// The most words that the kernel holds for a value, beside its inputs, parameters and output.
+    /// It need count only what can be long.
+    pub scratch: f64,
 }
 
 impl Layout {
@@ -66,6 +69,7 @@ impl Layout {
             verbatim: false,
             cost: 0.5 * inputs as f64,
             batch: 1,
+            scratch: 0.0,
         }
     }
 

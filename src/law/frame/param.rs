@@ -53,6 +53,9 @@ impl Domain {
     pub const POSITIVE_NUMBER: Self = Self::reals(TINIEST, f64::INFINITY, "positive");
     pub const POSITIVE_FINITE: Self = Self::reals(TINIEST, f64::MAX, "positive and finite");
     pub const PROBABILITY: Self = Self::reals(-0.0, 1.0, "in [0, 1]");
+    /// One of a normalised vector, which rounding can take past 1. How far depends on the type in
+    /// which it was computed, so the law itself refuses the rest of the excess.
+    pub const ROUNDED_PROBABILITY: Self = Self::reals(-0.0, 1.01, Self::PROBABILITY.text);
     pub const POSITIVE_PROBABILITY: Self = Self::reals(TINIEST, 1.0, "in (0, 1]");
     pub const WEIGHT: Self = Self::reals(-0.0, f64::MAX, "non-negative and finite");
     pub const LOG_WEIGHT: Self = Self::reals(f64::NEG_INFINITY, f64::MAX, "finite or -inf");

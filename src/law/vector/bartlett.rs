@@ -24,6 +24,11 @@ pub fn cost(lengths: &[usize]) -> f64 {
     dim * (5.0 + dim * (2.0 + 0.06 * dim))
 }
 
+/// The matrix, and two copies of the triangle's normals.
+pub fn scratch(lengths: &[usize]) -> f64 {
+    2.0 * lengths[0] as f64 * lengths[0] as f64
+}
+
 /// The triangles of one group of values.
 #[derive(Clone, Copy)]
 pub struct Triangle<'a, const N: usize> {

@@ -25,6 +25,7 @@ pub const CANONICAL_NORMAL: Law =
     Law::real_vector("canonical_normal", (PARAMS, &["k"]), |k| k[0], fill)
         .refusing(refuse)
         .prepared(prepare)
+        .with_scratch(|k| k[0] as f64 * k[0] as f64)
         .costing(|k| k[0] as f64 * (2.0 + 0.06 * k[0] as f64));
 
 /// An overflow in one coordinate would spoil the others. This bounds the mean but for the inverse

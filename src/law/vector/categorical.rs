@@ -16,6 +16,7 @@ const fn declare<const LOGITS: bool>(params: &'static [Param]) -> Law {
     Law::integer_vector("categorical", (params, &[]), |_| 1, fill::<LOGITS>)
         .refusing(refuse::<LOGITS>)
         .with_cache(one_row::<LOGITS>)
+        .with_scratch(|k| k[0] as f64)
         .costing(|lengths| 2.0 * lengths[0] as f64)
 }
 

@@ -165,6 +165,11 @@ pub(super) fn negligible_share(dim: usize) -> f64 {
     4.0 * dim as f64 * f64::EPSILON
 }
 
+/// The words that [`cholesky`] holds for a matrix of this dimension: the panels and a triangle.
+pub fn scratch(dim: usize) -> f64 {
+    1.5 * dim as f64 * dim as f64
+}
+
 /// `cov` is finite, and has `dim` rows of `dim`.
 pub fn cholesky(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor> {
     let (mut open, mut rows) = (OpenRows::new(cov, dim), vec![Vec::new(); dim]);

@@ -1,6 +1,6 @@
 //! Multinomial and multivariate hypergeometric counts, as binomial and hypergeometric splits.
 
-use super::split::{Split, Tree, cost, words};
+use super::split::{Split, Tree, cost, scratch, words};
 use crate::error::{Error, Result};
 use crate::law::discrete::binomial::binomials;
 use crate::law::discrete::hypergeometric::{BALLS, hypergeometrics};
@@ -10,7 +10,7 @@ use crate::simd::{Arg, Buffer};
 
 const CHANCES: &[Param] = &[
     Domain::COUNT.of("n"),
-    Domain::PROBABILITY.of("pvals").over(&["k"]),
+    Domain::ROUNDED_PROBABILITY.of("pvals").over(&["k"]),
     // How far from 1 rounding may have taken the sum of the probabilities.
     Domain::WEIGHT.of("tolerance").playing(Role::Setting),
 ];
@@ -23,6 +23,7 @@ pub const MULTINOMIAL: Law =
     Law::integer_vector("multinomial", (CHANCES, &["k"]), words, multinomial)
         .refusing(too_likely)
         .with_cache(shared_chances)
+        .with_scratch(scratch)
         .costing(cost);
 pub const MULTIVARIATE_HYPERGEOMETRIC: Law = Law::integer_vector(
     "multivariate_hypergeometric",
@@ -32,6 +33,7 @@ pub const MULTIVARIATE_HYPERGEOMETRIC: Law = Law::integer_vector(
 )
 .refusing(impossible_sample)
 .with_cache(shared_urn)
+.with_scratch(scratch)
 .costing(cost);
 
 /// The sum of all but the last probability, compensated so that its error does not grow.
@@ -59,15 +61,25 @@ fn leading_bounds(row: &[f64]) -> [f64; 2] {
 
 fn too_likely(_: usize, params: Params) -> Option<Refusal> {
     let (pvals, tolerance): (Blocks, _) = (params.blocks(1), params.real(2).at(0));
-    let rows = pvals.distinct.chunks_exact(pvals.len.max(1)).enumerate();
-    let (at, sum) = rows
-        .filter(|(_, row)| leading_bounds(row)[1] > 1.0 + tolerance)
-        .map(|(at, row)| (at, leading_sum(row)))
-        .find(|&(_, sum)| sum > 1.0 + tolerance)?;
-    Some(Refusal {
-        at,
-        reason: format!("sum(pvals[:-1]) must be at most 1, got {sum:?}"),
-        error: Error::Value,
+    let most = 1.0 + tolerance;
+    let mut rows = pvals.distinct.chunks_exact(pvals.len.max(1)).enumerate();
+    rows.find_map(|(at, row)| {
+        let last = row[row.len() - 1];
+        let reason = if leading_bounds(row)[1] > most && leading_sum(row) > most {
+            format!(
+                "sum(pvals[:-1]) must be at most 1, got {:?}",
+                leading_sum(row)
+            )
+        } else if last > most {
+            Domain::PROBABILITY.complaint(&format!("pvals[{}]", row.len() - 1), last)
+        } else {
+            return None;
+        };
+        Some(Refusal {
+            at,
+            reason,
+            error: Error::Value,
+        })
     })
 }
 

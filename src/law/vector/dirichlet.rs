@@ -17,7 +17,8 @@ pub const DIRICHLET: Law = Law::real_vector(
     (PARAMS, &["k"]),
     |lengths| 2 * lengths[0],
     |tile, out| dirichlets(tile, tile.params.blocks(0), out),
-);
+)
+.with_scratch(|k| k[0] as f64);
 
 /// It goes by a row's largest concentration.
 #[derive(Clone, Copy, PartialEq)]

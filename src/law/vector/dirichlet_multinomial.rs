@@ -20,6 +20,8 @@ pub const DIRICHLET_MULTINOMIAL: Law = Law::integer_vector(
     fill,
 )
 .refusing(all_zero)
+// A copy of the words, the chances, and the tree.
+.with_scratch(|k| 5.0 * k[0] as f64 + split::scratch(k))
 .costing(|lengths| 2.0 * split::cost(lengths));
 
 fn all_zero(_: usize, params: Params) -> Option<Refusal> {

@@ -1,13 +1,21 @@
 //! A factor of a covariance: Cholesky's if that fits, or else one of the nearest valid matrix.
+//!
+//! For a nearly valid covariance that means the nearest correlations, so that its units do not
+//! matter. For any other it means the nearest entries: a correlation far beyond 1 often comes from
+//! a variance that is only rounding error, and repairing it would spoil the large variables.
 
-use super::cholesky::cholesky;
+use super::cholesky::{self, cholesky};
+use super::correlations::Correlations;
 use super::nearest::nearest;
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, at_most};
+use crate::memory::require_room;
 use crate::simd::{Buffer, vectorised};
 
 /// An error in a correlation that no sample could show.
 pub(super) const UNSEEN: f64 = 1e-6;
+/// A covariance is nearly valid if the repair of its correlations moves none by more than this.
+const NEARLY_VALID: f64 = 0.01;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
 const NEAR_ENOUGH: f64 = 1.5;
 /// With variances in this range, neither overflow nor underflow adds to the rounding error.
@@ -61,32 +69,75 @@ impl Factor {
         tolerance: Option<f64>,
         interrupt: Interrupt,
     ) -> Result<(Self, bool)> {
-        let allowed = tolerance.unwrap_or(f64::INFINITY);
-        let factor = cholesky(cov, dim, interrupt)?;
-        if factor.rank == dim && must_fit(cov, dim, at_most(allowed, UNSEEN), interrupt)? {
-            return Ok((factor, true));
-        }
-        let misfit = factor.misfit(cov, interrupt)?;
-        if misfit.correlation <= UNSEEN {
-            return Ok((factor, tolerance.is_none() || misfit.mixed <= allowed));
-        }
-        // Cholesky's method pivots on what is left of an invalid matrix, and magnifies it.
-        let repaired = nearest(cov, dim, interrupt)?;
-        let least = repaired.misfit(cov, interrupt)?;
-        let valid = tolerance.is_none() || misfit.mixed.min(least.mixed) <= allowed;
-        let keep = misfit.squares < NEAR_ENOUGH * NEAR_ENOUGH * least.squares;
-        Ok((if keep { factor } else { repaired }, valid))
+        let (factor, valid) =
+            Self::judged(cov, dim, tolerance.unwrap_or(f64::INFINITY), interrupt)?;
+        Ok((factor, tolerance.is_none() || valid.within_tolerance))
     }
 
-    /// What [`Factor::new`] gives, if `cov` is valid on the scale of its own variances.
+    /// What [`Factor::new`] gives, if the correlations of `cov` are valid.
     pub fn of_valid(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Option<Self>> {
+        let (factor, valid) = Self::judged(cov, dim, f64::INFINITY, interrupt)?;
+        Ok(valid.in_any_units.then_some(factor))
+    }
+
+    fn judged(
+        cov: &[f64],
+        dim: usize,
+        allowed: f64,
+        interrupt: Interrupt,
+    ) -> Result<(Self, Validity)> {
+        let mut valid = Validity {
+            within_tolerance: true,
+            in_any_units: true,
+        };
         let factor = cholesky(cov, dim, interrupt)?;
-        if factor.rank == dim && must_fit(cov, dim, UNSEEN, interrupt)? {
-            return Ok(Some(factor));
+        if factor.rank == dim && must_fit(cov, dim, at_most(allowed, UNSEEN), interrupt)? {
+            return Ok((factor, valid));
         }
-        let (factor, _) = Self::new(cov, dim, None, interrupt)?;
-        let fits = factor.misfit(cov, interrupt)?.correlation <= UNSEEN;
-        Ok(fits.then_some(factor))
+        let misfit = factor.misfit(cov, interrupt)?;
+        valid.within_tolerance = misfit.mixed <= allowed;
+        if misfit.correlation <= UNSEEN {
+            return Ok((factor, valid));
+        }
+        let (plain, misfit, least) = factor.or_nearest(misfit, cov, interrupt)?;
+        let fits = misfit.correlation <= UNSEEN;
+        valid.within_tolerance |= least.mixed <= allowed;
+        valid.in_any_units = fits;
+        if fits && valid.within_tolerance {
+            return Ok((plain, valid));
+        }
+        // The nearest covariance puts the whole repair on the smallest variables.
+        require_room(cov.len() as f64 + cholesky::scratch(dim))?;
+        let Some(correlations) = Correlations::of(cov, dim, interrupt)? else {
+            return Ok((plain, valid));
+        };
+        let factor = cholesky(&correlations.matrix, dim, interrupt)?;
+        let misfit = factor.misfit(&correlations.matrix, interrupt)?;
+        let (mut scaled, _, least) = factor.or_nearest(misfit, &correlations.matrix, interrupt)?;
+        if least.correlation > NEARLY_VALID {
+            return Ok((plain, valid));
+        }
+        correlations.restore_units(&mut scaled);
+        valid.within_tolerance |= scaled.misfit(cov, interrupt)?.mixed <= allowed;
+        valid.in_any_units |= correlations.is_exact && !least.rules_out(UNSEEN);
+        let keep = fits || correlations.variances_agree(&plain, &scaled);
+        Ok((if keep { plain } else { scaled }, valid))
+    }
+
+    /// Cholesky's method pivots on what is left of an invalid matrix, and can magnify it. This
+    /// gives the factor to use, its misfit, and the misfit of the nearest valid matrix.
+    fn or_nearest(
+        self,
+        misfit: Misfit,
+        cov: &[f64],
+        interrupt: Interrupt,
+    ) -> Result<(Self, Misfit, Misfit)> {
+        let repaired = nearest(cov, self.rows.len(), interrupt)?;
+        let least = repaired.misfit(cov, interrupt)?;
+        if misfit.squares < NEAR_ENOUGH * NEAR_ENOUGH * least.squares {
+            return Ok((self, misfit, least));
+        }
+        Ok((repaired, least, least))
     }
 
     fn misfit(&self, cov: &[f64], interrupt: Interrupt) -> Result<Misfit> {
@@ -116,6 +167,11 @@ impl Factor {
                             misfit.correlation = at_least(misfit.correlation, worst / scale);
                             misfit.mixed = at_least(misfit.mixed, worst / (1.0 + scale));
                             misfit.squares += a * a + if i == j { 0.0 } else { b * b };
+                            let even = 0.5 * (errors[0] + errors[1]).abs();
+                            let entries = if i == j { 1.0 } else { 2.0 };
+                            misfit.even_sum += entries * even;
+                            misfit.even_squares += entries * even * even;
+                            misfit.skew = at_least(misfit.skew, worst - even);
                         }
                     }
                 },
@@ -157,14 +213,37 @@ fn must_fit(cov: &[f64], dim: usize, allowed: f64, interrupt: Interrupt) -> Resu
     Ok(true)
 }
 
+struct Validity {
+    /// As NumPy means it: both absolutely and relative to the variances.
+    within_tolerance: bool,
+    /// The correlations are within about [`UNSEEN`] of valid ones.
+    in_any_units: bool,
+}
+
 /// How far L L' lies from the covariance.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Misfit {
     /// The largest error over the product of its two deviations, and over one more than that.
     correlation: f64,
     mixed: f64,
     /// The sum of the squared errors, in units of the largest entry.
     squares: f64,
+    /// The sums of the sizes and of the squares of the errors' symmetric part.
+    even_sum: f64,
+    even_squares: f64,
+    /// The largest entry of the other part.
+    skew: f64,
+}
+
+impl Misfit {
+    /// For the nearest valid matrix to C: whether it proves that no valid one has every entry
+    /// within `distance` of C's. Its own largest error would not, as it has the least squares.
+    ///
+    /// Its error N is the negative part of C. If C + E is valid then <N, C + E> >= 0, and so
+    /// <N, N> <= <N, E> <= max |E| sum |N|.
+    fn rules_out(&self, distance: f64) -> bool {
+        self.skew > distance || self.even_squares > distance * self.even_sum
+    }
 }
 
 #[cfg(test)]

@@ -6,9 +6,10 @@
 //! open with what is left. The odds are those that keep both means. The masses do not depend on who
 //! holds them, so all the odds are worked out first, and in integers, which makes the count exact.
 
-use crate::error::{Interrupt, Result};
+use crate::error::{Error, Interrupt, Result};
 use crate::law::frame::{
-    Blocks, Domain, Kernel, Law, Layout, Output, Param, Prepared, Role, Setup, Tile,
+    Blocks, Domain, Kernel, Law, Layout, Output, Param, Params, Prepared, Refusal, Role, Setup,
+    Tile,
 };
 use crate::math::{real_to_count, two_to, unit, within};
 use crate::simd::{Buffer, TILE};
@@ -18,15 +19,28 @@ const BITS: i64 = 62;
 const ONE: i64 = 1 << BITS;
 
 const PARAMS: &[Param] = &[
-    Domain::PROBABILITY.of("probabilities").over(&["n"]),
+    Domain::ROUNDED_PROBABILITY.of("probabilities").over(&["n"]),
     // How far rounding may have moved a probability, relatively.
     Domain::PROBABILITY.of("tolerance").playing(Role::Setting),
 ];
 
 pub const INCLUSION: Law = Law::integer_vector("inclusion", (PARAMS, &["n"]), |n| n[0], fill)
     .giving(Output::Boolean)
+    .refusing(above_one)
     .prepared(shared_odds)
+    .with_scratch(|n| n[0] as f64)
     .costing(|n| 4.0 * n[0] as f64);
+
+fn above_one(_: usize, params: Params) -> Option<Refusal> {
+    let (rows, most): (Blocks, _) = (params.blocks(0), 1.0 + params.real(1).at(0));
+    let at = Domain::reals(-0.0, most, "").offender(rows.distinct)?;
+    let name = format!("probabilities[{}]", at % rows.len);
+    Some(Refusal {
+        at: at / rows.len,
+        reason: Domain::PROBABILITY.complaint(&name, rows.distinct[at]),
+        error: Error::Value,
+    })
+}
 
 /// Makes the sum of the masses whole, if that moves none by more than the `tolerance`.
 fn round_sum(masses: &mut [i64], tolerance: f64) {
@@ -133,7 +147,8 @@ fn shared_odds(setup: Setup) -> Result<Prepared> {
     if setup.given.count(0) != 1 {
         return Ok(Prepared::default());
     }
-    let (layout, mut odds) = (setup.instance.layout(), setup.given.blocks(0, 0..1));
+    let (mut layout, mut odds) = (setup.instance.layout(), setup.given.blocks(0, 0..1));
+    layout.scratch = 0.0;
     to_odds(&mut odds, setup.settings.real(1).at(0), setup.interrupt)?;
     Ok(Prepared {
         kernel: Some(Box::new(OneRow { layout, odds })),

@@ -4,7 +4,7 @@
 //! They are the correlations of a standard Wishart matrix with 2 eta + dim - 1 degrees of freedom.
 //! So the value is T'T, where T is Bartlett's triangle with columns of unit length: the onion method.
 
-use super::bartlett::{Triangle, cost, fill_with_grams, words};
+use super::bartlett::{Triangle, cost, fill_with_grams, scratch, words};
 use super::lanes::{LANES, SMALL, add_product};
 use super::plan::each_alone;
 use super::points::DIM;
@@ -20,6 +20,7 @@ const PARAMS: &[Param] = &[
 
 pub const LKJ: Law = Law::real_vector("lkj", (PARAMS, &["dim", "dim"]), words, fill)
     .prepared(each_alone)
+    .with_scratch(scratch)
     .costing(cost);
 
 fn unit_columns<const N: usize>(triangle: Triangle<N>, matrix: &mut [[f64; N]]) {

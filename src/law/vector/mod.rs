@@ -7,6 +7,7 @@ mod bartlett;
 pub mod canonical_normal;
 pub mod categorical;
 mod cholesky;
+mod correlations;
 pub mod counts;
 mod covariances;
 mod definite;

@@ -1,5 +1,6 @@
 //! The multivariate normal law, as the mean plus a factor of the covariance times normals.
 
+use super::cholesky;
 use super::covariances::{multiply_each, screen};
 use super::factor::Factor;
 use super::plan::{each_alone, factored};
@@ -20,6 +21,7 @@ const PARAMS: &[Param] = &[
 pub const MULTIVARIATE_NORMAL: Law =
     Law::real_vector("multivariate_normal", (PARAMS, &["k"]), |k| k[0], fill)
         .prepared(prepare)
+        .with_scratch(|k| cholesky::scratch(k[0]))
         .costing(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
 
 /// Checks every covariance, and keeps the factor if all the values share one.

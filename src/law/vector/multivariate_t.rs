@@ -1,6 +1,7 @@
 //! The multivariate t law: a normal vector over the root of one chi-square over its degrees of
 //! freedom. The chi-square takes the first two words.
 
+use super::cholesky;
 use super::covariances::{multiply_each, screen};
 use super::factor::{Factor, UNSEEN};
 use super::multivariate_normal::add_means;
@@ -22,6 +23,7 @@ const PARAMS: &[Param] = &[
 pub const MULTIVARIATE_T: Law =
     Law::real_vector("multivariate_t", (PARAMS, &["k"]), |k| k[0] + 2, fill)
         .prepared(prepare)
+        .with_scratch(|k| cholesky::scratch(k[0]))
         .costing(|k| 5.0 + k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
 
 /// From here on a chi-square over its degrees of freedom rounds to 1, as it is for infinitely many.

@@ -5,6 +5,7 @@
 use super::factor::{Factor, dot};
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, two_to};
+use crate::memory::require_room;
 use crate::simd::vectorised;
 
 /// Wilkinson's shift needs two or three steps for an eigenvalue.
@@ -26,7 +27,7 @@ fn subtract(row: &mut [f64], times: f64, other: &[f64]) {
 }
 
 #[inline(always)]
-fn largest_size(values: &[f64]) -> f64 {
+pub fn largest_size(values: &[f64]) -> f64 {
     values.iter().map(|x| x.abs()).fold(0.0, at_least)
 }
 
@@ -158,6 +159,8 @@ impl Reduced {
 
 /// A factor of the nearest valid covariance to `cov`, which is finite and has `dim` rows of `dim`.
 pub fn nearest(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor> {
+    // The eigenvectors, and the factor.
+    require_room(2.0 * cov.len() as f64)?;
     // With the largest variances first, small ones are not lost in the rounding of large ones.
     let mut order: Vec<usize> = (0..dim).collect();
     order.sort_by(|&i, &j| cov[j * dim + j].total_cmp(&cov[i * dim + i]));
@@ -170,14 +173,14 @@ pub fn nearest(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Factor> 
     let mut reduced = Reduced::new(symmetric, interrupt)?;
     reduced.diagonalise(interrupt)?;
 
-    let (mut rows, mut rank) = (vec![Vec::new(); dim], 0);
+    let rank = reduced.diagonal.iter().filter(|&&x| x > 0.0).count();
+    let mut rows: Vec<_> = (0..dim).map(|_| Vec::with_capacity(rank)).collect();
     for (&value, vector) in reduced.diagonal.iter().zip(&reduced.basis) {
         if value > 0.0 {
             let deviation = value.sqrt() * unit.sqrt();
             for (&i, part) in order.iter().zip(vector) {
                 rows[i].push(deviation * part);
             }
-            rank += 1;
         }
     }
     Ok(Factor::of_rows(rows, rank))

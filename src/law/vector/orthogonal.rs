@@ -19,7 +19,9 @@ pub const ORTHOGONAL: Law = Law::real_vector(
     |dim| dim[0].saturating_mul(dim[0] + 1) / 2,
     fill,
 )
-.prepared(each_alone);
+.prepared(each_alone)
+// The matrix, and two copies of the normals.
+.with_scratch(|dim| 2.0 * dim[0] as f64 * dim[0] as f64);
 
 /// Grows the corner by a row and a column. It starts at the new diagonal entry, and `u` is normals.
 #[inline(always)]

@@ -90,10 +90,13 @@ pub fn factored(
     batch: usize,
     fill: impl Fn(Tile, &mut [f64]) -> Result<()> + Send + Sync + 'static,
 ) -> Prepared {
+    let layout = setup.instance.layout();
     let kernel = Planned {
         layout: Layout {
             batch,
-            ..setup.instance.layout()
+            // With no matrix to factor, it holds at most three copies of a value.
+            scratch: layout.scratch.min(3.0 * layout.elements as f64),
+            ..layout
         },
         params: &setup.instance.law.params[..param],
         fill: move |tile: Tile, out: &mut [u64]| fill(tile, bytemuck::cast_slice_mut(out)),

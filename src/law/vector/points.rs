@@ -16,7 +16,8 @@ const ANY_DIM: &[Param] = &[Domain::COUNT.of("dim").playing(Role::Dimension)];
 const VERTICES: &[Param] = &[Domain::FINITE.of("vertices").over(&["k", "dim"])];
 
 pub const SPHERE: Law = Law::real_vector("sphere", (DIM, &["dim"]), |dim| dim[0], on_sphere);
-pub const BALL: Law = Law::real_vector("ball", (DIM, &["dim"]), |dim| dim[0] + 1, in_ball);
+pub const BALL: Law = Law::real_vector("ball", (DIM, &["dim"]), |dim| dim[0] + 1, in_ball)
+    .with_scratch(|dim| dim[0] as f64);
 /// Parts that sum to 1.
 pub const SIMPLEX: Law = Law::real_vector(
     "simplex",
@@ -30,7 +31,8 @@ pub const CORNER_SIMPLEX: Law = Law::real_vector(
     (DIM, &["dim"]),
     |dim| dim[0] + 1,
     in_corner,
-);
+)
+.with_scratch(|dim| dim[0] as f64);
 pub const IN_SIMPLEX: Law = Law::real_vector(
     "in_simplex",
     (VERTICES, &["dim"]),
@@ -39,6 +41,7 @@ pub const IN_SIMPLEX: Law = Law::real_vector(
 )
 .prepared(check_corners)
 .confined(confine_to_box)
+.with_scratch(|lengths| (lengths[0] + 3 * lengths[1]) as f64)
 .costing(|lengths| 0.5 * (lengths[0] * lengths[1]) as f64);
 
 fn on_sphere(tile: Tile, out: &mut [f64]) -> Result<()> {

@@ -30,6 +30,11 @@ pub fn cost(categories: &[usize]) -> f64 {
     8.0 * categories[0] as f64
 }
 
+/// The tree's weights take two words for each category, and so do the holdings.
+pub fn scratch(categories: &[usize]) -> f64 {
+    4.0 * categories[0] as f64
+}
+
 /// The weights of the nodes, a level at a time from the leaves up.
 pub struct Tree {
     categories: usize,
@@ -307,6 +312,8 @@ impl Kernel for Shared {
         Layout {
             elements: categories[0],
             cost: cost(&categories),
+            // The holdings.
+            scratch: (2.0 * categories[0] as f64).min(4.0 * self.total as f64),
             // Enough values to repay the call on each level, where few nodes hold anything.
             batch: (4 * TILE / categories[0]).clamp(1, 32),
             ..Layout::of_words(words(&categories), Output::Signed)

@@ -31,6 +31,7 @@ pub const SUBSET: Law = Law::integer_vector("subset", (EVEN, &["k"]), |k| 2 * k[
 const BY_WEIGHT: Law = Law::integer_vector("subset", (WEIGHTED, &["k"]), |dims| dims[1], by_weight)
     .refusing(too_few_weights)
     .prepared(shared_tree)
+    .with_scratch(|dims| SharedTree::words(dims[0]) + Changes::words(dims[0], dims[1]))
     .costing(|dims| dims[0] as f64 + ITEM_COST * dims[1] as f64);
 
 const ENOUGH_ITEMS: Rule = Rule {
@@ -122,6 +123,7 @@ fn shared_tree(setup: Setup) -> Result<Prepared> {
     tree.build(&weights, setup.interrupt)?;
     let mut layout = setup.instance.layout();
     layout.cost = ITEM_COST * layout.elements as f64;
+    layout.scratch = Changes::words(weights.len(), layout.elements);
     Ok(Prepared {
         kernel: Some(Box::new(OneRow {
             layout,

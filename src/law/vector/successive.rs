@@ -74,8 +74,16 @@ struct Visited {
 impl Changes {
     /// With room for a sample of `size` among `len` weights.
     pub fn new(len: usize, size: usize) -> Result<Self> {
-        let nodes = widths(len).map(|width| width.min(size)).sum();
-        Ok(Self(reserve(nodes, "the sample")?))
+        Ok(Self(reserve(Self::nodes(len, size), "the sample")?))
+    }
+
+    fn nodes(len: usize, size: usize) -> usize {
+        widths(len).map(|width| width.min(size)).sum()
+    }
+
+    /// The memory that [`Changes::new`] takes.
+    pub fn words(len: usize, size: usize) -> f64 {
+        (Self::nodes(len, size) * size_of::<Visited>() / 8) as f64
     }
 
     #[inline(always)]
@@ -115,6 +123,11 @@ impl SharedTree {
             starts,
             scale: 1.0,
         }
+    }
+
+    /// The memory that [`SharedTree::new`] takes.
+    pub fn words(len: usize) -> f64 {
+        (WIDTH * widths(len).skip(1).sum::<usize>()) as f64
     }
 
     pub fn build(&mut self, weights: &[f64], interrupt: Interrupt) -> Result<()> {

@@ -33,6 +33,7 @@ pub const VONMISES_FISHER: Law = Law::real_vector(
 )
 .refusing(refuse)
 .prepared(check_dim)
+.with_scratch(|k| 3.0 * k[0] as f64)
 .costing(|k| 10.0 + 2.0 * k[0] as f64);
 
 /// How far from 1 the length of mu may be. It allows for single precision, and is SciPy's too.

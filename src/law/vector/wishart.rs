@@ -1,7 +1,7 @@
 //! The Wishart law, as T'T for T = B U, where the scale is U'U and B is Bartlett's triangle with
 //! the most degrees of freedom first. The inverse Wishart law differs only in its T.
 
-use super::bartlett::{Triangle, cost, fill_with_grams, words};
+use super::bartlett::{Triangle, cost, fill_with_grams, scratch, words};
 use super::definite::{check, factor};
 use super::lanes::{LANES, SMALL, add_rows, load, row_done, scale};
 use super::plan::{batch, each_alone, factored};
@@ -58,6 +58,7 @@ pub(super) const fn declare<V: Variant>(name: &'static str) -> Law {
     Law::real_vector(name, (PARAMS, &["k", "k"]), words, fill::<V>)
         .refusing(refuse)
         .prepared(prepare::<V>)
+        .with_scratch(scratch)
         .costing(cost)
 }
 
