@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self, SupportsIndex, TypeAlias, cast
 
@@ -13,8 +14,9 @@ from variates._core import Driver, Stream, child_by_integer, child_by_text, stre
 from variates._generator import Generator
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
+from variates._support import subclasses
 from variates._support.arguments import integer, key_bytes, shape_of
-from variates._support.ids import id_array, is_integer, one_id
+from variates._support.ids import check_count, id_array, is_integer, one_id
 from variates._support.output import check_out
 from variates._support.threads import thread_limits
 from variates._support.types import Array, DType, Out, Seed, Size
@@ -120,7 +122,8 @@ class Key:
         Parameters
         ----------
         id, second : int
-            Taken modulo 2**64. With `second`, the stream is that of the pair.
+            Taken modulo 2**64, with a warning if one does not fit 64 bits. With `second`, the
+            stream is that of the pair.
         threads : int, optional
             See `Generator`.
 
@@ -205,8 +208,8 @@ class Streams(Laws, Base):
     key : Key
         What names the streams. ``key.streams(ids)`` is the usual way to make this object.
     ids : array_like of int
-        Of any shape, in any order, and taken modulo 2**64. They are copied. An id that is repeated
-        gets the same values again.
+        Of any shape, in any order, and taken modulo 2**64, with a warning if one does not fit 64
+        bits. They are copied. An id that is repeated gets the same values again.
     second : array_like of int, optional
         With it, there is a stream for each ordered pair. The two arrays broadcast.
     threads : int, optional
@@ -236,6 +239,7 @@ class Streams(Laws, Base):
                     f"ids of shape {self._shape} cannot be broadcast with second, "
                     f"of shape {self._ids[1].shape}"
                 ) from None
+            check_count("broadcasting ids with second", math.prod(self._shape))
         self._threads = None if threads is None else integer("threads", threads, 1)
         self._stream, self._foreign = Stream(AES128._kind, [], []), None
         self._move_to(0)
@@ -331,7 +335,13 @@ class Streams(Laws, Base):
 
     def __reduce__(self) -> Any:
         state = {"version": FORMAT_VERSION, "position": self.position, "threads": self._threads}
-        return type(self), (self._key, *self._ids), state
+        kind, arguments = type(self), (self._key, *self._ids)
+        if kind is Streams:
+            return kind, arguments, state
+        own = subclasses.added_attributes(self, Streams(self._key, ()))
+        stored = subclasses.to_store(own, lambda: _constructed(kind, *arguments) is not None)
+        constructs = len(stored) < len(own) or subclasses.passes_on(kind, len(self._ids))
+        return restore, (kind, constructs, *arguments), state | {"attributes": stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         try:
@@ -349,6 +359,7 @@ class Streams(Laws, Base):
         self._threads = threads
         self._move_to(position)
         self._driver = self._new_driver()
+        subclasses.assign(self, state.get("attributes", {}))
 
     def __dask_tokenize__(self) -> Any:
         ids = [(own.shape, hashlib.sha256(own.data).hexdigest()) for own in self._ids]
@@ -356,3 +367,17 @@ class Streams(Laws, Base):
 
     def __repr__(self) -> str:
         return f"Streams({self._key!r}, shape={self._shape}, position={self.position})"
+
+
+def _constructed(kind: type[Streams], key: Key, *ids: Array) -> Streams | None:
+    """Return these streams from a subclass's own constructor, if that makes them."""
+    new = subclasses.constructed(kind, key, *ids)
+    if new is None or new._key != key or len(new._ids) != len(ids):
+        return None
+    return new if all(map(np.array_equal, new._ids, ids)) else None
+
+
+def restore(kind: type[Streams], constructs: bool, key: Key, *ids: Array) -> Streams:
+    """Return an instance of a subclass of `Streams`. Stored pickles name this function."""
+    new = _constructed(kind, key, *ids) if constructs else None
+    return subclasses.bare(kind, key, *ids) if new is None else new

@@ -7,7 +7,7 @@ Examples
 
 import copy
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,13 @@ from numpy.typing import ArrayLike
 from variates._generator import default_rng
 from variates._support.arguments import integer, reals
 from variates._support.extras import require
+from variates._support.frames import nullable_dtype
 from variates._support.types import RandomSource, Reals
 from variates.classic import LCG
 from variates.montecarlo import Chains
 from variates.samplers import ARS, RatioOfUniforms, Rejection
 from variates.samplers._callback import Callback
-from variates.samplers._distribution import is_discrete
+from variates.samplers._distribution import is_discrete, is_distribution, require_method
 from variates.samplers._scipy import adapted
 
 if TYPE_CHECKING:
@@ -46,6 +47,8 @@ def _height_of(density: Any, width: float) -> Any:
         return density.pmf
     if hasattr(density, "cdf") and not hasattr(density, "pdf"):
         return lambda x: (density.cdf(x + width / 2) - density.cdf(x - width / 2)) / width
+    if is_distribution(density):
+        require_method("density", density, "pdf", "pmf", "cdf")
     return getattr(density, "pdf", density)
 
 
@@ -77,6 +80,9 @@ def histogram(
     >>> from scipy import stats
     >>> axes = va.plot.histogram(rng.gamma(2.5, size=10**5), stats.gamma(2.5))
     """
+    if nullable_dtype(sample) is not None:
+        # What is missing is left out of the picture, as NaN is.
+        sample = cast(Any, sample).to_numpy(np.float64, na_value=np.nan)
     values, bins = reals("sample", sample).ravel(), integer("bins", bins, 1)
     finite = values[np.isfinite(values)]
     if not len(finite):

@@ -113,6 +113,7 @@ IDS = [3, 0, 100, 3]
     ],
     ids=lambda ids: f"{type(ids).__name__} {getattr(ids, 'dtype', '')}",
 )
+@pytest.mark.filterwarnings("ignore:.*does not fit 64 bits")
 def test_ids_count_by_their_value(ids):
     assert_same(KEY.streams(ids).random(), [KEY.stream(own).random() for own in IDS])
 

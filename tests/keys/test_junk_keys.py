@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 KEY = va.Key(42)
 IDS = st.integers(-(2**65), 2**65)
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not fit 64 bits")
 
 
 def is_integer(value):

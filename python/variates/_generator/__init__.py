@@ -1,6 +1,7 @@
 """`Generator`, put together from its laws by topic."""
 
-from typing import TYPE_CHECKING, Any, Self
+import copy
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
 from variates._generator.shortcuts import add_shortcuts
+from variates._support import subclasses
 from variates._support.arguments import either
 from variates._support.types import RandomSource
 from variates.engines import Xoshiro256x8
@@ -31,7 +33,7 @@ else:
         pass
 
 
-class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[misc]
+class Generator(Laws, Sequences, Base, subclasses.KeepsAttributes, np.random.Generator):  # type: ignore[misc]
     """A `numpy.random.Generator` that is faster, threaded, and the same on every machine.
 
     The methods have NumPy's names, arguments and shapes, but give other values for a seed.
@@ -100,7 +102,31 @@ class Generator(Laws, Sequences, Base, np.random.Generator):  # type: ignore[mis
         --------
         >>> left, right = rng.spawn(2)
         """
-        return [type(self)(child, self._threads) for child in self.bit_generator.spawn(n_children)]
+        kind, engines = type(self), self.bit_generator.spawn(n_children)
+        if not subclasses.is_users(kind):
+            return [kind(engine, self._threads) for engine in engines]
+        constructs = subclasses.passes_on(kind, 1) or len(subclasses.parameters_of(kind)) == 1
+        children = [_new(kind, engine, self._threads, constructs) for engine in engines]
+        attributes = self._added_attributes()
+        for child in children:
+            memo = {id(self): child, id(self.bit_generator): child.bit_generator}
+            subclasses.inherit(child, attributes, memo, replace=False)
+        return children
+
+    def _added_attributes(self) -> subclasses.Attributes:
+        return subclasses.added_attributes(self, Generator(self.bit_generator, 1))
+
+    def _reduce_with_attributes(self) -> tuple[Any, Any, subclasses.Attributes]:
+        kind, own = type(self), self._added_attributes()
+        stored = subclasses.to_store(
+            own,
+            lambda: (
+                _constructed(kind, copy.deepcopy(self.bit_generator), self._threads) is not None
+            ),
+        )
+        constructs = len(stored) < len(own) or subclasses.passes_on(kind, 1)
+        function, arguments = self.__reduce__()
+        return function, (*arguments, constructs), stored
 
     def __reduce__(self) -> Any:
         return restore, (type(self), self.bit_generator, self._threads, self._held_spare())
@@ -117,14 +143,37 @@ add_shortcuts(Generator)
 LAW_NAMES = sorted([*LAWS, "choice"])
 
 
+Kind = TypeVar("Kind", bound=Generator)
+
+
+def _constructed(kind: type[Kind], engine: Any, threads: int | None) -> Kind | None:
+    """Return a generator on `engine` from a subclass's own constructor, if that makes one."""
+    for arguments in ((engine, threads), (engine,)):
+        rng = subclasses.constructed(kind, *arguments)
+        if rng is not None and rng.bit_generator is engine:
+            if rng._threads != threads:
+                rng._attach(engine, threads)
+            return rng
+    return None
+
+
+def _new(kind: type[Kind], engine: Any, threads: int | None, constructs: bool) -> Kind:
+    """Return a generator of any class. A subclass's constructor is tried only if `constructs`."""
+    if not subclasses.is_users(kind):
+        return kind(engine, threads)
+    rng = _constructed(kind, engine, threads) if constructs else None
+    return subclasses.bare(kind, engine, threads) if rng is None else rng
+
+
 def restore(
     kind: type[Generator],
     engine: np.random.BitGenerator,
     threads: int | None,
     spare: tuple[str, float] | None,
+    constructs: bool = True,
 ) -> Generator:
     """Return the generator that was pickled. Stored pickles name this function."""
-    rng = kind(engine, threads)
+    rng = _new(kind, engine, threads, constructs)
     rng._hold_spare(spare)
     return rng
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from variates._core import LAWS, Law
-from variates._support.arguments import element, option
+from variates._support.arguments import element, numeric, option
 
 _SIGNED, _UNSIGNED = (law.methods for law in (LAWS["integers"], *LAWS["integers"].forms))
 _LIMITS = {
@@ -19,7 +19,8 @@ def _whole(name: str, bound: Any) -> Any:
     """Return an int, or an array of integers of some dtype. Floats are truncated, as in NumPy."""
     if type(bound) is int:
         return bound
-    array = np.asarray(bound)
+    # As in NumPy, a mask is ignored.
+    array = numeric(name, np.asarray(bound) if isinstance(bound, np.ndarray) else bound)
     if array.dtype.kind in "iub":
         return array if array.ndim else int(array)
     # NumPy makes floats of a list that mixes small integers with those beyond int64.

@@ -31,6 +31,7 @@ from variates._generator.vectors import rounding_of
 from variates._support.arguments import either_form, integer, option, reals, shape_of, unmasked
 from variates._support.blocks import BLOCK, transformed
 from variates._support.float_mode import default_mode
+from variates._support.frames import as_array
 from variates._support.output import deliver
 from variates._support.types import Array, DType, Integers, Out, Shape, Size
 
@@ -52,7 +53,7 @@ def _array(name: str, values: Any) -> Array:
         return values
     if type(values) is list and (array := plain_array(values)) is not None:
         return array
-    return np.asarray(values if type(values) is int else unmasked(name, values))
+    return np.asarray(values) if type(values) is int else as_array(unmasked(name, values))
 
 
 def _probabilities(p: ArrayLike, population: int) -> Array:

@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 
 from variates._core import LAWS
 from variates._generator.base import Base
-from variates._support.arguments import FLOAT64, either_form, integer, option, reals, unmasked
+from variates._support.arguments import (
+    FLOAT64,
+    either_form,
+    integer,
+    numeric,
+    option,
+    reals,
+    unmasked,
+)
+from variates._support.frames import dtype_of
 from variates._support.types import Array, DType, Out, Size
 
 (_OF_LOGITS,) = LAWS["categorical"].forms
@@ -43,7 +52,7 @@ def _rows(name: str, values: ArrayLike) -> Array:
 
 
 def _counts(name: str, values: ArrayLike) -> Array:
-    counts = np.asarray(unmasked(name, values))
+    counts = numeric(name, values)
     if counts.dtype is _INT64:
         return counts
     kind = counts.dtype.kind
@@ -54,8 +63,8 @@ def _counts(name: str, values: ArrayLike) -> Array:
 
 def rounding_of(probabilities: ArrayLike) -> float:
     """Return the spacing near 1 of the floats in which `probabilities` were computed."""
-    dtype = getattr(probabilities, "dtype", None)
-    if isinstance(dtype, np.dtype) and dtype.itemsize < 8 and dtype.kind == "f":
+    dtype = dtype_of(probabilities)
+    if dtype is not None and dtype.itemsize < 8 and dtype.kind == "f":
         return float(np.finfo(dtype).eps)
     return _ROUNDING
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates._core import LAWS, Parameter
-from variates._support.arguments import integer, option, shape_of
+from variates._support.arguments import complete, integer, option, shape_of
 from variates._support.extras import require
+from variates._support.frames import nullable_dtype
 from variates._support.types import Size
 
 _da = require("dask.array", "dask")
@@ -28,7 +29,7 @@ def _as_array(parameter: Parameter, value: Any) -> Any:
                 f"{parameter.name} has chunks of unknown size; call its compute_chunk_sizes() first"
             )
         return value
-    array = np.asarray(value)
+    array = np.asarray(value) if nullable_dtype(value) is None else complete(parameter.name, value)
     if isinstance(value, list | tuple) and parameter.is_integer and array.dtype.kind not in "iub":
         # NumPy makes floats of a list that mixes small integers with those beyond int64.
         return np.array(value, object)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._support.float_mode import default_mode
-from variates._support.types import Reals, Shape
+from variates._support.frames import as_array, nullable_dtype, unboxed, where_na
+from variates._support.types import Array, Reals, Shape
 
 T = TypeVar("T")
 FLOAT64 = np.dtype(np.float64)
@@ -68,9 +69,42 @@ def unmasked(name: str, values: T) -> T:
     return values
 
 
+def _refuse_missing(name: str, missing: Array) -> None:
+    if missing.any():
+        raise ValueError(
+            f"{element(name, missing, missing.argmax())} is missing (pd.NA); leave such entries "
+            "out with dropna(), or give them a value with fillna()"
+        )
+
+
+def complete(name: str, values: Any) -> Array:
+    """Return an array of any dtype, unless an entry is masked or is a number that pandas lacks."""
+    if type(values) is np.ndarray:
+        return values
+    if nullable_dtype(values) is None:
+        return np.asarray(unmasked(name, values))
+    _refuse_missing(name, np.asarray(values.isna()))
+    return as_array(values)
+
+
+def numeric(name: str, values: Any) -> Array:
+    """The same where only numbers will do, so that objects are read as numbers if they are."""
+    array = complete(name, values)
+    if array.dtype.kind == "O":
+        array = unboxed(array)
+    if array.dtype.kind == "O":
+        _refuse_missing(name, where_na(array))
+    return array
+
+
 def reals(name: str, values: ArrayLike, ndim: int | None = None) -> Reals:
     """Return `values` as a clean float64 array."""
-    unmasked(name, values)
+    is_plain = type(values) is np.ndarray or type(values) in _PLAIN_NUMBERS
+    if not is_plain:
+        values = (
+            unmasked(name, values) if nullable_dtype(values) is None else complete(name, values)
+        )
+    array = None
     try:
         array = np.asarray(values)
         if values is None or array.dtype.kind in "cmM":
@@ -79,6 +113,8 @@ def reals(name: str, values: ArrayLike, ndim: int | None = None) -> Reals:
             with default_mode():
                 array = np.asarray(array, np.float64, order="C")
     except (TypeError, ValueError) as error:
+        if array is not None and array.dtype == object:
+            _refuse_missing(name, where_na(array))
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"{name} must hold real numbers: {error}") from None
     if ndim is not None and array.ndim != ndim:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from variates._support.flat import write_flat
 from variates._support.types import Array, DType, Out
 
 Bounds = tuple[Any, Any]
@@ -78,8 +79,7 @@ def assemble(
                 f"values of shape {first.shape[1:]} were followed by "
                 f"some of shape {block.shape[1:]}"
             )
-        flat = target.view(np.ndarray).reshape(-1) if target.flags.c_contiguous else target.flat
-        flat[done : done + block.size] = _converted(block, target.dtype, bounds).reshape(-1)
+        write_flat(target, done, _converted(block, target.dtype, bounds).reshape(-1))
         done += block.size
     assert target is not None, "even an empty draw yields one block"
     return target

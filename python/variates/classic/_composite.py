@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from variates._support.arguments import integer, option
+from variates._support.subclasses import built
 from variates.classic import _engines, _lcg
 from variates.engines import AES128, KISS, KISS64, MT19937, MRG32k3a, Ran2, Xoshiro256x8
 from variates.engines._base import Engine, Fields
@@ -84,7 +85,7 @@ class Shuffled(_Composite):
 
     @classmethod
     def _blank(cls, parameters: Mapping[str, Any]) -> Self:
-        return cls(_described(parameters["engine"]), parameters["slots"])
+        return built(cls, _described(parameters["engine"]), parameters["slots"])
 
     def _fields(self) -> Fields:
         return {
@@ -122,7 +123,7 @@ class Combined(_Composite):
 
     @classmethod
     def _blank(cls, parameters: Mapping[str, Any]) -> Self:
-        return cls(*map(_described, parameters["engines"]))
+        return built(cls, *map(_described, parameters["engines"]))
 
     def _fields(self) -> Fields:
         return self._part_fields

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from variates._core import evaluate
 from variates._generator import Generator
 from variates._support.arguments import integer, option, reals, unmasked
+from variates._support.frames import as_array
 from variates._support.types import Array, Reals
 from variates.classic._r_sample import sample
 from variates.engines import MT19937, MRG32k3a
@@ -154,7 +155,7 @@ class R:
         >>> va.classic.R(1).sample(10).tolist()
         [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]
         """
-        items: Any = np.asarray(unmasked("x", x))
+        items: Any = as_array(unmasked("x", x))
         population = len(items) if items.ndim else integer("x", x, 1, 45 * 10**14)
         count = population if size is None else integer("size", size)
         if count > population and not (replace and population):

@@ -7,15 +7,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._support.arguments import reals
+from variates._support.frames import as_array
 from variates._support.types import Array, Integers
 from variates.diagnostics._report import Report, Result
 from variates.samplers._base import name_of
-from variates.samplers._distribution import apart_from_loc, is_discrete, method, support
+from variates.samplers._distribution import (
+    apart_from_loc,
+    is_discrete,
+    method,
+    require_method,
+    support,
+    survival,
+)
 from variates.samplers._inversion import with_quantiles
 from variates.samplers._scipy import adapted
 
 # Cells that expect fewer are merged, so that the chi-square law holds far into its own tail.
 _LEAST_EXPECTED = 50
+# A cdf that adds up masses may never come nearer to 1 than this.
+_CDF_NOISE = 1e-10
 
 
 def _quantiles(dist: Any, below: Array, above: Array) -> Array:
@@ -28,11 +38,10 @@ def _quantiles(dist: Any, below: Array, above: Array) -> Array:
     # SciPy's own search can fail far out, or run for ever where its cdf is a sum of masses.
     family = type(getattr(dist, "dist", dist))
     summed = getattr(family, "_cdf", None) is getattr(rv_discrete, "_cdf", False)
-    centre, sf = float(method(dist, "ppf")(0.5)), method(dist, "sf")
-    reach = 1.0
-    while reach < (2**12 if summed else 2**63) and dist.cdf(centre - reach) + sf(
-        centre + reach
-    ) > above.min(initial=0.01):
+    centre, sf = float(method(dist, "ppf")(0.5)), survival(dist)
+    least = max(above.min(initial=0.01), 0 if method(dist, "sf") else _CDF_NOISE)
+    reach, farthest = 1.0, 2**12 if summed else 2**63
+    while reach < farthest and dist.cdf(centre - reach) + sf(centre + reach) > least:
         reach *= 2
     low, high = (np.full(len(below) + len(above), centre + side * reach) for side in (-1, 1))
     for _ in range(int(math.log2(reach)) + 1):
@@ -52,9 +61,10 @@ class Bins:
     """
 
     def __init__(self, dist: Any, count: int, dtype: Any = np.float64) -> None:
-        dist, placer = adapted(dist), with_quantiles(dist)
-        if method(placer, "ppf") is None or not hasattr(dist, "cdf"):
-            raise TypeError(f"dist must be a SciPy distribution, got {dist!r}")
+        dist = adapted(dist)
+        require_method("dist", dist, "cdf")
+        placer = with_quantiles(dist)
+        require_method("dist", placer, "ppf")
         self._dist, self._support, self._discrete = dist, support(dist), is_discrete(dist)
         with np.errstate(over="ignore"):
             # A value at an end of the support may be rounded past it.
@@ -65,7 +75,7 @@ class Bins:
         tail = tail[tail < 1 / cells]
         # The edges of a discrete law are placed on the integers, and then moved between its points.
         standard, loc = apart_from_loc(dist)
-        cdf, sf = standard.cdf, method(standard, "sf")
+        cdf, sf = standard.cdf, survival(standard)
         with np.errstate(all="ignore"):
             edges = _quantiles(
                 standard if loc else placer,
@@ -188,6 +198,7 @@ def fit(sample: ArrayLike, dist: Any, *, alpha: float = 1e-4) -> Report:
     dist : SciPy distribution
         Continuous or discrete, with parameters that were not estimated from the sample. A
         ``gaussian_kde`` serves too, or a sampler of ``scipy.stats.sampling`` that has ``ppf``.
+        So does any object with ``cdf``; a discrete one also needs ``pmf`` and ``ppf``.
     alpha : float
         The chance, at most, that a good sample fails.
 
@@ -206,7 +217,7 @@ def fit(sample: ArrayLike, dist: Any, *, alpha: float = 1e-4) -> Report:
         raise ValueError("sample must not be empty")
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must be between 0 and 1, got {alpha!r}")
-    dtype = np.asarray(sample).dtype
+    dtype = as_array(sample).dtype
     bins = Bins(dist, values.size, dtype if dtype in (np.float16, np.float32) else np.float64)
     if bins.is_blind():
         raise ValueError(

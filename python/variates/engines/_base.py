@@ -12,6 +12,7 @@ from numpy.random import BitGenerator, SeedSequence
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from variates._core import INPUTS, Driver, Stream, after_fork, generate_state
+from variates._support import subclasses
 from variates._support.arguments import either, integer
 from variates._support.types import Seed, Size
 
@@ -23,7 +24,7 @@ _RAW = INPUTS["raw"]
 _JUMPED = 0x6A756D70_65645F65_6E67696E_65000000
 
 
-class Engine(BitGenerator):
+class Engine(subclasses.KeepsAttributes, BitGenerator):
     """The base of every engine: a `numpy.random.BitGenerator` that NumPy and Numba can drive too.
 
     Parameters
@@ -90,7 +91,7 @@ class Engine(BitGenerator):
     @classmethod
     def _blank(cls, parameters: Mapping[str, Any]) -> Self:
         """Return an engine with these parameters and any state."""
-        return cls(_UNSEEDED, **parameters)
+        return subclasses.built(cls, _UNSEEDED, **parameters)
 
     @classmethod
     def _classic(cls, numbers: Mapping[str, Any], **parameters: Any) -> Self:
@@ -203,6 +204,10 @@ class Engine(BitGenerator):
         children = [self._blank(self._parameters) for _ in seeds]
         for child, seed in zip(children, seeds, strict=True):
             child._seed(seed)
+        if subclasses.is_users(type(self)):
+            attributes, replace = self._added_attributes(), not subclasses.passes_on(type(self), 0)
+            for child in children:
+                subclasses.inherit(child, attributes, {id(self): child}, replace=replace)
         return children
 
     @property
@@ -286,8 +291,25 @@ class Engine(BitGenerator):
             custom = None
         return restore, (type(self), self.state, *([] if custom is None else [custom]))
 
+    def _added_attributes(self) -> subclasses.Attributes:
+        plain = subclasses.library_class(type(self))._blank(self._parameters)
+        return subclasses.added_attributes(self, plain)
+
+    def _reduce_with_attributes(self) -> tuple[Any, Any, subclasses.Attributes]:
+        own = self._added_attributes()
+        # If the subclass's constructor ran, a new engine has attributes too.
+        stored = subclasses.to_store(
+            own,
+            lambda: not own.keys().isdisjoint(self._blank(self._parameters)._added_attributes()),
+        )
+        function, arguments = self.__reduce__()
+        return function, arguments, stored
+
     def __copy__(self) -> Self:
-        return restore(type(self), self.state, copy.deepcopy(self._custom_seed_sequence()))
+        new = restore(type(self), self.state, copy.deepcopy(self._custom_seed_sequence()))
+        if subclasses.is_users(type(self)):
+            subclasses.inherit(new, self._added_attributes(), {id(self): new}, replace=True)
+        return new
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self.__copy__()

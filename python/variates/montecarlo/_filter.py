@@ -9,7 +9,7 @@ import numpy as np
 
 from variates._core import evaluate
 from variates._generator import default_rng
-from variates._support.arguments import integer, unmasked
+from variates._support.arguments import integer, numeric
 from variates._support.float_mode import in_callers_mode
 from variates._support.progress import progress
 from variates._support.types import Array, RandomSource, Reals
@@ -64,7 +64,7 @@ def _particles(name: str, result: Any, n: int, shape: tuple[int, ...] | None = N
     """Return a copy of the particles that a function gave."""
     if result is None:
         raise TypeError(f"{name} must return the particles, got None")
-    x = np.array(unmasked(f"the result of {name}", result), order="C")
+    x = np.array(numeric(f"the result of {name}", result), order="C")
     if x.dtype.kind not in "fiub":
         raise TypeError(f"{name} must return real numbers, got dtype {x.dtype}")
     if x.shape != (shape := shape or (n, *x.shape[1:])):

@@ -1,12 +1,14 @@
 """The interface of a sampler."""
 
 import abc
+import inspect
 from typing import Any, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._generator import Generator, default_rng
+from variates._support import subclasses
 from variates._support.arguments import element, reals
 from variates._support.output import UNBOUNDED, Bounds
 from variates._support.types import Array, DType, Out, RandomSource, Reals, Shape, Size
@@ -14,6 +16,8 @@ from variates.engines._base import FORMAT_VERSION
 from variates.keys import Streams
 
 Source: TypeAlias = RandomSource | Streams
+# The key in a pickle for the attributes that a subclass adds. No attribute has such a name.
+_ADDED = "added attributes"
 
 
 class Sampler(abc.ABC):
@@ -95,7 +99,14 @@ class Sampler(abc.ABC):
         return False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, **self._stored()}
+        state = {"version": FORMAT_VERSION, **self._stored()}
+        base = subclasses.library_class(type(self))
+        if base is not type(self) and not inspect.isabstract(base):
+            plain = base.__new__(base)
+            plain._restore(base._stored(self))
+            own = subclasses.added_attributes(self, plain)
+            state[_ADDED] = {name: own[name] for name in own if subclasses.pickles(own[name])}
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
@@ -104,7 +115,9 @@ class Sampler(abc.ABC):
             raise ValueError(
                 f"the pickle has format version {version}, and this release reads {FORMAT_VERSION}"
             )
+        added = state.pop(_ADDED, {})
         self._restore(state)
+        subclasses.assign(self, added)
 
     def _stored(self) -> dict[str, Any]:
         return dict(vars(self))

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import math
+import re
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -11,6 +12,7 @@ import numpy as np
 from variates._core import MOST_NOISE, Native
 from variates._support.arguments import FLOAT64, has_masked
 from variates._support.float_mode import in_callers_mode
+from variates._support.frames import where_na
 from variates._support.types import Array, Reals
 
 # What NumPy says when code for one point is given many.
@@ -29,8 +31,24 @@ def _compiled(function: Any) -> Native | None:
 
         function = LowLevelCallable(cast(Any, pointer))
     if isinstance(function, tuple) and hasattr(function, "signature"):
-        return Native(tuple.__getitem__(function, 0))
+        return Native(tuple.__getitem__(_with_int_count(function), 0))
     return None
+
+
+def _with_int_count(function: Any) -> Any:
+    """Rename a first argument of type long where that is an int, as it is on Windows.
+
+    There ``ctypes.c_int`` is ``c_long``, and SciPy writes a signature from the names of the types.
+    """
+    signature, found = re.subn(r"^(double *\( *)long(?= *,)", r"\1int", function.signature or "")
+    if not found:
+        return function
+    count, *_ = getattr(function.function, "argtypes", None) or [ctypes.c_long]
+    if ctypes.sizeof(count) != ctypes.sizeof(ctypes.c_int):
+        return function
+    from scipy import LowLevelCallable
+
+    return LowLevelCallable(function, signature=signature)
 
 
 def _returning_floats(function: Any) -> Any:
@@ -111,7 +129,11 @@ class Callback:
             return values
         if values.dtype.kind not in "fiub" and not (values.dtype == object and None not in values):
             raise TypeError(f"{self.name} must return real numbers, got {result!r}")
-        floats = values.astype(np.float64, copy=False)
+        try:
+            floats = values.astype(np.float64, copy=False)
+        except TypeError:
+            # pandas' missing value is no number either.
+            floats = np.where(where_na(values), np.nan, values).astype(np.float64)
         # A masked value is no number, whatever lies under the mask.
         return (
             np.where(np.ma.getmaskarray(np.ma.asarray(result)), np.nan, floats)

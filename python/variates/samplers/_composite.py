@@ -269,7 +269,7 @@ class OrderStatistic(Sampler):
         sampler = with_quantiles(sampler)
         if method(sampler, "ppf") is None:
             raise TypeError(
-                "sampler must have a quantile function, as Inversion, "
+                "sampler must have a quantile function, ppf, as Inversion, "
                 f"Cutpoint and Empirical do; got {sampler!r}"
             )
         self._n = n = integer("n", n, 1, 10**300)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from variates._generator import default_rng
-from variates._support.arguments import reals, unmasked
+from variates._support.arguments import complete, reals
+from variates._support.flat import read_flat, write_flat
 from variates._support.progress import progress
 from variates._support.types import Array, RandomSource, Reals
 from variates.samplers._callback import Callback
@@ -46,7 +47,7 @@ def in_groups(
             f"args must be a tuple of arrays, such as (mean,), got {type(args).__name__}"
         )
     ends = [reals("domain", end) for end in ends_of(domain)]
-    given = [*ends, *map(np.asarray, unmasked("args", args)), *own.values()]
+    given = [*ends, *(complete(f"args[{i}]", arg) for i, arg in enumerate(args)), *own.values()]
     try:
         columns = np.broadcast_arrays(*given)
     except ValueError:
@@ -60,7 +61,7 @@ def in_groups(
         for first in range(0, values.size, _GROUP):
             if first:
                 show(first / values.size, f"{first:,} densities")
-            low, high, *rest = (column.flat[first : first + _GROUP] for column in columns)
+            low, high, *rest = (read_flat(column, first, first + _GROUP) for column in columns)
             group = Group(first, values.shape, low, high, rest[: len(args)])
-            values.flat[first : first + _GROUP] = draw(group, generator, *rest[len(args) :])
+            write_flat(values, first, draw(group, generator, *rest[len(args) :]))
     return values if values.ndim else values.item()

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from variates._core import INPUTS, Kernel
 from variates._generator import Generator
-from variates._support.arguments import either_form, element, integer, reals, unmasked
+from variates._support.arguments import complete, either_form, element, integer, reals, unmasked
 from variates._support.blocks import transformed
 from variates._support.float_mode import in_default_mode
+from variates._support.frames import as_array
 from variates._support.output import UNBOUNDED, Bounds
 from variates._support.types import Array, DType, Out, Size
 from variates.samplers._base import Sampler, probabilities
@@ -79,7 +80,7 @@ class Cutpoint(Sampler):
     ) -> None:
         numbers = reals(form, numbers, 1)
         self._categories = len(numbers)
-        self._values = None if values is None else np.array(unmasked("values", values))
+        self._values = None if values is None else np.array(as_array(unmasked("values", values)))
         stored = None
         if self._values is not None:
             if self._values.shape[:1] != numbers.shape:
@@ -114,7 +115,7 @@ class Cutpoint(Sampler):
         dist = adapted(dist)
         if not is_discrete(dist):
             raise TypeError(
-                "dist must be a discrete SciPy distribution, got "
+                "dist must be a discrete SciPy distribution, with pmf and no pdf, got "
                 f"{dist!r}; Inversion takes a continuous one"
             )
         if not 0 < u_error < 1:
@@ -213,7 +214,7 @@ class Empirical(Sampler):
 
     @in_default_mode
     def __init__(self, data: ArrayLike, *, interpolate: bool = False) -> None:
-        observed = reals("data", data, 1) if interpolate else np.asarray(unmasked("data", data))
+        observed = reals("data", data, 1) if interpolate else complete("data", data)
         if observed.ndim == 0 or not len(observed):
             raise ValueError(f"data must hold at least one observation, got shape {observed.shape}")
         if observed.dtype.kind == "f":

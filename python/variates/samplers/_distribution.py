@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from variates._generator import Generator, default_rng
-from variates._support.arguments import unmasked
+from variates._support.arguments import complete
 from variates._support.float_mode import in_callers_mode
+from variates._support.frames import as_array
 from variates._support.output import UNBOUNDED, Bounds
 from variates._support.types import Array
 from variates.samplers._base import Sampler
@@ -23,6 +24,26 @@ _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf", "isf": "iccdf"}
 def method(dist: Any, name: str) -> Any:
     """Return a distribution's method by its classic name, or None."""
     return getattr(dist, name, None) or getattr(dist, _NEWER_NAMES.get(name, name), None)
+
+
+def is_distribution(source: Any) -> bool:
+    """Whether something that was given in place of a function is meant as a distribution."""
+    names = ("pdf", "pmf", "logpdf", "logpmf", "cdf", "sf", "ppf", "rvs")
+    return not callable(source) and any(hasattr(source, name) for name in names)
+
+
+def require_method(name: str, dist: Any, *choices: str) -> None:
+    """Fail unless a distribution has one of these methods."""
+    if not any(callable(method(dist, choice)) for choice in choices):
+        raise TypeError(
+            f"{name} must be a SciPy distribution or have the method {' or '.join(choices)}, "
+            f"which {dist!r} lacks"
+        )
+
+
+def survival(dist: Any) -> Any:
+    """Return a distribution's ``sf``, or else the complement of its cdf."""
+    return method(dist, "sf") or (lambda x: np.maximum(1 - np.asarray(dist.cdf(x)), 0))
 
 
 def is_discrete(dist: Any) -> bool:
@@ -43,9 +64,13 @@ def is_derived(dist: Any, name: str) -> bool:
     return owners <= {"rv_generic", "rv_continuous", "rv_discrete"}
 
 
+def _is_frozen(dist: Any) -> bool:
+    return hasattr(dist, "kwds") and hasattr(getattr(dist, "dist", None), "numargs")
+
+
 def standard_form(dist: Any) -> tuple[Any, float, float]:
     """Return a classic frozen distribution without its loc and scale, and those."""
-    if not (hasattr(dist, "kwds") and hasattr(getattr(dist, "dist", None), "numargs")):
+    if not _is_frozen(dist):
         return dist, 0.0, 1.0
     count = dist.dist.numargs
     given = dict(zip(("loc", "scale"), dist.args[count:], strict=False)) | dist.kwds
@@ -58,13 +83,14 @@ def apart_from_loc(dist: Any) -> tuple[Any, float]:
 
     SciPy gives no mass to a point from which loc is not a whole number away after rounding.
     """
-    classic = is_discrete(dist) and hasattr(dist, "kwds") and np.ndim(dist.support()[0]) == 0
+    classic = is_discrete(dist) and _is_frozen(dist) and np.ndim(dist.support()[0]) == 0
     standard, loc, _ = standard_form(dist) if classic else (dist, 0.0, 1.0)
     return (standard, loc) if loc % 1 and not hasattr(dist.dist, "xk") else (dist, 0.0)
 
 
 def support(dist: Any) -> tuple[float, float]:
-    low, high = dist.support() if hasattr(dist, "support") else (-np.inf, np.inf)
+    ends = getattr(dist, "support", None)
+    low, high = UNBOUNDED if ends is None else ends() if callable(ends) else ends
     if np.ndim(low) or not low <= high:
         raise ValueError(
             "dist must be one distribution with valid parameters, "
@@ -113,7 +139,8 @@ def drawing(name: str, source: Any) -> Draw:
     source = adapted(source)
     if not (callable(source) or hasattr(source, "rvs") or hasattr(source, "sample")):
         raise TypeError(
-            f"{name} must be a sampler, a SciPy distribution or draw(size, rng), got {source!r}"
+            f"{name} must be a sampler, a SciPy distribution or draw(size, rng), got {source!r}, "
+            "which has no method rvs or sample"
         )
 
     standard, loc = apart_from_loc(source)
@@ -142,11 +169,11 @@ def drawn(function: Callable[[int, Generator], Any], size: int, rng: Generator) 
     except Exception:
         if size:
             raise
-    return np.asarray(function(1, default_rng(0)))[:0]
+    return as_array(function(1, default_rng(0)))[:0]
 
 
 def checked_draw(name: str, result: Any, size: int) -> Array:
-    values = np.asarray(unmasked(f"the values of {name}", result))
+    values = complete(f"the values of {name}", result)
     if values.shape[:1] != (size,):
         raise ValueError(
             f"{name} must return {size} values along its first axis, got shape {values.shape}"

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from variates._core import SumTree, evaluate
 from variates._generator import Generator
-from variates._support.arguments import either_form, element, reals, unmasked
+from variates._support.arguments import either_form, element, numeric, reals
 from variates._support.output import Bounds
 from variates._support.types import DType, Out, Reals, Size
 from variates.samplers._base import Sampler
@@ -107,7 +107,7 @@ class DynamicWeights(Sampler):
         """Return indices as the core takes them. It checks the range of those that fit int64."""
         if isinstance(indices, slice):
             raise TypeError("indices must be integers, got a slice; use np.arange")
-        array = np.asarray(unmasked("indices", indices))
+        array = numeric("indices", indices)
         kind = array.dtype.kind
         is_whole = kind in "iu" or (kind == "O" and all(type(i) is int for i in array.flat))
         if array.size and not is_whole:

@@ -128,8 +128,9 @@ class Inversion(Sampler):
     def _within_support(self, dist: Any) -> tuple[float, float]:
         if not (hasattr(dist, "cdf") or hasattr(dist, "pdf")) or is_discrete(dist):
             raise TypeError(
-                f"dist must be a continuous SciPy distribution, got {dist!r}; give a function as "
-                "ppf=, cdf= or pdf=, and a discrete distribution to Cutpoint.from_distribution"
+                "dist must be a continuous SciPy distribution, with the method cdf or pdf, "
+                f"got {dist!r}; give a function as ppf=, cdf= or pdf=, "
+                "and a discrete distribution to Cutpoint.from_distribution"
             )
         ends = turn_of(dist, self._domain) or support(dist)
         low, high = max(ends[0], self._domain[0]), min(ends[1], self._domain[1])

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from variates._support.types import Array
-from variates.samplers._distribution import is_derived, method, standard_form, support
+from variates.samplers._distribution import (
+    is_derived,
+    method,
+    require_method,
+    standard_form,
+    support,
+    survival,
+)
 
 _MOST_CATEGORIES = 1 << 25
 # SciPy's mass functions lose digits at large parameters. Beyond the first of these errors in the
@@ -25,7 +32,7 @@ def _window(dist: Any, u_error: float) -> tuple[Array, float]:
                 f"dist is too wide for a table, or its masses do not sum to 1: {_MOST_CATEGORIES} "
                 f"categories leave out a probability of {dropped:.3g}, above u_error = {u_error}"
             )
-        dropped = float(dist.cdf(first - 1) + max(method(dist, "sf")(last), 0))
+        dropped = float(dist.cdf(first - 1) + max(survival(dist)(last), 0))
     return first + np.arange(round(last - first) + 1), dropped
 
 
@@ -34,6 +41,8 @@ def masses_of(dist: Any, u_error: float) -> tuple[Array, Array, float]:
     listed = getattr(dist, "dist", dist)
     if hasattr(listed, "xk"):
         return listed.xk + (support(dist)[0] - listed.xk[0]), listed.pk, 0.0
+    require_method("dist", dist, "cdf")
+    require_method("dist", dist, "ppf")
     support(dist)
     # SciPy gives no mass to a point from which loc is not a whole number away after rounding.
     standard, loc, _ = standard_form(dist)

@@ -18,7 +18,7 @@ from variates.samplers._density import rectangle as rectangles
 from variates.samplers._density.formula import Formula
 from variates.samplers._density.stretch import Stretch
 from variates.samplers._density.survey import Survey
-from variates.samplers._distribution import support, turn_of
+from variates.samplers._distribution import is_distribution, require_method, support, turn_of
 from variates.samplers._envelope import check_below, check_resolved
 from variates.samplers._rejection import Rejecting
 from variates.samplers._scipy import adapted
@@ -77,6 +77,8 @@ class RatioOfUniforms(Rejecting):
         if hasattr(dist, "logpdf"):
             ends = turn_of(dist, (low, high)) or support(dist)
             logpdf, (low, high) = dist.logpdf, interval((max(low, ends[0]), min(high, ends[1])))
+        elif is_distribution(dist):
+            require_method("logpdf", dist, "logpdf")
         self._logpdf = Callback("logpdf", logpdf, vectorized)
         self._bounds = low, high
         if rectangle is None:

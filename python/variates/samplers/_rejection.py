@@ -17,7 +17,13 @@ from variates._support.types import Array, DType, Out, RandomSource, Reals, Size
 from variates.samplers._base import Sampler, name_of
 from variates.samplers._callback import Callback, Function, optional
 from variates.samplers._density.formula import Formula
-from variates.samplers._distribution import bounds_of, drawing, is_discrete
+from variates.samplers._distribution import (
+    bounds_of,
+    drawing,
+    is_discrete,
+    is_distribution,
+    require_method,
+)
 from variates.samplers._envelope import check_below, check_resolved, log_ratio_at_pole
 from variates.samplers._scipy import adapted
 
@@ -148,9 +154,16 @@ class Rejection(Rejecting):
         density = adapted(proposal if proposal_logpdf is None else proposal_logpdf)
         told = vectorized
         if hasattr(density, "logpdf") or hasattr(density, "logpmf"):
-            density, told = density.logpmf if is_discrete(density) else density.logpdf, None
+            is_mass = is_discrete(density) or not hasattr(density, "logpdf")
+            name = "logpmf" if is_mass and hasattr(density, "logpmf") else "logpdf"
+            density, told = getattr(density, name), None
         elif proposal_logpdf is None:
-            raise TypeError("proposal_logpdf is required unless proposal is a SciPy distribution")
+            raise TypeError(
+                "proposal_logpdf is required unless proposal has the method logpdf or logpmf, "
+                "as a SciPy distribution does"
+            )
+        elif is_distribution(density):
+            require_method("proposal_logpdf", density, "logpdf", "logpmf")
         self._logpdf = Callback("logpdf", logpdf, vectorized)
         self._proposal = proposal
         self._proposal_logpdf = Callback("proposal_logpdf", density, told)

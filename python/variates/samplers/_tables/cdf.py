@@ -94,9 +94,9 @@ def at_ends(dist: Any, domain: Domain) -> tuple[float, float]:
 def log_mass(dist: Any, domain: Domain) -> float:
     """Return the logarithm of the probability that a distribution's cdf gives to `domain`."""
     start, end = at_ends(dist, domain)
-    if end - start > 0.1 or method(dist, "logsf") is None:
-        return float(np.log(end - start))
     tail = method(dist, "logsf" if start > 0.5 else "logcdf")
+    if end - start > 0.1 or method(dist, "logsf") is None or tail is None:
+        return float(np.log(end - start))
     farthest, nearest = sorted(float(tail(edge)) for edge in domain)
     return nearest + float(np.log(-np.expm1(farthest - nearest)))
 
@@ -106,11 +106,11 @@ def from_distribution(
 ) -> tuple[Cdf, Reals]:
     """The same for a SciPy distribution, whose logarithmic tails keep a far domain exact."""
     start, end = (float(dist.cdf(edge)) for edge in domain)
-    if end - start > 0.1 or method(dist, "logsf") is None:
-        cdf = Callback("dist.cdf", dist.cdf, vectorized)
-        return _rescaled(cdf.numbers, domain, start, end, u_error)
     upper = start > 0.5
     name = "logsf" if upper else "logcdf"
+    if end - start > 0.1 or method(dist, "logsf") is None or method(dist, name) is None:
+        cdf = Callback("dist.cdf", dist.cdf, vectorized)
+        return _rescaled(cdf.numbers, domain, start, end, u_error)
     log_tail = Callback(f"dist.{name}", method(dist, name), vectorized)
     nearest = float(log_tail.function(domain[0] if upper else domain[1]))
     farthest = float(log_tail.function(domain[1] if upper else domain[0]))
