@@ -339,7 +339,9 @@ class Streams(Laws, Base):
         if kind is Streams:
             return kind, arguments, state
         own = subclasses.added_attributes(self, Streams(self._key, ()))
-        stored = subclasses.to_store(own, lambda: _constructed(kind, *arguments) is not None)
+        stored = subclasses.to_store(
+            own, lambda: _constructed(kind, self._key, *self._ids) is not None
+        )
         constructs = len(stored) < len(own) or subclasses.passes_on(kind, len(self._ids))
         return restore, (kind, constructs, *arguments), state | {"attributes": stored}
 

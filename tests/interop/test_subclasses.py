@@ -180,6 +180,14 @@ def test_engines(make, plain):
         assert_same(new.random_raw(3), derive(plain()).random_raw(3))
 
 
+@copies
+def test_an_engine_that_refers_to_its_model(duplicate):
+    model = {"engine": Named("a")}
+    model["engine"].model = model
+    twin = duplicate(model)
+    assert twin["engine"].model is twin
+
+
 class People(va.Streams):
     def __init__(self, key, count, label="none"):
         super().__init__(key, range(np.size(count) * 3), threads=3)

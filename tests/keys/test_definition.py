@@ -25,6 +25,7 @@ def first_words(source, count=3):
 
 
 @pytest.mark.parametrize("known", STORED["answers"], ids=range(len(STORED["answers"])))
+@pytest.mark.filterwarnings("ignore:.*does not fit 64 bits")
 def test_known_answers(known):
     key = va.Key(known["seed"]).child(*known["labels"])
     words = np.array([int(word, 16) for word in known["words"]], np.uint64)

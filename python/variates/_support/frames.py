@@ -19,9 +19,11 @@ def _column_dtypes(values: Any) -> list[Any]:
 
 def _common(columns: list[Any]) -> np.dtype[Any] | None:
     """Return NumPy's dtype for these columns, if all hold numbers or all hold booleans."""
+    if not columns:
+        return None
     dtypes = [getattr(dtype, "numpy_dtype", dtype) for dtype in columns]
     kinds = {dtype.kind if isinstance(dtype, np.dtype) else "O" for dtype in dtypes}
-    return np.result_type(*set(dtypes)) if kinds and (kinds <= {*"fiu"} or kinds == {"b"}) else None
+    return np.result_type(*set(dtypes)) if kinds <= {*"fiu"} or kinds == {"b"} else None
 
 
 def dtype_of(values: Any) -> np.dtype[Any] | None:
@@ -33,7 +35,8 @@ def dtype_of(values: Any) -> np.dtype[Any] | None:
 def nullable_dtype(values: Any) -> np.dtype[Any] | None:
     """Return NumPy's dtype for a pandas object of numbers that could be ``pd.NA``."""
     columns = _column_dtypes(values)
-    return _common(columns) if any(hasattr(dtype, "numpy_dtype") for dtype in columns) else None
+    is_nullable = columns and any(hasattr(dtype, "numpy_dtype") for dtype in columns)
+    return _common(columns) if is_nullable else None
 
 
 def is_na(item: object) -> bool:

@@ -306,13 +306,17 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         return function, arguments, stored
 
     def __copy__(self) -> Self:
+        return self._copied({})
+
+    def _copied(self, memo: dict[int, Any]) -> Self:
         new = restore(type(self), self.state, copy.deepcopy(self._custom_seed_sequence()))
         if subclasses.is_users(type(self)):
-            subclasses.inherit(new, self._added_attributes(), {id(self): new}, replace=True)
+            memo[id(self)] = new
+            subclasses.inherit(new, self._added_attributes(), memo, replace=True)
         return new
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        return self.__copy__()
+        return self._copied(memo) if type(self).__copy__ is Engine.__copy__ else self.__copy__()
 
     def _custom_seed_sequence(self) -> Any:
         """Return the seed sequence, if it is of a kind that `state` cannot hold."""
