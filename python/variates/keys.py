@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import math
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, Self, SupportsIndex, TypeAlias, cast
 
@@ -14,6 +15,7 @@ from variates._core import Driver, Stream, child_by_integer, child_by_text, stre
 from variates._generator import Generator
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
+from variates._numba import key_type
 from variates._support import subclasses
 from variates._support.arguments import integer, key_bytes, shape_of
 from variates._support.ids import check_count, id_array, is_integer, one_id
@@ -180,6 +182,13 @@ class Key:
 
     def __dask_tokenize__(self) -> Any:
         return "variates.Key", self._bytes
+
+    @property
+    def _numba_type_(self) -> Any:
+        # Whatever else reads every attribute, such as a debugger, must not import Numba.
+        if "numba" not in sys.modules:
+            raise AttributeError("_numba_type_")
+        return key_type()
 
     def __repr__(self) -> str:
         return f"<Key {self._bytes.hex()}>"

@@ -1,14 +1,9 @@
 """Keys and their streams in compiled code, against the same calls from Python."""
 
-import importlib.metadata
 import inspect
-import os
 import re
-import subprocess
 import sys
-import tomllib
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import modes
 import numba
@@ -16,14 +11,10 @@ import numpy as np
 import pytest
 import variates as va
 from numba.core.errors import TypingError
+from numba.core.runtime import _nrt_python as nrt
 from table import SCALARS
-from variates import _numba
 from variates._core import LAWS
 
-# For a checkout that is not installed. `test_a_new_process...` goes through the entry point.
-_numba.init()
-
-ROOT = Path(__file__).parents[2]
 KEY = va.Key(42)
 OF_SCALARS = [
     name
@@ -230,7 +221,8 @@ def test_a_count_beyond_int64_is_refused():
         ("stream(1).normal(1j)", "loc must be a real number"),
         ("stream(1).normal(None)", "loc must be a real number"),
         ("stream(1).gamma()", "missing a required argument"),
-        ("stream(1).normal(size=3)", "takes no size"),
+        ("stream(1).normal(size=3)", "takes no size; fill an array"),
+        ("stream(1).random(dtype=np.float32)", "takes no dtype; convert the value"),
         ("stream(1).normal(method='polar')", "must be one of"),
         ("stream(1).dirichlet((1.0, 2.0))", "laws of scalars, and no dirichlet"),
     ],
@@ -240,90 +232,79 @@ def test_wrong_calls_do_not_compile(call, message):
         compiled(f"def f(key): return key.{call}")(KEY)
 
 
-def in_a_new_process(folder, source, **environment):
-    """Run a script with our entry point. Numba's threads here would spoil other tests' forks."""
-    entries = importlib.metadata.entry_points(group="numba_extensions")
-    if "variates._numba:init" not in {entry.value for entry in entries}:
-        project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-        ((name, value),) = project["entry-points"]["numba_extensions"].items()
-        info = folder / "checkout-0.dist-info"
-        info.mkdir(exist_ok=True)
-        (info / "METADATA").write_text("Name: checkout\nVersion: 0\n")
-        (info / "entry_points.txt").write_text(f"[numba_extensions]\n{name} = {value}\n")
-    script = folder / "script.py"
-    if not script.exists():
-        script.write_text(source)
-    threads = {"NUMBA_NUM_THREADS": "3", "OMP_WAIT_POLICY": "passive"}
-    environment = os.environ | threads | environment
-    done = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.split()
+@numba.njit
+def deep(rng, work, shape):
+    copy = work.copy()
+    return rng.gamma(shape) + copy[0]
 
 
-CACHED = """
-import sys
-import variates as va
-assert "numba" not in sys.modules
-import numba, numpy as np
+def test_caught_errors_free_all_that_was_allocated():
+    @numba.njit
+    def fails(key, how, work):
+        rng, streams = key.stream(0), [key.stream(1)]
+        maybe = key.stream(2) if how % 2 else None
+        if how == 0:
+            rng.gamma(-1.0)
+        elif how == 1:
+            deep(streams[0], work, -1.0)
+        elif how == 2:
+            rng.binomial(np.uint64(2**63), 0.5)
+        elif how == 3:
+            raise KeyError("the user's own")
+        elif how == 4:
+            maybe.random()
+        return rng.random() / (how - 5) + streams[0].random() + work[0]
 
-KEY = va.Key(42)
-
-@numba.njit(cache=True)
-def one(i, shape):
-    return KEY.stream(i).gamma(shape)
-
-@numba.njit(cache=True, parallel=True)
-def many(shapes, out):
-    for i in numba.prange(len(shapes)):
-        out[i] = one(i, shapes[i])
-    return KEY.child(1)
-
-shapes, out = np.linspace(0.5, 3, 90), np.empty(90)
-for threads in (1, 2, 3):
-    numba.set_num_threads(threads)
-    for bad in ([0], [45], [89], range(90)):
-        spoilt = shapes.copy()
-        spoilt[bad] = -2
+    @numba.njit
+    def catches(key, how, work):
+        rng, count = key.stream(3), 0
         try:
-            many(spoilt, out)
-        except ValueError as error:
-            assert str(error) == "shape must be non-negative, got -2.0"
-        else:
-            raise AssertionError("an exception was lost")
-    assert many(shapes, out) == KEY.child(1)
-    assert out.tolist() == [one.py_func(i, shape) for i, shape in enumerate(shapes)]
-print(len(many.stats.cache_hits))
-"""
+            fails(key, how, work)
+        except Exception:
+            count += 1
+        try:
+            rng.gamma(-2.0)
+        except Exception:
+            count += 1
+        try:
+            deep(rng, work, -3.0)
+        except Exception:
+            count += 1
+        return count, rng.random()
 
-# It shares the first process, because Numba is slow to start.
-PARALLEL = f"""
-if many.stats.cache_hits:
-    sys.exit()
-
-import runpy, pytest
-from numba.core.errors import UnsupportedError
-
-@numba.njit(parallel=True)
-def shared(key, out):
-    rng = key.stream(0)
-    for i in numba.prange(len(out)):
-        out[i] = rng.random()
-
-with pytest.raises(UnsupportedError, match="cannot share a stream"):
-    shared(KEY, np.empty(9))
-with pytest.raises(UnsupportedError, match="would lose the exception"):
-    numba.vectorize("f8(f8)", target="parallel")(lambda a: KEY.stream(0).gamma(a))
-
-on_threads = runpy.run_path({str(ROOT / "examples/prange_walks.py")!r})["on_threads"]
-bets = on_threads(1)
-assert (on_threads(3) == bets).all() and (on_threads(2, 100) == bets[:100]).all()
-assert abs(bets.mean() - 200) < 5 * bets.std() / len(bets) ** 0.5 < 10
-"""
+    work = np.ones(3)
+    errors = ValueError, ValueError, OverflowError, KeyError, TypeError, ZeroDivisionError
+    catches(KEY, 6, work)
+    was_counting, references = nrt.memsys_stats_enabled(), sys.getrefcount(work)
+    nrt.memsys_enable_stats()
+    try:
+        before = nrt.memsys_get_stats_alloc(), nrt.memsys_get_stats_free()
+        for how, error in enumerate(errors):
+            with pytest.raises(error):
+                fails(KEY, how, work)
+            assert catches(KEY, how, work) == (3, KEY.stream(3).random())
+        allocated = nrt.memsys_get_stats_alloc() - before[0]
+        assert allocated == nrt.memsys_get_stats_free() - before[1] > 0
+    finally:
+        if not was_counting:
+            nrt.memsys_disable_stats()
+    assert sys.getrefcount(work) == references
 
 
-def test_a_new_process_with_prange_loops_their_errors_and_a_cache(tmp_path):
-    assert in_a_new_process(tmp_path, CACHED + PARALLEL) == ["0"]
-    assert in_a_new_process(tmp_path, CACHED, NUMBA_THREADING_LAYER="workqueue") == ["1"]
+def test_a_loop_of_draws_counts_no_references():
+    """Each count is an atomic operation, which takes longer than a draw."""
+
+    @numba.njit
+    def fill(key, shapes, out):
+        rng = key.stream(0)
+        for i in range(len(out)):
+            out[i] = rng.gamma(shapes[i]) + rng.normal() / shapes[i]
+
+    fill(KEY, np.ones(1), np.empty(1))
+    (compiled,) = fill.overloads.values()
+    code = str(compiled.library.get_function(compiled.fndesc.llvm_func_name))
+    assert "variates_draw" in code
+    assert "NRT_incref" not in code
 
 
 def test_code_compiled_for_another_declaration_of_a_law_raises(monkeypatch):

@@ -9,9 +9,9 @@ from numba.core import cgutils
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, box, lower_builtin, typeof_impl, unbox
+from numba.extending import NativeValue, box, lower_builtin, unbox
 
-from variates._numba.core import WORD, call, call_or_raise
+from variates._numba.core import WORD, call, call_or_raise, call_python
 from variates._numba.types import KEY, STREAM, KeyType, StreamType, bound_method
 from variates.keys import Key
 
@@ -27,19 +27,6 @@ def _key(low: int, high: int) -> Key:
     return Key.from_bytes((high << 64 | low).to_bytes(16, "little"))
 
 
-def _call_python(pyapi: Any, function: Any, *args: Any) -> Any:
-    """Call a function of this module, which a cache holds by name."""
-    callee = pyapi.unserialize(pyapi.serialize_object(function))
-    result = pyapi.call_function_objargs(callee, args)
-    pyapi.decref(callee)
-    return result
-
-
-@typeof_impl.register(Key)
-def _typeof(key: Key, context: Any) -> KeyType:
-    return KEY
-
-
 @lower_constant(KeyType)
 def _constant(context: Any, builder: Any, kind: KeyType, key: Key) -> Any:
     return ir.Constant.literal_struct([WORD(word) for word in _words(key)])
@@ -48,7 +35,7 @@ def _constant(context: Any, builder: Any, kind: KeyType, key: Key) -> Any:
 @unbox(KeyType)
 def _unbox(kind: KeyType, key: Any, c: Any) -> NativeValue:
     native = cgutils.create_struct_proxy(kind)(c.context, c.builder)
-    words = _call_python(c.pyapi, _words, key)
+    words = call_python(c.pyapi, _words, key)
     with c.pyapi.if_object_ok(words):
         native.low, native.high = (
             c.pyapi.long_as_ulonglong(c.pyapi.tuple_getitem(words, i)) for i in range(2)
@@ -60,7 +47,7 @@ def _unbox(kind: KeyType, key: Any, c: Any) -> NativeValue:
 @box(KeyType)
 def _box(kind: KeyType, native: Any, c: Any) -> Any:
     words = [c.pyapi.long_from_ulonglong(c.builder.extract_value(native, i)) for i in range(2)]
-    key = _call_python(c.pyapi, _key, *words)
+    key = call_python(c.pyapi, _key, *words)
     for word in words:
         c.pyapi.decref(word)
     return key
@@ -131,7 +118,7 @@ def _stream(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         ("stream_of_id", ids[:1]) if signature.args[2] == types.none else ("stream_of_pair", ids)
     )
     stream = cgutils.create_struct_proxy(STREAM)(context, builder)
-    size = call(builder, "stream_size", cgutils.intp_t)
+    size = call(context, builder, "stream_size", cgutils.intp_t)
     stream.meminfo = context.nrt.meminfo_alloc(builder, size)
     stream.state = context.nrt.meminfo_data(builder, stream.meminfo)
     call_or_raise(

@@ -77,9 +77,9 @@ def _type_call(law: Law, args: Any, keywords: Any) -> Any:
         result = types.int64 if law.is_discrete else types.float64
     for name, kind in others.items():
         if not is_none(kind):
+            advice = "convert the value" if name == "dtype" else "fill an array in a loop"
             raise TypingError(
-                f"in compiled code {law.name}() gives one {result} and takes no {name}; "
-                "fill an array in a loop"
+                f"in compiled code {law.name}() gives one {result} and takes no {name}; {advice}"
             )
     # Numba misplaces the arguments that are keywords only.
     plain = [own.replace(kind=own.POSITIONAL_OR_KEYWORD) for own in declared.values()]

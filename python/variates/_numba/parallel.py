@@ -2,73 +2,138 @@
 
 Numba sets an exception from a `prange` body on the thread that met it, which skips the rest of its
 iterations. From a worker it is then lost, and the function returns a result with holes in it. Numba
-has no hook for this, so some of its functions are wrapped. They change only code that uses keys.
+has no hook for this, so `hooks.py` wraps some of its functions in those below.
 
-A loop's launch hands its threads a pointer that Numba leaves null. Here it points to a record in
-the launching function, which the first thread to fail fills in, and which is raised after the loop.
+A loop's launch hands its threads a pointer that Numba leaves null. Here it points to a slot in the
+launching function. The first thread to fail puts its exception there, to be raised after the loop.
 """
 
 import contextlib
-import functools
+import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import callconv, cgutils
+from numba.core import cgutils
 from numba.core.errors import UnsupportedError
-from numba.np.ufunc import parallel, wrappers
-from numba.parfors import parfor_lowering
+from numba.np.ufunc import wrappers
 
-from variates._numba.core import symbol, throw
-from variates._numba.types import KEY, STREAM
+from variates._numba import symbol
+from variates._numba.core import call_python, constant_exception, throw
+from variates._numba.errors import LoopError, keep
+from variates._numba.types import STREAM, mentions_keys
 
-_FAILURE = ir.LiteralStructType([callconv.errcode_t, callconv.excinfo_ptr_t])
-_NO_FAILURE = callconv.errcode_t(0)
-
-
-def _draws(library: Any) -> bool:
-    """Whether this code draws from a stream, in any function that it is linked to."""
-    try:
-        library.get_function(symbol("draw"))
-    except NameError:
-        return False
-    return True
+_GLOBAL_NAME = re.compile(r'@(?:"([^"]+)"|([-\w$.]+))')
 
 
-def _fields(builder: Any, failure: Any) -> list[Any]:
-    return [cgutils.gep_inbounds(builder, failure, 0, i) for i in range(2)]
+def _functions(body: Any) -> dict[str, Any]:
+    """Return the LLVM functions that are linked into a compiled one, or that it declares."""
+    # The library's own module is empty if it came from a cache.
+    return {own.name: own for own in body.library._get_module_for_linking().functions}
+
+
+def _draws(body: Any) -> bool:
+    return symbol("draw") in _functions(body)
+
+
+def _may_run_python(body: Any) -> bool:
+    """Whether a compiled function can take the GIL, as `objmode` does, or calls unknown code."""
+    if any(types.FunctionType.__name__ in str(kind) for kind in body.signature.args):
+        return True
+    unvisited, names = _functions(body), [body.fndesc.llvm_func_name]
+    while names:
+        if (function := unvisited.pop(names.pop(), None)) is not None:
+            names += map("".join, _GLOBAL_NAME.findall(str(function)))
+            if function.name == "numba_gil_ensure":
+                return True
+    return False
+
+
+def _take_exception(builder: Any, pyapi: Any) -> Any:
+    """Clear Python's error indicator, and return its exception."""
+
+    def call(name: str, result: Any, *args: Any) -> None:
+        kind = ir.FunctionType(result, [arg.type for arg in args])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    with builder.if_then(cgutils.is_null(builder, pyapi.err_occurred())):
+        pyapi.err_set_string("PyExc_RuntimeError", "Numba lost the exception of a prange loop")
+    slots = [cgutils.alloca_once(builder, pyapi.pyobj) for _ in range(3)]
+    pyapi.err_fetch(*slots)
+    call("PyErr_NormalizeException", ir.VoidType(), *slots)
+    error, exception, traceback = map(builder.load, slots)
+    with pyapi.if_object_ok(traceback):
+        call("PyException_SetTraceback", cgutils.int32_t, exception, traceback)
+    pyapi.decref(error)
+    pyapi.decref(traceback)
+    return exception
+
+
+class _Worker(wrappers._GufuncWrapper):
+    """Writes the function in which a thread runs its share of a loop."""
+
+    def gen_prologue(self, builder: Any, pyapi: Any) -> None:
+        # An exception from `objmode` is in the thread's Python state. On one of Numba's threads
+        # that state would end with the block, so it is opened here, and the GIL is let go again.
+        self._python_state = None
+        if _may_run_python(self.cres):
+            self._python_state = pyapi.gil_ensure(), pyapi.save_thread()
+
+    def gen_epilogue(self, builder: Any, pyapi: Any) -> None:
+        if self._python_state:
+            gil, thread = self._python_state
+            pyapi.restore_thread(thread)
+            pyapi.gil_release(gil)
+
+    def gen_loop_body(self, builder: Any, pyapi: Any, body: Any, args: Any) -> Any:
+        status, _ = self.call_conv.call_function(
+            builder, body, self.signature.return_type, self.signature.args, args
+        )
+        with builder.if_then(status.is_error, likely=False):
+            gil = pyapi.gil_ensure()
+            self.call_conv.raise_error(builder, pyapi, status)
+            exception = _take_exception(builder, pyapi)
+            slot = builder.bitcast(builder.function.args[-1], pyapi.pyobjptr)
+            exchange = builder.cmpxchg(slot, pyapi.get_null_object(), exception, "monotonic")
+            with builder.if_then(builder.not_(builder.extract_value(exchange, 1))):
+                pyapi.decref(exception)
+            pyapi.gil_release(gil)
+        return status.code, status.is_error
 
 
 @contextlib.contextmanager
 def _recording_failures() -> Iterator[list[Any]]:
-    """Make the loop bodies that are built meanwhile record a failure, and yield a list of them.
+    """Make the workers that are built meanwhile record a failure, and yield a list of them.
 
     Numba's compiler lock is held, so no other thread sees the change.
     """
     built: list[Any] = []
 
-    def run_body(wrapper: Any, builder: Any, pyapi: Any, body: Any, args: Any) -> Any:
-        signature = wrapper.signature
-        status, _ = wrapper.call_conv.call_function(
-            builder, body, signature.return_type, signature.args, args
-        )
-        with builder.if_then(status.is_error, likely=False):
-            failure = builder.bitcast(builder.function.args[-1], _FAILURE.as_pointer())
-            code, exception = _fields(builder, failure)
-            exchange = builder.cmpxchg(code, _NO_FAILURE, status.code, "monotonic")
-            with builder.if_then(builder.extract_value(exchange, 1)):
-                builder.store(status.excinfoptr, exception)
-        built.append(body)
-        return status.code, status.is_error
+    def worker(*args: Any, **keywords: Any) -> Any:
+        built.append(_Worker(*args, **keywords))
+        return built[-1]
 
-    usual = wrappers._GufuncWrapper.gen_loop_body
-    wrappers._GufuncWrapper.gen_loop_body = run_body
+    usual, wrappers._GufuncWrapper = wrappers._GufuncWrapper, worker
     try:
         yield built
     finally:
-        wrappers._GufuncWrapper.gen_loop_body = usual
+        wrappers._GufuncWrapper = usual
+
+
+def _raise_failure(context: Any, builder: Any, exception: Any) -> None:
+    """Raise a worker's exception in the launching function, in a way that `try` can catch."""
+    pyapi = context.get_python_api(builder)
+    gil = pyapi.gil_ensure()
+    result = call_python(pyapi, keep, exception)
+    pyapi.decref(result)
+    pyapi.decref(exception)
+    pyapi.gil_release(gil)
+    # As after Ctrl-C.
+    with builder.if_then(cgutils.is_null(builder, result), likely=False):
+        context.call_conv.return_exc(builder)
+    throw(context, builder, constant_exception(context, builder, LoopError))
 
 
 def _launches(function: Any) -> list[Any]:
@@ -77,28 +142,34 @@ def _launches(function: Any) -> list[Any]:
     return [own for own in calls if own.callee.name.startswith(".kernel.")]
 
 
-def _refuse_shared_streams(kinds: Any, place: Any) -> None:
-    for kind in kinds:
-        if isinstance(kind, types.BaseTuple):
-            _refuse_shared_streams(kind, place)
-        elif STREAM in (kind, getattr(kind, "this", None)):
-            raise UnsupportedError(
-                "the iterations of a prange loop cannot share a stream, because their order would "
-                "decide the values; make one inside the loop, with key.stream(i). Under "
-                "parallel=True an array comprehension is such a loop too",
-                loc=place,
-            )
+def _shares_a_stream(context: Any, kinds: Any) -> bool:
+    """Whether these types hold a stream, other than in a list or a dict, which has one for each."""
+    models, seen = [context.data_model_manager[kind] for kind in kinds], set()
+    while models:
+        model = models.pop()
+        if model.fe_type not in seen and not isinstance(model.fe_type, types.List):
+            seen.add(model.fe_type)
+            # The model of a typed list or dict does not show its items.
+            models += model.inner_models()
+    return STREAM in seen
 
 
-def _launch_loop(usual: Callable[..., Any], lowerer: Any, body: Any, *args: Any) -> None:
+def launch_loop(usual: Callable[..., Any], lowerer: Any, body: Any, *args: Any) -> None:
+    """Lower the launch of a `prange` loop so that it raises its exceptions, if it uses keys."""
     # A function that is called through a pointer is not linked, but may be given a key.
-    if not _draws(body.library) and KEY not in body.signature.args:
+    if not _draws(body) and not mentions_keys(body.signature.args):
         usual(lowerer, body, *args)
         return
-    _refuse_shared_streams(body.signature.args, lowerer.loc)
-    builder = lowerer.builder
-    failure = cgutils.alloca_once_value(builder, _FAILURE(None))
-    pointer = builder.bitcast(failure, cgutils.voidptr_t)
+    context, builder = lowerer.context, lowerer.builder
+    if _shares_a_stream(context, body.signature.args):
+        raise UnsupportedError(
+            "the iterations of a prange loop cannot share a stream, because their order would "
+            "decide the values; make one inside the loop, with key.stream(i). Under "
+            "parallel=True an array comprehension is such a loop too",
+            loc=lowerer.loc,
+        )
+    slot = cgutils.alloca_once_value(builder, context.get_constant_null(types.pyobject))
+    pointer = builder.bitcast(slot, cgutils.voidptr_t)
     earlier = _launches(builder.function)
     with _recording_failures() as built:
         usual(lowerer, body, *args)
@@ -109,33 +180,16 @@ def _launch_loop(usual: Callable[..., Any], lowerer: Any, body: Any, *args: Any)
             "upgrade variates, or compile without parallel=True"
         )
     launches[0].replace_usage(launches[0].args[-1], pointer)
-    code, exception = map(builder.load, _fields(builder, failure))
-    with builder.if_then(builder.icmp_signed("!=", code, _NO_FAILURE), likely=False):
-        throw(lowerer.context, builder, exception, code)
+    exception = builder.load(slot)
+    with builder.if_then(cgutils.is_not_null(builder, exception), likely=False):
+        _raise_failure(context, builder, exception)
 
 
-def _build_ufunc(usual: Callable[..., Any], builder: Any, body: Any, *args: Any) -> Any:
-    if _draws(body.library):
+def build_ufunc(usual: Callable[..., Any], builder: Any, body: Any, *args: Any) -> Any:
+    """Build a parallel ufunc or gufunc, unless it draws."""
+    if _draws(body):
         raise UnsupportedError(
             "a ufunc with target='parallel' would lose the exception for a bad parameter; "
             "draw in a prange loop, or use target='cpu'"
         )
     return usual(builder, body, *args)
-
-
-def _wrap(owner: Any, name: str, wrapper: Callable[..., Any]) -> None:
-    usual = getattr(owner, name)
-
-    @functools.wraps(usual)
-    def wrapped(*args: Any, **keywords: Any) -> Any:
-        return wrapper(functools.partial(usual, **keywords), *args)
-
-    setattr(owner, name, wrapped)
-
-
-@functools.cache
-def guard() -> None:
-    """Make `prange` loops that draw raise their exceptions, and refuse the ufuncs that cannot."""
-    _wrap(parfor_lowering, "call_parallel_gufunc", _launch_loop)
-    _wrap(parallel.ParallelUFuncBuilder, "build", _build_ufunc)
-    _wrap(parallel.ParallelGUFuncBuilder, "build", _build_ufunc)

@@ -1,14 +1,21 @@
 """The Numba types of a key and of a stream. Numba's caches name this module."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from numba import types
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import models, register_model
 
+from variates._numba import key_type
+
 
 class KeyType(types.Type):
     """A key's 16 bytes, by value, as two little-endian words."""
+
+    def __reduce__(self) -> Any:
+        # A signature may reach a process that has not typed a key.
+        return key_type, ()
 
 
 class StreamType(types.Type):
@@ -31,6 +38,11 @@ class StreamModel(models.StructModel):
     def __init__(self, manager: Any, kind: StreamType) -> None:
         members = [("meminfo", types.MemInfoPointer(types.voidptr)), ("state", types.voidptr)]
         super().__init__(manager, kind, members)
+
+
+def mentions_keys(kinds: Iterable[Any]) -> bool:
+    """Whether any of these types is a key or a stream, holds one, or is a function of one."""
+    return any(KEY.name in str(kind) for kind in kinds)
 
 
 def bound_method(owner: types.Type, name: str, typer: Any) -> types.BoundFunction:
