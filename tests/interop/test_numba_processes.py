@@ -92,7 +92,7 @@ with open(sys.argv[1], "rb") as file:
     assert in_a_new_process(tmp_path, source, path) == [repr(float(key.stream(0).random()))]
 
 
-# No signature here has a key. The entry point is off, as it is while another thread runs the others.
+# No signature here has a key. The entry point is off, as it is while another thread runs others.
 GLOBAL_KEY = """
 import sys
 import numba, pytest, variates as va

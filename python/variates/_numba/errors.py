@@ -7,7 +7,7 @@ when Numba instantiates them, which it does only if the exception reaches Python
 
 import ctypes
 import threading
-from typing import NoReturn
+from typing import Self
 
 from variates._core import compiled_functions
 
@@ -21,7 +21,7 @@ _thread = threading.local()
 class CoreError(Exception):
     """Stands for an `error` with the message of this thread's last failed call of the core."""
 
-    def __new__(cls, error: type[Exception]) -> NoReturn:
+    def __new__(cls, error: type[Exception]) -> Self:
         text = ctypes.create_string_buffer(_LONGEST_MESSAGE + 1)
         _copy_message(text, _LONGEST_MESSAGE)
         raise error(text.value.decode())
@@ -30,7 +30,7 @@ class CoreError(Exception):
 class LoopError(Exception):
     """Stands for the exception of this thread's last failed `prange` loop."""
 
-    def __new__(cls) -> NoReturn:
+    def __new__(cls) -> Self:
         # A thread that Python did not start loses its locals whenever it lets go of the GIL.
         raise vars(_thread).pop("exception", RuntimeError("a prange loop raised an exception"))
 
