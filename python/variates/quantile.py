@@ -13,9 +13,12 @@ threads : int, optional
     As for `Generator`.
 
 A real result is within 1e-12 of the truth, relatively, or is the exact answer for a `u` that is as
-close to the given one. That holds for `u` down to 1e-300 and shapes from 1e-3 to 1e9. Adding
+close to the given one. That holds for `u` down to 1e-300 and shapes from 2.2e-308 to 1e9. Adding
 `loc` can cancel digits, and the error is then relative to `loc`. An integer result is the least
 whose cdf reaches `u`, except within 1e-12 of a step.
+
+An infinite parameter gives the limit, or NaN if there is none. A mean that is too large to sample
+raises `ValueError` only if the quantile does not fit in int64.
 
 Examples
 --------
@@ -239,7 +242,7 @@ def standard_t(
 ) -> Any:
     """Return quantiles of Student's t law.
 
-    See `variates.quantile` and `Generator.standard_t`.
+    An infinite `df` gives the normal quantile. See `variates.quantile` and `Generator.standard_t`.
 
     Examples
     --------
@@ -260,7 +263,7 @@ def f(
 ) -> Any:
     """Return quantiles of an F law.
 
-    See `variates.quantile` and `Generator.f`.
+    `dfnum` and `dfden` may be infinite. See `variates.quantile` and `Generator.f`.
 
     Examples
     --------

@@ -8,6 +8,7 @@ use super::laws::Law;
 use super::request::{OutputSpec, Request};
 use super::signals::detached_if_long;
 use crate::engine::Idle;
+use crate::error::Error;
 use crate::fill::{self, Job, Stream, Threads, WORTH_THREADS};
 use crate::law::frame::{Kernel, QuantileKernel};
 use crate::simd::mode::in_default_mode;
@@ -55,7 +56,15 @@ pub fn quantiles<'py>(
             detached_if_long(py, cost, |interrupt| {
                 // The law's own parameters come first, so that their errors are the law's.
                 let (own, u) = operands.split_at(operands.len() - 1);
-                fill::check(instance, own, interrupt)?;
+                match fill::check(instance, own, interrupt) {
+                    Err(Error::Value(_) | Error::Overflow(_))
+                        if let Some(law) = kernel.unlimited() =>
+                    {
+                        fill::check(&law, own, interrupt)?;
+                        fill::check(&kernel, operands, interrupt)?;
+                    }
+                    checked => checked?,
+                }
                 fill::check_domain(&QuantileKernel::U, &u[0], interrupt)?;
                 let job = Job::new(&kernel, operands, batch, out);
                 job.run(

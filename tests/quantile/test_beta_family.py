@@ -235,14 +235,6 @@ def test_extreme_shapes_give_the_limits():
     assert q.negative_binomial(u, 5e-324, 1e-100).tolist() == [0] * 5
 
 
-@pytest.mark.parametrize(("law", "count"), [("beta", 2), ("f", 2), ("standard_t", 1)])
-def test_infinities_and_nan_give_what_the_default_method_does(rng, law, count):
-    for args in itertools.product([0.5, 3.0, np.inf, np.nan], repeat=count):
-        if not np.isfinite(args).all():
-            expected = getattr(rng, law)(*args, size=3)
-            np.testing.assert_equal(getattr(va.quantile, law)([0.1, 0.5, 0.9], *args), expected)
-
-
 @SIDES
 def test_single_points_and_ends(upper):
     u, q = [1, 1 - 1e-16, 0.5, 1e-300, 0] if upper else [0, 1e-300, 0.5, 1 - 1e-16, 1], va.quantile

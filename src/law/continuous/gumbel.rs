@@ -1,6 +1,6 @@
 //! The Gumbel law of maxima, as minus the logarithm of an exponential.
 
-use super::{LOC_SCALE, whole_line};
+use super::{LOC_SCALE, scale_at, whole_line};
 use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
 use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
 use crate::math::{exp, ln, ln_normal};
@@ -18,7 +18,10 @@ fn fill(tile: Tile, out: &mut [f64]) {
 fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
     let [loc, scale] = params.reals();
     given.flipped().exponentials(out);
-    crate::update!(out, [loc, scale], |e| ln(e).mul_add(-scale, loc));
+    crate::update!(out, [loc, scale], |e| {
+        let z = -ln(e);
+        z.mul_add(scale_at(z, scale), loc)
+    });
 }
 
 pub fn density([]: [f64; 0]) -> Option<Density> {

@@ -54,6 +54,13 @@ fn half_line<const N: usize>(params: Params, at: usize) -> [f64; 2] {
     [0.0, if is_point { 0.0 } else { f64::INFINITY }]
 }
 
+/// The scale for the standard quantile z. An infinite one leaves a z of 0 where it is.
+#[inline(always)]
+fn scale_at(z: f64, scale: f64) -> f64 {
+    let limit = if z == 0.0 { f64::MAX } else { f64::INFINITY };
+    at_most(scale, limit)
+}
+
 /// The quantiles of a symmetric law with the parameters [`LOC_SCALE`]. `distance` gives the
 /// standard one's from its centre, for a tail of mass up to a half.
 #[inline(always)]
@@ -66,6 +73,12 @@ fn symmetric_quantiles(
     let ([loc, scale], u, sign) = (params.reals(), given.u, given.sign());
     map!(out, [loc, scale], |u| {
         let z = distance(at_most(u, 1.0 - u)).copysign(sign * (u - 0.5));
-        loc + scaled(z, scale)
+        let offset = scaled(z, scale_at(z, scale));
+        // `loc` may bring back an offset that overflows.
+        if offset.is_infinite() {
+            z.mul_add(scale, loc)
+        } else {
+            loc + offset
+        }
     });
 }

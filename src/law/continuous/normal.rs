@@ -1,6 +1,6 @@
 //! The normal law, by five methods.
 
-use super::{LOC_SCALE, whole_line};
+use super::{LOC_SCALE, scale_at, whole_line};
 use crate::law::frame::{Feed, Law, Method, Pair, Params, Probabilities, Tile, normals_into};
 use crate::law::half;
 use crate::math::{central_quantile, normal_quantile};
@@ -62,5 +62,6 @@ fn inversion(tile: Tile, out: &mut [f64]) {
 pub(super) fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
     let ([loc, scale], sign) = (params.reals(), given.sign());
     quantiles(given.u, 0.0, out);
-    crate::update!(out, [loc, scale], |z| (sign * z).mul_add(scale, loc));
+    crate::update!(out, [loc, scale], |z| (sign * z)
+        .mul_add(scale_at(z, scale), loc));
 }

@@ -81,10 +81,9 @@ fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
             (tail - rising) / (1.0 + ((1.0 - tail) / falling).sqrt()),
             peak,
         );
-        within(
-            restore * if tail <= rising { before } else { past },
-            left,
-            right,
-        )
+        let x = restore * if tail <= rising { before } else { past };
+        // One infinite end takes all the mass with it.
+        let is_lost = (left.is_finite() != right.is_finite()) & !mode.is_nan();
+        within(if is_lost { left + right } else { x }, left, right)
     });
 }

@@ -4,8 +4,8 @@ use crate::engine::TOP_SINGLE;
 use crate::error::Error;
 use crate::law::frame::{Domain, Feed, Law, Output, Params, Probabilities, Rule, Tile, confine};
 use crate::law::half;
-use crate::math::{at_least, at_most, open_unit};
-use crate::simd::Arg;
+use crate::math::{at_least, at_most, open_unit, within};
+use crate::simd::{Arg, Cases};
 
 pub const RANDOM: Law = Law::verbatim("random", Feed::Uniforms, Output::Real)
     .or_by(&[half::reals::RANDOM])
@@ -19,26 +19,38 @@ pub const OPEN_UNIFORM: Law = Law::real("open_uniform", &[], 1, |tile, out| {
     map!(out, |word| open_unit(word));
 });
 
-pub const UNIFORM: Law = Law::real(
+const ANY_RANGE: Law = Law::real(
     "uniform",
     &[Domain::REAL.of("low"), Domain::REAL.of("high")],
     1,
     fill,
 )
-.fed(Feed::Uniforms)
-.or_by(&[half::reals::UNIFORM])
-.ruled(&[FINITE_RANGE, ORDERED])
-.confined(|params, values| {
-    let [low, high] = params.reals();
-    confine(
-        values,
-        low,
-        derived!(values.len(), [low, high], highest(low, high)).arg(),
-    );
-})
-.inverted(quantile, |params, at| {
-    params.reals().map(|bound| bound.at(at))
-});
+.ruled(&[FINITE_BOUNDS, ORDERED]);
+
+pub const UNIFORM: Law = ANY_RANGE
+    .fed(Feed::Uniforms)
+    .or_by(&[half::reals::UNIFORM])
+    .ruled(&[FINITE_RANGE, ORDERED])
+    .confined(|params, values| {
+        let [low, high] = params.reals();
+        confine(
+            values,
+            low,
+            derived!(values.len(), [low, high], highest(low, high)).arg(),
+        );
+    })
+    .inverted(quantile, |params, at| {
+        params.reals().map(|bound| bound.at(at))
+    })
+    .with_quantiles_for(&ANY_RANGE);
+
+const FINITE_BOUNDS: Rule = Rule {
+    broken: |count, params| {
+        let [low, high] = params.reals();
+        cases!(count, [low, high], !(low.is_finite() & high.is_finite()))
+    },
+    ..FINITE_RANGE
+};
 
 const FINITE_RANGE: Rule = Rule {
     broken: |count, params| {
@@ -87,5 +99,18 @@ fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
     match given.upper {
         true => map!(out, [low, high], |u| at_least(high - (high - low) * u, low)),
         false => stretch(u, [low, high], out),
+    }
+    let overflows = cases!(out.len(), [low, high], high - low > f64::MAX);
+    if !matches!(overflows, Cases::Nowhere) {
+        let upper = given.upper;
+        crate::update!(out, [low, high], |x, u| {
+            let (from, to) = if upper { (high, low) } else { (low, high) };
+            let by_halves = 2.0 * (0.5 * to - 0.5 * from).mul_add(u, 0.5 * from);
+            if high - low > f64::MAX {
+                within(by_halves, low, high)
+            } else {
+                x
+            }
+        });
     }
 }

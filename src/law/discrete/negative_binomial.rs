@@ -16,14 +16,17 @@ const PARAMS: &[Param] = &[
     Domain::POSITIVE_PROBABILITY.of("p"),
 ];
 
-pub const NEGATIVE_BINOMIAL: Law = Law::integer("negative_binomial", PARAMS, 4, fill)
+const ANY_MEAN: Law = Law::integer("negative_binomial", PARAMS, 4, fill);
+
+pub const NEGATIVE_BINOMIAL: Law = ANY_MEAN
     .ruled(&[FITS])
     .with_cache(table)
     .tabled(tabled::<Fixed>)
     .inverted_counts(
         quantile::binomial::negative_binomial,
         quantile::binomial::negative_binomial_support,
-    );
+    )
+    .with_quantiles_for(&ANY_MEAN);
 
 const FITS: Rule = Rule {
     broken: |count, params| {

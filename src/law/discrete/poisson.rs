@@ -16,7 +16,16 @@ const MEAN: Domain = Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484
 pub const POISSON: Law = Law::integer("poisson", &[MEAN.of("lam")], 2, fill)
     .with_cache(table)
     .tabled(tabled::<Fixed>)
-    .inverted_counts(quantile::poisson::quantiles, quantile::poisson::support);
+    .inverted_counts(quantile::poisson::quantiles, quantile::poisson::support)
+    .with_quantiles_for(&ANY_MEAN);
+
+/// A mean beyond even these is refused in the sampler's words.
+const ANY_MEAN: Law = Law::integer(
+    "poisson",
+    &[Domain::reals(-0.0, f64::MAX, MEAN.text).of("lam")],
+    2,
+    fill,
+);
 
 struct Poisson;
 

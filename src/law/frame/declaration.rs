@@ -146,6 +146,8 @@ pub struct Law {
     pub quantile: Option<Quantile>,
     /// Roughly the nanoseconds that a quantile takes.
     pub(super) quantile_cost: f64,
+    /// The same law without the limits on its parameters that only sampling needs.
+    pub(super) unlimited: Option<&'static Law>,
     table: Option<Method>,
     /// The same law with its parameters given another way.
     pub forms: &'static [Law],
@@ -176,6 +178,7 @@ impl Law {
             others: &[],
             quantile: None,
             quantile_cost: 2.0,
+            unlimited: None,
             table: None,
             forms: &[],
             rules: &[],
@@ -292,6 +295,14 @@ impl Law {
     ) -> Self {
         let quantile = Some(Quantile::Integer(Inverse { inside, support }));
         Self { quantile, ..self }.iterating()
+    }
+
+    /// Lets `variates.quantile` take all the parameters that `unlimited` does, if the result fits.
+    pub const fn with_quantiles_for(self, unlimited: &'static Law) -> Self {
+        Self {
+            unlimited: Some(unlimited),
+            ..self
+        }
     }
 
     /// For a quantile function that has no closed form.

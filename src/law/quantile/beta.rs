@@ -1,6 +1,6 @@
 //! The quantiles of the beta, F and t laws, which are all functions of one ratio of gammas.
 //!
-//! An infinite parameter gives NaN wherever the law's default method does.
+//! An infinite parameter gives the limit. A beta with two infinite shapes has none, and gives NaN.
 
 use super::gamma::normal_scores;
 use crate::law::continuous::gamma::half;
@@ -17,7 +17,8 @@ pub fn beta(given: Probabilities, params: Params, out: &mut [f64]) {
         let (x, _) = shares(w + log_odds(a, b));
         let x = if (a == b) & (u == 0.5) { 0.5 } else { x };
         let x = if b == f64::INFINITY { 0.0 } else { x };
-        let is_defined = (a < f64::INFINITY) & !b.is_nan();
+        let x = if a == f64::INFINITY { 1.0 } else { x };
+        let is_defined = !(a - b).is_nan();
         if is_defined { x } else { f64::NAN }
     });
 }
@@ -28,8 +29,7 @@ pub fn fisher(given: Probabilities, params: Params, out: &mut [f64]) {
     offsets(u, given.upper, [a, b], out);
     crate::update!(out, [a, b], |w, u| {
         let f = exp(if (a == b) & (u == 0.5) { 0.0 } else { w });
-        let is_defined = (a < f64::INFINITY) & (b < f64::INFINITY);
-        if is_defined { f } else { f64::NAN }
+        if (a + b).is_nan() { f64::NAN } else { f }
     });
 }
 
@@ -66,9 +66,10 @@ pub fn student(given: Probabilities, params: Params, out: &mut [f64]) {
     });
     let formulas = [by_inversion, by_two_steps, by_expansion];
     choose(&choices, [u, &z, df], out, &formulas);
-    crate::update!(out, |size, u, df| {
+    crate::update!(out, |size, u, z, df| {
+        let size = if df == f64::INFINITY { z } else { size };
         let t = sign * size.copysign(u - 0.5);
         let t = if u == 0.5 { 0.0 } else { t };
-        if df < f64::INFINITY { t } else { f64::NAN }
+        if df.is_nan() { f64::NAN } else { t }
     });
 }

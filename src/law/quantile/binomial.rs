@@ -13,13 +13,15 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::gamma::{normal_scores, smaller_tails};
 use crate::law::frame::{Params, Probabilities};
-use crate::math::beta::{Columns, LEAST_SHAPE, Point, Search, log_peaks, lower_tails, refine};
+use crate::math::beta::{
+    Columns, Point, Search, UNDERFLOWING, lift, log_peaks, lower_tails, refine,
+};
 use crate::math::packing::{apply, choose, countdown};
 use crate::math::{
     at_least, at_most, count_to_real, exp, exp_m1, ln, ln_1p_inside, normal_quantile,
     real_to_count, two_to, within,
 };
-use crate::simd::{Arg, Buffer, Marked, marked};
+use crate::simd::{Arg, Buffer, Marked, count, marked};
 
 /// A cdf this near to u, relatively, has reached it. So a tie, such as the median of an odd number
 /// of fair coins, does not hang on rounding.
@@ -108,9 +110,10 @@ impl Counts for Binomial {
     }
 }
 
-struct NegativeBinomial;
+/// Only a p that is [`UNDERFLOWING`] needs its logarithm, and `TINY` says whether any is.
+struct NegativeBinomial<const TINY: bool>;
 
-impl Counts for NegativeBinomial {
+impl<const TINY: bool> Counts for NegativeBinomial<TINY> {
     #[inline(always)]
     fn moments(n: f64, p: f64) -> [f64; 3] {
         let inverse = 1.0 / p;
@@ -136,8 +139,7 @@ impl Counts for NegativeBinomial {
             x: p,
             y: q,
             lambda: high.mul_add(-p, product) + low.mul_add(-p, lost),
-            // The law's rule keeps p far from underflow.
-            logit: 0.0,
+            logit: if TINY { ln(p) } else { 0.0 },
         };
         (point, [(n + count_to_real(k)) * q, b])
     }
@@ -347,12 +349,26 @@ pub fn binomial_support(params: Params, at: usize) -> [i64; 2] {
 }
 
 pub fn negative_binomial(given: Probabilities, params: Params, out: &mut [i64]) {
+    /// From here on every quantile is beyond int64, unless p is 1.
+    const GREATEST_N: f64 = 1e36;
     let (mut room_n, mut room_p) = (None, None);
     let n = params.real(0).spread(out.len(), &mut room_n);
     let p = params.real(1).spread(out.len(), &mut room_p);
-    let shape = mapped!(|n, p| at_least(if p == 1.0 { 1.0 } else { n }, LEAST_SHAPE));
-    let (tail, chance) = (smaller_tails(given), mapped!(|p| uncertain(p)));
-    search::<NegativeBinomial>([&tail, &shape, &chance], cast_slice_mut(out));
+    let factor = mapped!(|n| lift(n));
+    let shape = mapped!(|n, p, factor| {
+        let shape = at_most(n * factor, GREATEST_N);
+        if p == 1.0 { 1.0 } else { shape }
+    });
+    let (mut tail, chance) = (smaller_tails(given), mapped!(|p| uncertain(p)));
+    crate::update!(tail, |tail, factor| {
+        let above = at_least(tail * factor, -0.5);
+        if tail < 0.0 { above } else { tail }
+    });
+    let search = match count(&chance, |p| p < UNDERFLOWING) {
+        0 => search::<NegativeBinomial<false>>,
+        _ => search::<NegativeBinomial<true>>,
+    };
+    search([&tail, &shape, &chance], cast_slice_mut(out));
     crate::update!(out, |k, p| if p == 1.0 { 0 } else { k });
 }
 

@@ -8,9 +8,10 @@
 //! Counts are held as offsets from the floor of the mean, which doubles hold exactly at any mean.
 
 use super::gamma::{normal_scores, smaller_tails};
+use crate::law::discrete::poisson::LARGEST_MEAN;
 use crate::law::frame::{Params, Probabilities};
 use crate::math::packing::{apply, choose, countdown};
-use crate::math::{at_least, exp, gamma, ln, real_to_count, small_to_integer};
+use crate::math::{at_least, at_most, exp, gamma, ln, real_to_count, small_to_integer};
 use crate::simd::{Buffer, Marked, marked};
 
 /// The masses are summed below this mean.
@@ -21,6 +22,8 @@ const MASSES: f64 = 24.0;
 const ROUNDING: f64 = 4e-15;
 /// Enough to gallop to any offset, all of which are below 2^38, and to bisect back.
 const MOST_PROBES: usize = 80;
+/// From this mean on, every quantile is beyond int64.
+const GREATEST_MEAN: f64 = 9.224e18;
 
 #[expect(
     unused_assignments,
@@ -122,15 +125,19 @@ fn by_searching([mean, tail, z]: [&[f64]; 3], out: &mut [f64]) {
 }
 
 pub fn quantiles(given: Probabilities, params: Params, out: &mut [i64]) {
-    let mut room = None;
-    let mean = params.real(0).spread(out.len(), &mut room);
+    let ([mean], mut room) = (params.reals(), None);
+    let mean = derived!(out.len(), [mean], at_most(mean, GREATEST_MEAN));
+    let mean = mean.arg().spread(out.len(), &mut room);
     let columns = [mean, &smaller_tails(given), &normal_scores(given)];
     let mut offset = Buffer::new(out.len());
     let choices = mapped!(|mean| u64::from(mean >= SMALL_MEAN));
     choose(&choices, columns, &mut offset, &[by_summing, by_expanding]);
     apply(&marked(&offset), columns, &mut offset, by_searching);
-    map!(out, |mean, offset| real_to_count(mean.floor())
-        .saturating_add(small_to_integer(offset)));
+    map!(out, |mean, offset| {
+        // A count may fit in int64 although the mean does not.
+        let base = at_most(mean.floor(), LARGEST_MEAN);
+        real_to_count(base).saturating_add(small_to_integer(offset + (mean.floor() - base)))
+    });
 }
 
 pub fn support(params: Params, at: usize) -> [i64; 2] {

@@ -9,12 +9,12 @@ use std::f64::consts::LN_2;
 
 use super::columns::{Columns, Search, refine};
 use super::start::guesses;
-use super::tail::{LEAST_SHAPE, Point, log_peaks, lower_tails};
+use super::tail::{Point, lift, log_peaks, lower_tails};
 use crate::math::packing::unrolled;
 use crate::math::{
     at_least, at_most, exp, exp_m1, ln, ln_1p_inside, ln_normal, polynomial, two_to, within,
 };
-use crate::simd::Arg;
+use crate::simd::{Arg, Cases, Derived};
 
 /// The gamma of a greater shape is constant to rounding, even 38 deviations out.
 const GREATEST_SHAPE: f64 = 1e36;
@@ -183,17 +183,17 @@ fn improve(problems: &Columns<5>, search: &Search, _round: usize) -> Search {
     )
 }
 
-/// A shape that gives the same w and keeps all that is computed in range. NaN gives some shape too.
+/// A shape that gives the same w, and that [`lift`] can bring into range. NaN gives some shape too.
 #[inline(always)]
 fn tamed(shape: f64, other: f64) -> f64 {
     let greater = at_least(shape, other);
     let scaled = shape * at_least(TWO_POINT_SHAPE / greater, 1.0);
-    let shape = within(scaled, LEAST_SHAPE, GREATEST_SHAPE);
+    let shape = at_most(scaled, GREATEST_SHAPE);
     if shape.is_nan() { 1.0 } else { shape }
 }
 
 /// The w that has each mass `u`, strictly between 0 and 1, below it; with `upper`, above it. It is
-/// also the logarithm of the quantile of F with 2 a and 2 b degrees of freedom.
+/// also the logarithm of the quantile of F with 2 a and 2 b degrees of freedom, which may be infinite.
 pub fn offsets(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
     let len = out.len();
     let shapes = [
@@ -201,6 +201,29 @@ pub fn offsets(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
         derived!(len, [a, b], tamed(b, a)),
     ];
     let (a, b) = (shapes[0].arg(), shapes[1].arg());
+    let lifted = cases!(len, [a, b], lift(at_most(a, b)) > 1.0);
+    if matches!(lifted, Cases::Nowhere) {
+        return solve(u, upper, [a, b], out);
+    }
+    let lifts = [derived!(len, [a], lift(a)), derived!(len, [b], lift(b))];
+    let [of_a, of_b] = lifts.each_ref().map(Derived::arg);
+    // A mass that would pass a half has its w beyond FARTHEST, and so has a half.
+    let u = mapped!([of_a, of_b], |u| {
+        let factor = if upper { of_a } else { of_b };
+        at_most(u * factor, at_least(u, 0.5))
+    });
+    let shapes = [
+        derived!(len, [a, of_a], a * of_a),
+        derived!(len, [b, of_b], b * of_b),
+    ];
+    solve(&u, upper, shapes.each_ref().map(Derived::arg), out);
+    // The logit stays, and w is counted from the true mode.
+    crate::update!(out, [of_a, of_b], |w| w + ln_normal(of_a / of_b));
+}
+
+/// [`offsets`] for shapes that are in range.
+fn solve(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
+    let len = out.len();
     let (log_peak, mode) = (log_peaks(len, a, b), derived!(len, [a, b], log_odds(a, b)));
     let mut rooms = [None, None, None, None];
     let [room_a, room_b, room_peak, room_mode] = &mut rooms;

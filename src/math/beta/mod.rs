@@ -22,4 +22,4 @@ mod uniform;
 
 pub use columns::{Columns, Search, refine};
 pub use inverse::{log_odds, offsets, shares};
-pub use tail::{LEAST_SHAPE, Point, log_peaks, lower_tails};
+pub use tail::{Point, UNDERFLOWING, lift, log_peaks, lower_tails};

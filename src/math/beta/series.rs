@@ -13,6 +13,8 @@ use crate::simd::Buffer;
 const TOLERANCE: f64 = two_to(-56);
 /// Below this shape, I can be too near 1 for 1 - I to be found by subtraction.
 const TINY_SHAPE: f64 = 0.5;
+/// A ratio of the shapes down to this keeps 13 digits.
+const LEAST_RATIO: f64 = 1e-310;
 
 /// The coefficient that follows those of [`STIRLING_SERIES`].
 const STIRLING_NEXT: f64 = 1.0 / 156.0;
@@ -60,7 +62,10 @@ fn log_leading_term(a: f64, b: f64, x: f64, logit: f64) -> f64 {
         (x, 0.0)
     };
     let power = a * (ln(factor * (b + a)) + rest);
-    let growth = (b - 0.5).mul_add(ln_1p_inside(a / b), -a) + stirling_difference(a, b);
+    let ratio = a / b;
+    let growth = (b - 0.5).mul_add(ln_1p_inside(ratio), -a) + stirling_difference(a, b);
+    // It is about -a / (2 b), but a ratio that has lost its digits no longer cancels the a.
+    let growth = if ratio < LEAST_RATIO { 0.0 } else { growth };
     power + (growth - ln_1p_inside(excess) - ln_gamma_1p_small(a))
 }
 

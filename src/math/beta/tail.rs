@@ -7,13 +7,15 @@ use super::columns::Columns;
 use super::{fraction, series, uniform};
 use crate::math::packing::{Formula, choose};
 use crate::math::special::{LN_ROOT_TAU, ln_1p_minus_x, stirling_error};
-use crate::math::{at_least, at_most, exp, ln, ln_normal};
+use crate::math::{at_least, at_most, exp, ln, ln_normal, two_to};
 use crate::simd::{Arg, Buffer, Derived};
 
 /// A tail over K is up to a few hundred over a shape, and must be finite.
-pub const LEAST_SHAPE: f64 = 1e-305;
+const LEAST_SHAPE: f64 = 1e-305;
+/// It takes a lesser shape to between 1e-113 and 1e-94.
+const LIFT: f64 = two_to(700);
 /// An x below this may have lost digits, and its logit stands for its logarithm.
-pub(super) const UNDERFLOWING: f64 = 1e-290;
+pub const UNDERFLOWING: f64 = 1e-290;
 
 /// The series takes a lesser shape up to this.
 const SERIES_SHAPE: f64 = 2.0;
@@ -21,6 +23,15 @@ const SERIES_SHAPE: f64 = 2.0;
 /// the far side, and leaves a smaller tail there to be found by subtraction.
 const SERIES_REACH: f64 = 2.5;
 const FRACTION_REACH: f64 = 1.0;
+
+/// The factor that makes `shape` large enough for [`lower_tails`], which is 1 for nearly all.
+///
+/// Beside another shape of 1e-30 or more, one so small puts almost all the mass at its end of [0, 1].
+/// The tail on the far side of any x is in proportion to it, and so gains the same factor.
+#[inline(always)]
+pub fn lift(shape: f64) -> f64 {
+    if shape < LEAST_SHAPE { LIFT } else { 1.0 }
+}
 
 /// Shapes and a place. The caller gives each form of the place, since none can be had accurately
 /// from the others.
