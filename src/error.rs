@@ -5,6 +5,8 @@ pub enum Error {
     #[error("{0}")]
     Value(String),
     #[error("{0}")]
+    Type(String),
+    #[error("{0}")]
     Overflow(String),
     #[error("{0}")]
     Memory(String),
@@ -54,6 +56,19 @@ pub fn show_shape(shape: &[usize]) -> String {
     match shape {
         [len] => format!("({len},)"),
         _ => format!("({})", joined(shape)),
+    }
+}
+
+/// The subscript of an element, from its place in C order; nothing for a scalar.
+pub fn show_index(mut flat: usize, shape: &[usize]) -> String {
+    let mut index = shape.to_vec();
+    for i in index.iter_mut().rev() {
+        (flat, *i) = (flat / *i, flat % *i);
+    }
+    if shape.is_empty() {
+        String::new()
+    } else {
+        format!("[{}]", joined(&index))
     }
 }
 

@@ -17,7 +17,11 @@ pub mod law;
 
 pub mod sampler;
 
-pub mod fill;
+pub mod state;
+
+pub mod call;
+
+pub mod capi;
 
 #[cfg(feature = "python")]
 mod python;

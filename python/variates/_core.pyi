@@ -9,6 +9,7 @@ __all__ = [
     "LAWS",
     "MOST_NOISE",
     "Driver",
+    "EngineCore",
     "FloatMode",
     "Hull",
     "Kernel",
@@ -16,15 +17,14 @@ __all__ = [
     "Lock",
     "Native",
     "Parameter",
-    "Stream",
     "SumTree",
     "Transaction",
+    "WriteLog",
     "__version__",
     "after_fork",
     "child_by_integer",
     "child_by_text",
     "compiled_functions",
-    "compiled_id",
     "cpu_level",
     "default_threads",
     "draw_each",
@@ -33,11 +33,11 @@ __all__ = [
     "generate_state",
     "limit_threads",
     "measure_noise",
+    "native_method",
     "permuted_rows",
     "plain_array",
     "quantiles",
     "resample",
-    "shortcut",
     "shuffle_lanes",
     "shuffle_list",
     "shuffle_slices",
@@ -60,16 +60,24 @@ INPUTS: dict[str, Law]
 MOST_NOISE: float
 
 @final
-class Stream:
-    spare: _Spare
-    def __new__(cls, name: str, parameters: Sequence[int], parts: Sequence[Stream]) -> Self: ...
+class WriteLog:
+    def __new__(cls) -> Self: ...
+
+@final
+class EngineCore:
+    def __new__(cls, name: str, parameters: Sequence[int], parts: Sequence[EngineCore]) -> Self: ...
     @staticmethod
-    def of_bit_generator(bit_generator: np.random.BitGenerator) -> Stream: ...
+    def of_bit_generator(
+        bit_generator: np.random.BitGenerator,
+        fingerprint: Callable[[Any], bytes | None],
+        write_log: WriteLog,
+    ) -> EngineCore: ...
     def serve(self, bit_generator: np.random.BitGenerator) -> Lock: ...
     def seed(self, entropy: Sequence[int]) -> None: ...
     def seed_classic(self, seed: Sequence[int]) -> None: ...
-    def save(self) -> list[int]: ...
-    def load(self, state: Sequence[int], spare: _Spare) -> None: ...
+    def save(self) -> tuple[list[int], _Spare]: ...
+    def set_spare(self, spare: _Spare) -> None: ...
+    def load(self, words: Sequence[int], spare: _Spare) -> None: ...
     @property
     def can_jump(self) -> bool: ...
     @property
@@ -138,6 +146,8 @@ class Parameter:
     def is_integer(self) -> bool: ...
     @property
     def domain(self) -> str: ...
+    @property
+    def if_none(self) -> int | None: ...
 
 @final
 class Law:
@@ -161,6 +171,8 @@ class Law:
     def methods(self) -> dict[str, Law]: ...
     @property
     def forms(self) -> list[Law]: ...
+    @property
+    def compiled_id(self) -> int: ...
     def value_shape(self, shapes: Sequence[Sequence[int]]) -> list[int]: ...
     def words(self, shapes: Sequence[Sequence[int]]) -> int: ...
 
@@ -168,25 +180,28 @@ class Law:
 class Driver:
     def __new__(
         cls,
-        stream: Stream,
+        engine: EngineCore,
         threads: int | None,
         default: int | None = None,
         block: tuple[Sequence[int], Sequence[int]] | None = None,
+        *,
+        only_checks: bool = False,
     ) -> Self: ...
     @staticmethod
     def of_ids(
-        stream: Stream,
+        engine: EngineCore,
         threads: int | None,
         default: int | None,
         first: NDArray[np.unsignedinteger[Any]],
         second: NDArray[np.unsignedinteger[Any]] | None = None,
+        *,
+        size_is_per_id: bool,
     ) -> Driver: ...
     @property
     def threads(self) -> int: ...
     def draw(
-        self, kernel: Law | Kernel, size: Any, dtype: Any, out: Any, /, *params: Any
+        self, subject: Law | Kernel, size: Any, dtype: Any, out: Any, /, *params: Any
     ) -> Any: ...
-    def check(self, law: Law, size: Any, dtype: Any, out: Any, /, *params: Any) -> Any: ...
     def skip(
         self, law: Law, shapes: Sequence[Sequence[int]], count: int, dtype: Any
     ) -> NDArray[Any]: ...
@@ -226,7 +241,6 @@ def quantiles(
 def default_threads(asked: int | None) -> int: ...
 def limit_threads(limit: int | None) -> None: ...
 def compiled_functions() -> list[tuple[str, int]]: ...
-def compiled_id(law: Law) -> int: ...
 def cpu_level() -> str: ...
 def draw_each(
     callbacks: _Callbacks,
@@ -251,9 +265,10 @@ def sums_to_one(p: object, count: int) -> bool: ...
 def subset(driver: Driver, population: int, count: int, weights: _Reals | None) -> _Integers: ...
 def environment(name: str) -> str: ...
 def generate_state(pool: Sequence[int], count: int) -> list[int]: ...
-def shortcut(
-    face: object,
+def native_method(
     law: Law,
-    arguments: Sequence[tuple[str, bool, list[Any]]],
-    settings: Sequence[tuple[str, Any]],
-) -> Callable[..., Any]: ...
+    names: tuple[Sequence[str], Sequence[str]],
+    defaults: dict[str, Any],
+    converter: Callable[..., tuple[Any, ...]] | None,
+    functions: tuple[Callable[..., Any], Callable[..., Any], object],
+) -> Any: ...

@@ -17,6 +17,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from variates._core import Driver
 from variates._generator import LAW_NAMES, default_rng
 from variates._generator import Generator as EagerGenerator
 from variates._lazy.graph import Plan, empty_block, lazy_array
@@ -33,7 +34,7 @@ class _Checker(EagerGenerator):
 
     def __init__(self, rng: EagerGenerator) -> None:
         super().__init__(rng.bit_generator, 1)
-        self._draw = self._driver.check
+        self._drive_by(Driver(self._core, 1, only_checks=True))
 
 
 def _of_law(
@@ -45,7 +46,7 @@ def _of_law(
     shape = parameters.batch_shape(size)
     if not parameters.is_lazy:
         method(_Checker(rng), size=size, **given)
-    with rng._stream.transaction():
+    with rng.bit_generator.lock, rng._core.transaction():
         plan = Plan(
             partial(method, **parameters.shared), copy.copy(rng.bit_generator), threads, shape
         )
@@ -66,7 +67,7 @@ def _of_population(
 ) -> Any:
     """The same for ``draw(rng, size=size)``, whose values are whatever the user's data hold."""
     shape = () if size is None else shape_of(size)
-    with rng._stream.transaction():
+    with rng.bit_generator.lock, rng._core.transaction():
         plan = Plan(draw, copy.copy(rng.bit_generator), threads, shape)
         nothing = empty_block(plan, rng.bit_generator)
         return lazy_array(label, plan, [], chunks, nothing.shape[1:], nothing.dtype)
@@ -109,7 +110,7 @@ class Generator:
 
 def _jumping(source: RandomSource) -> EagerGenerator:
     rng = default_rng(source)
-    if not rng._stream.can_jump:
+    if not rng._core.can_jump:
         kind = type(rng.bit_generator)
         raise ValueError(
             f"{kind.__module__}.{kind.__name__} cannot jump to a chunk's place in its stream; "
@@ -127,8 +128,6 @@ def _lazy_law(name: str) -> Callable[..., Any]:
         del given["self"]
         if given.pop("out", None) is not None:
             raise TypeError("a lazy draw has no out; use dask.array.store")
-        if name == "integers" and given.get("high") is None:
-            given["low"], given["high"] = 0, given["low"]
         if name != "choice":
             return _of_law(name, given, chunks, self.rng, self.threads)
         if not given.get("replace", True) or given.get("axis", 0):

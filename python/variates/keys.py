@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike
 
-from variates._core import Driver, Stream, child_by_integer, child_by_text, stream_counter
+from variates._core import Driver, EngineCore, child_by_integer, child_by_text, stream_counter
 from variates._generator import Generator
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
@@ -199,9 +199,8 @@ class _OneDraw(Laws, Sequences):
 
     def __init__(self, streams: "Streams", shape: tuple[int, ...]) -> None:
         self._block = shape, (0,) * len(shape)
-        self._stream, self._foreign = streams._stream, None
-        self._driver = streams._new_driver()
-        self._draw = self._driver.draw
+        self._core = streams._core
+        self._drive_by(streams._new_driver(size_is_per_id=False))
 
 
 class Streams(Laws, Base):
@@ -250,29 +249,23 @@ class Streams(Laws, Base):
                 ) from None
             check_count("broadcasting ids with second", math.prod(self._shape))
         self._threads = None if threads is None else integer("threads", threads, 1)
-        self._stream, self._foreign = Stream(AES128._kind, [], []), None
+        self._core = EngineCore(AES128._kind, [], [])
         self._move_to(0)
-        self._driver = self._new_driver()
+        self._drive_by(self._new_driver(size_is_per_id=True))
 
     def _move_to(self, position: int) -> None:
-        self._stream.load(aes_state(bytes(self._key), *divmod(position, 2)), None)
+        self._core.load(aes_state(bytes(self._key), *divmod(position, 2)), None)
 
-    def _new_driver(self) -> Driver:
+    def _new_driver(self, *, size_is_per_id: bool) -> Driver:
         shape = self._shape
         ids = (own if own.shape == shape else np.broadcast_to(own, shape) for own in self._ids)
-        return Driver.of_ids(self._stream, *thread_limits(self._threads), *ids)
-
-    def _whole(self, size: Size) -> tuple[int, ...]:
-        """Return the shape of a draw of `size` values for each id."""
-        return self._shape if size is None else self._shape + shape_of(size)
-
-    def _draw(self, law: Any, size: Size, dtype: DType, out: Out, *parameters: Any) -> Any:
-        shape = None if size is None and out is not None else self._whole(size)
-        return self._driver.draw(law, shape, dtype, out, *parameters)
+        return Driver.of_ids(
+            self._core, *thread_limits(self._threads), *ids, size_is_per_id=size_is_per_id
+        )
 
     def _for_one_draw(self, size: Size) -> tuple[tuple[int, ...], Generator]:
         """Return the shape of a draw of `size` values for each id, and a generator to make it."""
-        shape = self._whole(size)
+        shape = self._shape if size is None else self._shape + shape_of(size)
         return shape, cast("Generator", _OneDraw(self, shape))
 
     @property
@@ -288,7 +281,7 @@ class Streams(Laws, Base):
     @property
     def position(self) -> int:
         """The number of 64-bit words that have been drawn from each stream."""
-        _, _, blocks, _, pos = self._stream.save()
+        _, _, blocks, _, pos = self._core.save()[0]
         return 2 * blocks + pos
 
     def choice(
@@ -369,7 +362,7 @@ class Streams(Laws, Base):
             raise ValueError(f"the pickle is not valid for Streams: {error}") from None
         self._threads = threads
         self._move_to(position)
-        self._driver = self._new_driver()
+        self._drive_by(self._new_driver(size_is_per_id=True))
         subclasses.assign(self, state.get("attributes", {}))
 
     def __dask_tokenize__(self) -> Any:

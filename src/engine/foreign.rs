@@ -3,7 +3,6 @@
 use std::ffi::c_void;
 
 use super::{Engine, Traits};
-use crate::error::{Error, Result};
 
 /// NumPy's `bitgen_t`.
 #[repr(C)]
@@ -69,16 +68,4 @@ impl Engine for Foreign {
         // Tables are indexed by uniforms, so a faulty generator must not get one past them.
         if (0.0..1.0).contains(&u) { u } else { 0.0 }
     }
-
-    fn save(&self) -> Vec<u64> {
-        Vec::new()
-    }
-
-    fn load(&mut self, _: &[u64]) -> Result<()> {
-        Err(Error::Value(
-            "a NumPy bit generator keeps its own state".into(),
-        ))
-    }
-
-    fn seed(&mut self, _: &mut dyn FnMut() -> u64) {}
 }

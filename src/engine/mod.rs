@@ -5,12 +5,12 @@ mod classic;
 mod digits;
 mod foreign;
 mod gf2;
-mod idle;
 mod kiss;
 mod kiss64;
 mod modular;
 mod mrg32k3a;
 mod mt19937;
+mod null;
 mod ran2;
 mod scripted;
 pub mod seed_sequence;
@@ -25,7 +25,7 @@ use num_bigint::BigUint;
 use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
 pub use foreign::{BitGen, Foreign};
-pub use idle::Idle;
+pub use null::NullEngine;
 
 /// The greatest uniform in single precision.
 pub const TOP_SINGLE: f32 = 1f32.next_down();
@@ -108,14 +108,19 @@ pub trait Engine: Duplicate + Send + Sync {
         Ok(())
     }
 
-    /// The state, without the parameters that the engine was built with.
-    fn save(&self) -> Vec<u64>;
+    /// The state, without the parameters that the engine was built with. The defaults of this and
+    /// the next two are for an engine that only passes on the outputs of another.
+    fn save(&self) -> Vec<u64> {
+        Vec::new()
+    }
 
     /// The inverse of `save`. It refuses any state that is out of range or degenerate.
-    fn load(&mut self, state: &[u64]) -> Result<()>;
+    fn load(&mut self, _state: &[u64]) -> Result<()> {
+        Err(Error::Value("this engine has no state of its own".into()))
+    }
 
     /// Seeds from an endless supply of random words, never with a degenerate state.
-    fn seed(&mut self, entropy: &mut dyn FnMut() -> u64);
+    fn seed(&mut self, _entropy: &mut dyn FnMut() -> u64) {}
 
     /// Seeds as the engine's authors did, which for most is to give the state itself.
     fn seed_classic(&mut self, seed: &[u64]) -> Result<()> {

@@ -88,4 +88,9 @@ pub static LAWS: &[Law] = &[
 ];
 
 /// What the facade draws for its own use.
-pub static INPUTS: &[Law] = &[integers::RAW, integers::WORDS, uniform::OPEN_UNIFORM];
+pub static INPUTS: &[Law] = &[
+    integers::INDICES,
+    integers::RAW,
+    integers::WORDS,
+    uniform::OPEN_UNIFORM,
+];

@@ -5,17 +5,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use super::convert::to_vec;
+use super::arrays::to_vec;
 use super::driver::Driver;
 use super::functions::elementwise;
-use super::request::{OutputSpec, Request};
-use super::signals::run_handlers;
-use crate::error::{Interrupt, Result, require};
-use crate::fill::{Job, fill_adaptively, show_index, with_interrupt_check};
+use super::host::with_callbacks;
+use super::output::OutputArguments;
+use crate::call::bind::{Operands, Subject};
+use crate::error::{Interrupt, Result, require, show_index};
 use crate::law::frame::{Feed, Kernel};
 use crate::sampler::ars::{self, Ars, Density, Node, Noise, Tally};
 use crate::sampler::noise;
-use crate::simd::mode::in_default_mode;
+use crate::state::{Host, with_interrupt_check};
 
 /// `logpdf` and `dlogpdf`. Each takes an array of points, and the indices of their densities if
 /// there are many, and returns an array of doubles.
@@ -24,7 +24,7 @@ pub struct Callbacks<'py>(Bound<'py, PyAny>, Option<Bound<'py, PyAny>>);
 
 fn call(function: &Bound<PyAny>, x: &[f64], owners: &[usize]) -> PyResult<Vec<f64>> {
     let py = function.py();
-    run_handlers(py)?;
+    Python::run_signal_handlers()?;
     let points = PyArray1::from_slice(py, x);
     let result = match owners {
         [] => function.call1((points,))?,
@@ -88,7 +88,7 @@ impl Hull {
     ) -> PyResult<Self> {
         let hull = ars::Hull::new(domain.0, domain.1, discrete)?;
         Ok(Self(
-            in_default_mode(|| Ars::new(hull, &points, max_nodes, &mut callbacks))?.into(),
+            with_callbacks(|| Ars::new(hull, &points, max_nodes, &mut callbacks))?.into(),
         ))
     }
 
@@ -112,7 +112,7 @@ impl Hull {
         let mut hull = ars::Hull::new(low, high, discrete)?;
         hull.noise = Noise { absolute, relative };
         Ok(Self(
-            in_default_mode(|| Ars::restore(hull, &nodes, max_nodes, tally))?.into(),
+            with_callbacks(|| Ars::restore(hull, &nodes, max_nodes, tally))?.into(),
         ))
     }
 
@@ -167,24 +167,18 @@ impl Hull {
         out: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = callbacks.0.py();
-        let output = self.sampler().batch(0)?.layout().output;
-        let spec = OutputSpec { size, dtype, out };
-        Request::new(
-            py,
-            (spec, output, Feed::Words),
-            (&[], &[]),
-            std::iter::empty(),
-        )?
-        .produce(&[], |_, out| {
-            let held = driver.hold(py)?;
-            held.undoing(|| {
+        let kernel = self.sampler().batch(0)?;
+        let output = OutputArguments { size, dtype, out };
+        Ok(with_callbacks(|| {
+            let destination = output.convert(py, (kernel.layout().output, Feed::Words))?;
+            let call = destination.bind(Subject::Kernel(&kernel), Operands::new())?;
+            destination.produce(&call.shape(), |out| {
                 let mut sampler = self.sampler().clone();
-                let run = &mut |job: &Job, range| Ok(driver.run(&held, job, range)?);
-                in_default_mode(|| fill_adaptively(&mut sampler, &mut callbacks, out, run))?;
+                (driver.attached(py)).fill_adaptively(&mut sampler, &mut callbacks, out)?;
                 *self.sampler() = sampler;
                 Ok(())
             })
-        })
+        })?)
     }
 }
 
@@ -208,7 +202,7 @@ pub fn draw_each<'py>(
     let (bounds, words) = (bounds.as_chunks().0, words.as_chunks().0);
     let draw =
         |interrupt: Interrupt| ars::draw_each(bounds, words, &mut callbacks, &describe, interrupt);
-    let values = in_default_mode(|| with_interrupt_check(|| Ok(run_handlers(py)?), draw))?;
+    let values = with_callbacks(|| with_interrupt_check(Python::run_signal_handlers, draw))?;
     Ok(PyArray1::from_vec(py, values))
 }
 
@@ -221,7 +215,7 @@ pub fn measure_noise(
     limits: (f64, f64),
 ) -> PyResult<f64> {
     let function = &mut |points: &[f64]| Ok(call(function, points, &[])?);
-    Ok(in_default_mode(|| {
+    Ok(with_callbacks(|| {
         noise::measure(function, x, scale, limits, false)
     })?)
 }

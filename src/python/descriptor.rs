@@ -1,56 +1,74 @@
-//! The type that holds a [`Shortcut`] in a class.
+//! The type that holds a [`NativeMethod`] in a class.
 //!
 //! The interpreter calls it as it would a method written in C, with no bound method and no tuple
-//! made, which PyO3's classes cannot ask for.
+//! made, which PyO3's classes cannot ask for. It is sound for the reason that they are: a slot that
+//! does any work is entered through PyO3's own trampoline, which marks the thread as attached and
+//! turns a panic into an exception. The other slots only hand pointers to the interpreter.
 
 use std::ffi::{CStr, c_int, c_void};
 use std::mem::offset_of;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
-use pyo3::exceptions::PyRuntimeError;
-use pyo3::ffi::{self, PyObject};
+use pyo3::ffi::{self, Py_ssize_t, PyObject};
+use pyo3::get_trampoline_function;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::types::{PyString, PyTuple};
 
-use super::short::Outcome;
-use super::shortcut::Shortcut;
+use super::exit;
+use super::method::NativeMethod;
 
 /// These are in the stable ABI from Python 3.12, and mean the same in 3.11.
 const HAVE_VECTORCALL: u32 = 1 << 11;
 const ARGUMENTS_OFFSET: usize = 1 << (usize::BITS - 1);
 
-type Vectorcall = unsafe extern "C" fn(
-    *mut PyObject,
-    *const *mut PyObject,
-    usize,
-    *mut PyObject,
-) -> *mut PyObject;
-
-/// Each is made at import, and is never freed.
+/// Its references never change, so a cycle through it is broken at some other object.
 #[repr(C)]
 struct Descriptor {
     base: PyObject,
-    vectorcall: Vectorcall,
+    vectorcall: ffi::PyCFunctionFastWithKeywords,
     /// The interpreter's list, which starts as null.
     weak_references: *mut PyObject,
-    function: Py<PyAny>,
+    references: References,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct References {
+    /// A [`NativeMethod`].
+    method: *mut PyObject,
+    /// What is read from the class.
+    function: *mut PyObject,
     /// Its attributes are this object's.
-    face: Py<PyAny>,
-    method_type: Py<PyAny>,
-    shortcut: Box<Shortcut>,
+    face: *mut PyObject,
+    /// `types.MethodType`.
+    bind: *mut PyObject,
+}
+
+impl References {
+    /// # Safety
+    /// `own` is a descriptor.
+    #[inline(always)]
+    unsafe fn of(own: *mut PyObject) -> Self {
+        // SAFETY: promised by the caller.
+        unsafe { (*own.cast::<Descriptor>()).references }
+    }
+
+    fn all(self) -> impl Iterator<Item = *mut PyObject> {
+        let all = [self.method, self.function, self.face, self.bind];
+        all.into_iter().filter(|object| !object.is_null())
+    }
 }
 
 /// The arguments of a call: those by position, `self` first, and then those that have `names`.
-pub struct Call<'a, 'py> {
+pub struct Arguments<'a, 'py> {
     pub py: Python<'py>,
     pub positional: usize,
     values: &'a [*mut PyObject],
     names: Option<Borrowed<'a, 'py, PyTuple>>,
 }
 
-impl<'a, 'py> Call<'a, 'py> {
+impl<'a, 'py> Arguments<'a, 'py> {
     #[inline]
     pub fn value(&self, index: usize) -> Borrowed<'a, 'py, PyAny> {
         // SAFETY: the caller keeps its arguments alive for the call.
@@ -65,124 +83,99 @@ impl<'a, 'py> Call<'a, 'py> {
         names.zip((self.positional..self.values.len()).map(|index| self.value(index)))
     }
 
-    /// Tells PyO3 that the thread is attached, without which it puts off releasing references.
-    pub fn attached<R>(&self, work: impl FnOnce() -> R) -> R {
-        Python::attach(|_| work())
-    }
-
-    /// An attribute of `self`, if it has it.
+    /// An attribute of `self`, found without the hooks of its class, which are Python code.
     #[inline(always)]
-    pub fn own_attribute(&self, name: &Bound<PyString>) -> Option<Bound<'py, PyAny>> {
+    pub fn own_attribute(&self, name: &Py<PyString>) -> Option<Bound<'py, PyAny>> {
         // SAFETY: both are live objects, and the result is a new reference, or null with an error.
         unsafe {
-            let found = ffi::PyObject_GetAttr(self.value(0).as_ptr(), name.as_ptr());
-            if found.is_null() {
-                ffi::PyErr_Clear();
-            }
+            let found = ffi::PyObject_GenericGetAttr(self.value(0).as_ptr(), name.as_ptr());
             Bound::from_owned_ptr_or_opt(self.py, found)
         }
     }
-
-    #[inline(never)]
-    fn pass_to(&self, function: &Bound<'py, PyAny>) -> Outcome<'py> {
-        let values = (0..self.positional).map(|index| self.value(index));
-        let keywords = self.names.map(|_| PyDict::new(self.py));
-        if let Some(keywords) = &keywords {
-            for (name, value) in self.keywords() {
-                keywords.set_item(name, value)?;
-            }
-        }
-        Ok(function.call(PyTuple::new(self.py, values)?, keywords.as_ref())?)
-    }
 }
 
-/// Does the work of one of the type's slots, and returns its result as C wants it.
-///
 /// # Safety
-/// The interpreter has called that slot of `own`.
+/// These are the arguments of a descriptor's vectorcall.
 #[inline(always)]
-unsafe fn slot<'py>(
-    own: *mut PyObject,
-    work: impl FnOnce(Python<'py>, &'py Descriptor) -> Outcome<'py>,
-) -> *mut PyObject {
-    // SAFETY: promised by the caller.
-    let (py, own) = unsafe { (Python::assume_attached(), &*own.cast()) };
-    let result = catch_unwind(AssertUnwindSafe(|| work(py, own)))
-        .unwrap_or_else(|_| Err(PyRuntimeError::new_err("the core has panicked").into()));
-    result.map_or_else(
-        |error| {
-            Python::attach(|py| error.restore(py));
-            null_mut()
-        },
-        Bound::into_ptr,
-    )
-}
-
-unsafe extern "C" fn vectorcall(
+unsafe fn vectorcall(
+    py: Python,
     own: *mut PyObject,
     values: *const *mut PyObject,
-    positional: usize,
+    positional: Py_ssize_t,
     names: *mut PyObject,
-) -> *mut PyObject {
+) -> PyResult<*mut PyObject> {
     // SAFETY: by the protocol, `names` is null or a tuple, and there is a value for each.
+    let (method, arguments) = unsafe {
+        let positional = positional.cast_unsigned() & !ARGUMENTS_OFFSET;
+        let names = Borrowed::from_ptr_or_opt(py, names).map(|own| own.cast_unchecked::<PyTuple>());
+        let values = match positional + names.map_or(0, |names| names.len()) {
+            0 => &[],
+            count => std::slice::from_raw_parts(values, count),
+        };
+        let method = Borrowed::from_ptr(py, References::of(own).method);
+        let arguments = Arguments {
+            py,
+            positional,
+            values,
+            names,
+        };
+        (method.cast_unchecked::<NativeMethod>(), arguments)
+    };
+    Ok(method.get().call(&arguments)?.into_ptr())
+}
+
+unsafe extern "C" fn get(
+    own: *mut PyObject,
+    instance: *mut PyObject,
+    _: *mut PyObject,
+) -> *mut PyObject {
+    // SAFETY: `instance` is null or an object, and a null ends the arguments.
     unsafe {
-        slot(own, |py, own| {
-            let positional = positional & !ARGUMENTS_OFFSET;
-            let names =
-                Borrowed::from_ptr_or_opt(py, names).map(|own| own.cast_unchecked::<PyTuple>());
-            let values = match positional + names.map_or(0, |names| names.len()) {
-                0 => &[],
-                count => std::slice::from_raw_parts(values, count),
-            };
-            let call = Call {
-                py,
-                positional,
-                values,
-                names,
-            };
-            let attempt = own.shortcut.attempt(&call);
-            attempt.unwrap_or_else(|| call.pass_to(own.function.bind(py)))
-        })
+        let (references, end) = (References::of(own), null_mut::<PyObject>());
+        match instance.is_null() {
+            true => ffi::Py_NewRef(references.function),
+            false => ffi::PyObject_CallFunctionObjArgs(references.bind, own, instance, end),
+        }
     }
 }
 
+unsafe extern "C" fn attribute(own: *mut PyObject, name: *mut PyObject) -> *mut PyObject {
+    // SAFETY: the arguments are those of a look-up.
+    exit::guarded(|| unsafe { ffi::PyObject_GetAttr(References::of(own).face, name) })
+}
+
+unsafe extern "C" fn traverse(
+    own: *mut PyObject,
+    visit: ffi::visitproc,
+    arg: *mut c_void,
+) -> c_int {
+    // SAFETY: the arguments are those of a traversal, which covers a heap type too.
+    unsafe {
+        let objects = References::of(own).all().chain([ffi::Py_TYPE(own).cast()]);
+        let mut results = objects.map(|object| visit(object, arg));
+        results.find(|&result| result != 0).unwrap_or(0)
+    }
+}
+
+unsafe extern "C" fn deallocate(own: *mut PyObject) {
+    // SAFETY: nothing refers to the descriptor, which owns these references and one to its type.
+    unsafe {
+        let objects = References::of(own).all().chain([ffi::Py_TYPE(own).cast()]);
+        ffi::PyObject_GC_UnTrack(own.cast());
+        ffi::PyObject_ClearWeakRefs(own);
+        ffi::PyObject_GC_Del(own.cast());
+        objects.for_each(|object| ffi::Py_DecRef(object));
+    }
+}
+
+/// For a caller that has a tuple and a dict. The function turns that into a vectorcall.
 unsafe extern "C" fn call(
     own: *mut PyObject,
     values: *mut PyObject,
     keywords: *mut PyObject,
 ) -> *mut PyObject {
     // SAFETY: the arguments are those of a call.
-    unsafe {
-        ffi::PyObject_Call(
-            (*own.cast::<Descriptor>()).function.as_ptr(),
-            values,
-            keywords,
-        )
-    }
-}
-
-unsafe extern "C" fn get(
-    this: *mut PyObject,
-    instance: *mut PyObject,
-    _: *mut PyObject,
-) -> *mut PyObject {
-    // SAFETY: `instance` is null or an object.
-    unsafe {
-        slot(this, |py, own| {
-            match Borrowed::from_ptr_or_opt(py, instance) {
-                Some(instance) => {
-                    Ok((own.method_type.bind(py))
-                        .call1((Borrowed::from_ptr(py, this), instance))?)
-                }
-                None => Ok(own.function.bind(py).clone()),
-            }
-        })
-    }
-}
-
-unsafe extern "C" fn attribute(own: *mut PyObject, name: *mut PyObject) -> *mut PyObject {
-    // SAFETY: the arguments are those of a look-up.
-    unsafe { ffi::PyObject_GetAttr((*own.cast::<Descriptor>()).face.as_ptr(), name) }
+    exit::guarded(|| unsafe { ffi::PyObject_Call(References::of(own).function, values, keywords) })
 }
 
 fn make_type(py: Python) -> PyResult<Py<PyAny>> {
@@ -202,19 +195,22 @@ fn make_type(py: Python) -> PyResult<Py<PyAny>> {
         ),
         ffi::PyMemberDef::default(),
     ]));
-    let slots: [(c_int, *mut c_void); 5] = [
+    let slots: [(c_int, *mut c_void); 7] = [
         (ffi::Py_tp_members, members.as_mut_ptr().cast()),
         (ffi::Py_tp_call, call as _),
         (ffi::Py_tp_descr_get, get as _),
         (ffi::Py_tp_getattro, attribute as _),
+        (ffi::Py_tp_traverse, traverse as _),
+        (ffi::Py_tp_dealloc, deallocate as _),
         (0, null_mut()),
     ];
     let mut slots = slots.map(|(slot, pfunc)| ffi::PyType_Slot { slot, pfunc });
     let flags = ffi::Py_TPFLAGS_METHOD_DESCRIPTOR
+        | ffi::Py_TPFLAGS_HAVE_GC
         | ffi::Py_TPFLAGS_IMMUTABLETYPE
         | ffi::Py_TPFLAGS_DISALLOW_INSTANTIATION;
     let mut spec = ffi::PyType_Spec {
-        name: c"variates._core.Shortcut".as_ptr(),
+        name: c"variates._core.MethodDescriptor".as_ptr(),
         basicsize: size_of::<Descriptor>() as _,
         itemsize: 0,
         flags: flags as u32 | HAVE_VECTORCALL,
@@ -225,22 +221,30 @@ fn make_type(py: Python) -> PyResult<Py<PyAny>> {
         .map(Bound::unbind)
 }
 
-pub fn new<'py>(face: Bound<'py, PyAny>, shortcut: Shortcut) -> PyResult<Bound<'py, PyAny>> {
+/// Returns the descriptor for a `method`. Its attributes are those of `face`, and from the class it
+/// reads as `function`.
+pub fn new<'py>(
+    method: Bound<'py, NativeMethod>,
+    function: Bound<'py, PyAny>,
+    face: Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyAny>> {
     static TYPE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    let (py, function) = (face.py(), face.getattr("__wrapped__")?);
+    let py = method.py();
     let kind = TYPE.get_or_try_init(py, || make_type(py))?;
-    let method_type = py.import("types")?.getattr("MethodType")?.unbind();
-    // SAFETY: the type's objects are of this size, and each field is written before any is read.
+    let bind = py.import("types")?.getattr("MethodType")?;
+    // SAFETY: the type's objects are of this size, and start as zeros, which a traversal skips.
     unsafe {
         let new = ffi::PyType_GenericAlloc(kind.as_ptr().cast(), 0);
         let object = Bound::from_owned_ptr_or_err(py, new)?;
         let new = new.cast::<Descriptor>();
-        (&raw mut (*new).vectorcall).write(vectorcall);
-        (&raw mut (*new).function).write(function.unbind());
-        (&raw mut (*new).face).write(face.unbind());
-        (&raw mut (*new).method_type).write(method_type);
-        (&raw mut (*new).shortcut).write(Box::new(shortcut));
-        std::mem::forget(object.clone());
+        let entry = get_trampoline_function!(fastcall_cfunction_with_keywords, vectorcall);
+        (&raw mut (*new).vectorcall).write(entry);
+        (&raw mut (*new).references).write(References {
+            method: method.into_ptr(),
+            function: function.into_ptr(),
+            face: face.into_ptr(),
+            bind: bind.into_ptr(),
+        });
         Ok(object)
     }
 }

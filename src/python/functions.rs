@@ -6,11 +6,11 @@ use numpy::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::convert::to_vec;
-use super::signals::detached_if_long;
+use super::arrays::to_vec;
 use crate::error::reserve;
 use crate::math::{self, special};
 use crate::simd::{Buffer, TILE};
+use crate::state::Host;
 
 /// The array of this shape that `work` makes from `x`, a tile at a time and without the interpreter.
 pub fn elementwise<'py, T: Element + Default + Clone>(
@@ -21,7 +21,7 @@ pub fn elementwise<'py, T: Element + Default + Clone>(
 ) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
     let mut out = reserve(x.len(), "the result")?;
     out.resize(x.len(), T::default());
-    detached_if_long(py, 5.0 * x.len() as f64, |interrupt| {
+    py.compute(5.0 * x.len() as f64, |interrupt| {
         x.chunks(TILE)
             .zip(out.chunks_mut(TILE))
             .try_for_each(|(x, out)| {

@@ -6,15 +6,15 @@ use numpy::{PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use super::convert::to_vec;
+use super::arrays::to_vec;
 use super::functions::elementwise;
-use super::signals::detached_if_long;
 use crate::error::Error;
-use crate::fill::show_index;
+use crate::error::show_index;
 use crate::law::frame::{self, Domain, Output};
 use crate::math::Drift;
 use crate::sampler::{Inversion, Piecewise, SumTree, Tabulated, Weighted};
 use crate::simd::mode::in_default_mode;
+use crate::state::Host;
 
 type Reals<'py> = PyReadonlyArrayDyn<'py, f64>;
 
@@ -84,7 +84,7 @@ impl Kernel {
         } else {
             Drift::Random
         };
-        let mut table = detached_if_long(py, 20.0 * numbers.len() as f64, |interrupt| {
+        let mut table = py.compute(20.0 * numbers.len() as f64, |interrupt| {
             let cdf = match form {
                 "cdf" => numbers,
                 _ => Weighted::cdf_of(form, numbers, form == "log_weights", drift, interrupt)?,
@@ -114,7 +114,7 @@ impl Kernel {
     fn tabulated(py: Python, x: Reals, density: Reals) -> PyResult<Self> {
         let x = checked("x", &x, Domain::FINITE)?;
         let density = checked("density", &density, Domain::WEIGHT)?;
-        let table = detached_if_long(py, 50.0 * x.len() as f64, |interrupt| {
+        let table = py.compute(50.0 * x.len() as f64, |interrupt| {
             Tabulated::new(&x, &density, interrupt)
         })?;
         Ok(Self(Kind::Tabulated(table)))

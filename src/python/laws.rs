@@ -1,19 +1,17 @@
-//! The declarations of the laws, as Python reads them.
+//! The declarations of the distributions, as Python reads them.
+
+use std::borrow::Cow;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::error::{Result, require};
+use crate::call::bind::LawMethod;
+use crate::error::Result;
 use crate::law::frame::{self, Instance, Lengths, Method, Number, Output, Role};
 
-/// A law, with one of its methods chosen.
+/// A distribution, with one of its methods chosen.
 #[pyclass(frozen, module = "variates._core")]
-pub struct Law {
-    pub law: &'static frame::Law,
-    pub method: &'static Method,
-    /// The one kernel, if it has no core dimensions.
-    pub of_scalars: Option<Instance>,
-}
+pub struct Law(pub LawMethod);
 
 #[pyclass(frozen, get_all, module = "variates._core")]
 pub struct Parameter {
@@ -25,6 +23,8 @@ pub struct Parameter {
     is_integer: bool,
     /// Completes "it must be".
     domain: &'static str,
+    /// The bits that `None` stands for, if it is allowed.
+    if_none: Option<u64>,
 }
 
 pub fn by_name<'py>(py: Python<'py>, laws: &'static [frame::Law]) -> PyResult<Bound<'py, PyDict>> {
@@ -36,37 +36,14 @@ pub fn by_name<'py>(py: Python<'py>, laws: &'static [frame::Law]) -> PyResult<Bo
 }
 
 impl Law {
-    pub(super) fn new(law: &'static frame::Law, method: &'static Method) -> Self {
-        let of_scalars = Instance::of_scalars(law, method);
-        Self {
-            law,
-            method,
-            of_scalars,
-        }
-    }
-
-    /// Fails if the method is for scalar parameters only, and one of these `ranks` is not 0.
-    pub fn require_scalars(&self, ranks: impl Iterator<Item = usize>) -> Result<()> {
-        if self.method.is_table() {
-            for (param, rank) in self.law.params.iter().zip(ranks) {
-                require!(
-                    rank == 0,
-                    "method='table' takes scalar parameters, but {} is an array; use the default method",
-                    param.name
-                );
-            }
-        }
-        Ok(())
+    fn new(law: &'static frame::Law, method: &'static Method) -> Self {
+        Self(LawMethod::new(law, method))
     }
 
     /// `shapes` has one for each parameter; for one that is a dimension, that length.
-    pub fn instance(&self, shapes: &[Vec<usize>]) -> Result<Instance> {
-        let shape_of = |i: usize| {
-            shapes
-                .get(i)
-                .map_or(Lengths::new(), |shape| shape[..].into())
-        };
-        Instance::new(self.law, self.method, shape_of)
+    pub fn instance(&self, shapes: &[Vec<usize>]) -> Result<Cow<'_, Instance>> {
+        let shape_of = |i: usize| shapes.get(i).map_or(Lengths::new(), |own| own[..].into());
+        self.0.instance(shape_of)
     }
 }
 
@@ -74,7 +51,7 @@ impl Law {
 impl Law {
     #[getter]
     fn name(&self) -> &'static str {
-        self.law.name
+        self.0.law.name
     }
 
     #[getter]
@@ -85,63 +62,71 @@ impl Law {
             varies: param.role == Role::Varying,
             is_integer: param.domain.number != Number::Real,
             domain: param.domain.text,
+            if_none: param.if_none,
         };
-        self.law.given().iter().map(describe).collect()
+        self.0.law.given().iter().map(describe).collect()
     }
 
     /// The core dimensions of a value.
     #[getter]
     fn dims(&self) -> Vec<&'static str> {
-        self.law.dims.into()
+        self.0.law.dims.into()
     }
 
     #[getter]
     fn is_discrete(&self) -> bool {
-        self.law.output != Output::Real
+        self.0.law.output != Output::Real
     }
 
     /// Whether its default dtype is bool.
     #[getter]
     fn is_boolean(&self) -> bool {
-        self.law.output == Output::Boolean
+        self.0.law.output == Output::Boolean
     }
 
     #[getter]
     fn method(&self) -> &'static str {
-        self.method.name
+        self.0.method.name
     }
 
     /// Whether this method makes values two at a time.
     #[getter]
     fn is_paired(&self) -> bool {
-        self.method.feed.is_paired()
+        self.0.method.feed.is_paired()
     }
 
     #[getter]
     fn has_quantile(&self) -> bool {
-        self.law.quantile.is_some()
+        self.0.law.quantile.is_some()
     }
 
-    /// The law by each name of each of its methods, the default first.
+    /// The distribution by each name of each of its methods, the default first.
     #[getter]
     fn methods<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let methods = PyDict::new(py);
-        for method in self.law.methods() {
+        for method in self.0.law.methods() {
             for name in [method.name].into_iter().chain(method.alias) {
-                methods.set_item(name, Self::new(self.law, method))?;
+                methods.set_item(name, Self::new(self.0.law, method))?;
             }
         }
         Ok(methods)
     }
 
-    /// The same law, with its parameters given in other ways.
+    /// The same distribution, with its parameters given in other ways.
     #[getter]
     fn forms(&self) -> Vec<Self> {
-        self.law
+        self.0
+            .law
             .forms
             .iter()
             .map(|law| Self::new(law, &law.default))
             .collect()
+    }
+
+    /// The number by which compiled code names it.
+    #[getter]
+    fn compiled_id(&self) -> u64 {
+        crate::capi::laws::id(self.0.law, self.0.method)
     }
 
     /// The shape of one value, for parameters of these shapes.
@@ -151,6 +136,6 @@ impl Law {
 
     /// The words or uniforms that one value takes, or that two share by `half_word`.
     fn words(&self, shapes: Vec<Vec<usize>>) -> PyResult<usize> {
-        Ok(frame::Kernel::layout(&self.instance(&shapes)?).inputs)
+        Ok(frame::Kernel::layout(&*self.instance(&shapes)?).inputs)
     }
 }

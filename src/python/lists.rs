@@ -6,7 +6,8 @@ use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyList, PyString};
 
-use super::convert::{NumpyArray, filled};
+use super::arrays::{adopt, data, filled};
+use super::exit;
 use crate::law::frame::{Output, to_bits};
 
 /// `None` unless `bits` takes every item.
@@ -34,21 +35,18 @@ fn strings<'py>(list: &Bound<'py, PyList>) -> Option<Bound<'py, PyAny>> {
     let dtype = PyArrayDescr::new(py, format!("U{width}")).ok()?;
     let mut len = list.len() as npy_intp;
     // SAFETY: NumPy checks the length, takes over the descriptor, and returns an array or an error.
-    let array: NumpyArray = unsafe {
-        let array = PY_ARRAY_API.PyArray_Zeros(py, 1, &raw mut len, dtype.into_dtype_ptr(), 0);
-        Bound::from_owned_ptr_or_err(py, array)
-            .ok()?
-            .cast_into_unchecked()
+    let array = unsafe {
+        adopt(
+            py,
+            PY_ARRAY_API.PyArray_Zeros(py, 1, &raw mut len, dtype.into_dtype_ptr(), 0),
+        )
+        .ok()?
     };
     for i in 0..array.len() {
         let item = list.get_item(i).ok()?.cast_into_exact::<PyString>().ok()?;
         // SAFETY: the new array has `width` characters for each item, and no more are written.
         let written = unsafe {
-            let slot = (*array.as_array_ptr())
-                .fields
-                .data
-                .cast::<u32>()
-                .add(i * width);
+            let slot = data(&array).cast::<u32>().add(i * width);
             ffi::PyUnicode_AsUCS4(item.as_ptr(), slot, width as isize, 0)
         };
         if written.is_null() {
@@ -73,6 +71,6 @@ pub fn plain_array<'py>(list: &Bound<'py, PyList>) -> Option<Bound<'py, PyAny>> 
             item.extract::<i64>().ok().map(to_bits)
         })
     } else {
-        strings(list)
+        exit::guarded(|| strings(list))
     }
 }

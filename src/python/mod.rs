@@ -1,62 +1,34 @@
-//! The binding. Nothing outside this folder knows Python.
+//! The binding: it converts arguments, results and errors. Nothing outside this folder knows Python.
 
+mod arrays;
 mod ars;
-mod capsule;
-mod compiled;
-mod convert;
+mod callback;
 mod descriptor;
+mod draw;
 mod driver;
-mod foreign;
+mod engine;
+mod errors;
+mod exit;
 mod functions;
-mod held;
+mod host;
 mod kernels;
 mod keys;
 mod laws;
 mod lists;
-mod lock;
-mod native;
+mod method;
+mod numpy_engine;
+mod output;
+mod parameters;
 mod quantile;
-mod request;
-mod resample;
-mod sequences;
-mod short;
-mod short_vectors;
-mod shortcut;
+mod selection;
 mod shuffles;
-mod signals;
-mod stream;
 mod sum_tree;
 
-use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::error::Error;
-use crate::fill::{Threads, prepare_for_forks};
+use crate::call::threads::{Threads, prepare_for_forks};
 use crate::simd::{Level, cap_level, level};
-
-pyo3::import_exception!(numpy.linalg, LinAlgError);
-
-impl From<Error> for PyErr {
-    fn from(error: Error) -> PyErr {
-        match error {
-            Error::Value(message) => PyValueError::new_err(message),
-            Error::Overflow(message) => PyOverflowError::new_err(message),
-            Error::Memory(message) => PyMemoryError::new_err(message),
-            Error::Matrix(message) => LinAlgError::new_err(message),
-            Error::Stuck(message) => PyRuntimeError::new_err(message),
-            Error::Caller(raised) => match raised.downcast::<PyErr>() {
-                Ok(raised) => *raised,
-                Err(other) => PyRuntimeError::new_err(other.to_string()),
-            },
-        }
-    }
-}
-
-impl From<PyErr> for Error {
-    fn from(raised: PyErr) -> Error {
-        Error::Caller(Box::new(raised))
-    }
-}
 
 /// Return the instruction set in use: ``"avx512"``, ``"avx2"`` or ``"baseline"``.
 ///
@@ -94,14 +66,32 @@ fn limit_threads(limit: Option<usize>) {
     Threads::limit(limit);
 }
 
+/// Frees the locks of all other threads. It is for the child of a fork to call.
+#[pyfunction]
+fn after_fork() {
+    crate::state::forget_other_threads();
+}
+
+/// The address of each function that compiled code calls, by its name.
+#[pyfunction]
+fn compiled_functions() -> Vec<(&'static str, usize)> {
+    crate::capi::numba::functions()
+}
+
 /// By this symbol threadpoolctl tells the library from others with the same file name.
 #[unsafe(no_mangle)]
 pub extern "C" fn variates_has_threads() {}
 
-/// Loads what the bindings would on first use, when a fork could catch another thread at it.
+/// Loads what the bindings would on first use, when a fork could catch another thread at it, or the
+/// interpreter be shutting down.
 fn load_lazy_parts(py: Python) -> PyResult<()> {
     use numpy::PyArrayMethods;
     drop(numpy::PyArray1::from_vec(py, vec![0.0]).try_readonly()?);
+    py.get_type::<errors::LinAlgError>();
+    if !exit::has_begun() {
+        // Until it has once seen the interpreter running, PyO3 panics if a finaliser makes it attach.
+        Python::initialize();
+    }
     prepare_for_forks();
     Ok(())
 }
@@ -135,18 +125,18 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<kernels::Kernel>()?;
     module.add_class::<laws::Law>()?;
     module.add_class::<laws::Parameter>()?;
-    module.add_class::<native::Native>()?;
-    module.add_class::<signals::FloatMode>()?;
-    module.add_class::<stream::Lock>()?;
-    module.add_class::<stream::Stream>()?;
-    module.add_class::<stream::Transaction>()?;
+    module.add_class::<callback::Native>()?;
+    module.add_class::<host::FloatMode>()?;
+    module.add_class::<engine::Lock>()?;
+    module.add_class::<engine::EngineCore>()?;
+    module.add_class::<engine::Transaction>()?;
+    module.add_class::<numpy_engine::WriteLog>()?;
     module.add_class::<sum_tree::SumTree>()?;
     module.add_function(wrap_pyfunction!(limit_threads, module)?)?;
-    module.add_function(wrap_pyfunction!(lock::after_fork, module)?)?;
+    module.add_function(wrap_pyfunction!(after_fork, module)?)?;
     module.add_function(wrap_pyfunction!(ars::draw_each, module)?)?;
     module.add_function(wrap_pyfunction!(ars::measure_noise, module)?)?;
-    module.add_function(wrap_pyfunction!(compiled::compiled_functions, module)?)?;
-    module.add_function(wrap_pyfunction!(compiled::compiled_id, module)?)?;
+    module.add_function(wrap_pyfunction!(compiled_functions, module)?)?;
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(cpu_level, module)?)?;
     module.add_function(wrap_pyfunction!(environment, module)?)?;
@@ -155,15 +145,15 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(keys::child_by_text, module)?)?;
     module.add_function(wrap_pyfunction!(keys::stream_counter, module)?)?;
     module.add_function(wrap_pyfunction!(quantile::quantiles, module)?)?;
-    module.add_function(wrap_pyfunction!(resample::resample, module)?)?;
-    module.add_function(wrap_pyfunction!(shortcut::shortcut, module)?)?;
+    module.add_function(wrap_pyfunction!(selection::resample, module)?)?;
+    module.add_function(wrap_pyfunction!(method::native_method, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::permuted_rows, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_lanes, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_list, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::shuffle_slices, module)?)?;
-    module.add_function(wrap_pyfunction!(sequences::sums_to_one, module)?)?;
-    module.add_function(wrap_pyfunction!(sequences::subset, module)?)?;
+    module.add_function(wrap_pyfunction!(selection::sums_to_one, module)?)?;
+    module.add_function(wrap_pyfunction!(selection::subset, module)?)?;
     Ok(())
 }

@@ -1,19 +1,20 @@
-//! A law's quantile function over arrays.
+//! A distribution's quantile function over arrays.
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
+use smallvec::SmallVec;
 
+use super::draw::with_call;
+use super::host::with_callbacks;
 use super::laws::Law;
-use super::request::{OutputSpec, Request};
-use super::signals::detached_if_long;
-use crate::engine::Idle;
-use crate::error::Error;
-use crate::fill::{self, Job, Stream, Threads, WORTH_THREADS};
+use super::output::OutputArguments;
+use crate::call::bind::Subject;
+use crate::call::threads::Threads;
+use crate::call::tiled::evaluate;
 use crate::law::frame::{Kernel, QuantileKernel};
-use crate::simd::mode::in_default_mode;
 
-/// `arguments` are the law's parameters, and then `u`. `threads` and `default` are as for a `Driver`.
+/// `arguments` are the distribution's parameters, and then `u`. `threads` and `default` are as for a `Driver`.
 #[pyfunction]
 #[pyo3(signature = (law, upper, out, threads, default, /, *arguments))]
 pub fn quantiles<'py>(
@@ -24,56 +25,31 @@ pub fn quantiles<'py>(
     default: Option<usize>,
     arguments: &Bound<'py, PyTuple>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let py = arguments.py();
+    let (py, law) = (arguments.py(), &law.0);
     let instance = law
         .of_scalars
-        .as_ref()
+        .clone()
         .filter(|_| law.law.implied.is_empty());
+    let kernel = instance.and_then(|instance| QuantileKernel::new(instance, upper));
     let lacking = || PyValueError::new_err(format!("{} has no quantile function", law.law.name));
-    let instance = instance.ok_or_else(lacking)?;
-    let kernel = QuantileKernel::new(instance.clone(), upper).ok_or_else(lacking)?;
-    let (layout, threads) = (kernel.layout(), Threads::new(threads, default));
-    let spec = OutputSpec {
-        size: None,
-        dtype: None,
+    let (kernel, threads) = (kernel.ok_or_else(lacking)?, Threads::new(threads, default));
+    let given: SmallVec<[_; 5]> = arguments.iter_borrowed().collect();
+    let output = OutputArguments {
         out,
+        ..Default::default()
     };
-    in_default_mode(|| {
-        let request = Request::new(
-            py,
-            (spec, layout.output, layout.feed),
-            (kernel.params(), &[]),
-            arguments.iter(),
-        )?;
-        let operands = &request.operands[..];
-        request.produce(&[], |batch, out| {
-            let cost = batch.iter().map(|&len| len as f64).product::<f64>() * layout.cost;
-            let threads = if cost < WORTH_THREADS {
-                1
-            } else {
-                threads.count()
-            };
-            detached_if_long(py, cost, |interrupt| {
-                // The law's own parameters come first, so that their errors are the law's.
-                let (own, u) = operands.split_at(operands.len() - 1);
-                match fill::check(instance, own, interrupt) {
-                    Err(Error::Value(_) | Error::Overflow(_))
-                        if let Some(law) = kernel.unlimited() =>
-                    {
-                        fill::check(&law, own, interrupt)?;
-                        fill::check(&kernel, operands, interrupt)?;
-                    }
-                    checked => checked?,
-                }
-                fill::check_domain(&QuantileKernel::U, &u[0], interrupt)?;
-                let job = Job::new(&kernel, operands, batch, out);
-                job.run(
-                    &mut Stream::new(Box::new(Idle)),
-                    0..job.count,
-                    threads,
-                    interrupt,
-                )
-            })
-        })
-    })
+    Ok(with_callbacks(|| {
+        let destination = output.convert(py, (kernel.layout().output, kernel.layout().feed))?;
+        with_call(
+            Subject::Quantile(&kernel),
+            kernel.params(),
+            &given,
+            &destination,
+            |call| {
+                destination.produce(&call.shape(), |out| {
+                    evaluate(py, &call.check(py)?, out, threads)
+                })
+            },
+        )
+    })?)
 }

@@ -1,4 +1,4 @@
-//! Shuffles of arrays and lists, in place. Each is one value.
+//! Arrays and lists as the lanes that the core shuffles in place.
 
 use numpy::npyffi::{NPY_ORDER, PY_ARRAY_API};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
@@ -8,62 +8,18 @@ use pyo3::sync::critical_section::with_critical_section;
 use pyo3::types::PyList;
 use smallvec::SmallVec;
 
-use super::convert::{self, NumpyArray};
+use super::arrays::{self, NumpyArray};
 use super::driver::Driver;
-use super::held::Held;
-use super::signals::BRIEF;
-use crate::engine::Engine;
-use crate::error::{Interrupt, NEVER, Result, require, reserve};
-use crate::fill::{Array, Distance, Dtype, Lanes, permute};
-use crate::simd::mode::briefly_in_default_mode;
+use crate::call::array::{Array, ArrayMut, Dtype};
+use crate::call::sequential::Lanes;
+use crate::error::{require, reserve};
 
 const OVERLAP: &str = "x must have an axis along which its items do not overlap";
 
-/// Does a shuffle of about this `cost`, which takes so many `words`.
-fn run(
-    held: &Held,
-    (cost, words): (f64, usize),
-    shuffle: impl FnOnce(&mut dyn Engine, Interrupt) -> Result<()> + Send,
-) -> PyResult<()> {
-    if cost < BRIEF {
-        return held.draw(|own| briefly_in_default_mode(|| shuffle(own.plain(), NEVER)));
-    }
-    held.atomically(
-        cost,
-        || Distance::words(words),
-        |own, interrupt| shuffle(own.plain(), interrupt),
-    )
-}
-
-/// The same for an array of objects. It keeps the interpreter, so that no other thread sees a
-/// reference in mid-swap.
-fn run_on_objects(
-    held: &Held,
-    array: &NumpyArray,
-    shuffle: impl FnOnce(&mut dyn Engine) -> Result<()>,
-) -> PyResult<()> {
-    held.draw(|own| {
-        with_critical_section(array, || briefly_in_default_mode(|| shuffle(own.plain())))
-    })
-}
-
-/// Shuffles each lane on its own.
-fn run_on_threads(driver: &Driver, held: &Held, lanes: &Lanes) -> PyResult<()> {
-    let (cost, words) = (lanes.cost(), lanes.count() * lanes.length());
-    let threads = driver.threads_for(cost);
-    run(held, (cost, words), |engine, interrupt| {
-        permute(lanes, engine, threads, interrupt)
-    })
-}
-
-/// The lanes along `axis`, or else the whole of a C-contiguous array as one. `None` for an empty
-/// array, and for items that only their dtype can move.
-///
-/// # Safety
-/// `array` must outlive the result, and be writable if it is shuffled. Objects may be moved only by
-/// [`run_on_objects`].
-unsafe fn lanes_of(array: &NumpyArray, axis: Option<usize>) -> PyResult<Option<Lanes>> {
-    let (dtype, size) = (array.dtype(), array.dtype().itemsize());
+/// The first byte of each item, with `axis` last; or else the whole of a C-contiguous array along
+/// one axis. `None` for items that only their dtype can move.
+fn items_of<'a>(array: &'a NumpyArray, axis: Option<usize>) -> PyResult<Option<Array<'a>>> {
+    let dtype = array.dtype();
     if dtype.has_object() && !matches!(dtype.kind(), b'O' | b'V') {
         return Ok(None);
     }
@@ -77,34 +33,42 @@ unsafe fn lanes_of(array: &NumpyArray, axis: Option<usize>) -> PyResult<Option<L
         }
         None if array.is_c_contiguous() => {
             shape = SmallVec::from_elem(array.len(), 1);
-            strides = SmallVec::from_elem(size as isize, 1);
+            strides = SmallVec::from_elem(dtype.itemsize() as isize, 1);
         }
         None => return Ok(None),
     }
     // SAFETY: these are the array's own items. If they have no size, no byte is touched.
-    Ok(unsafe {
-        let base = (*array.as_array_ptr()).fields.data.cast();
-        Lanes::new(&Array::new(base, Dtype::U8, &shape, &strides), size)
-    })
+    Ok(Some(unsafe {
+        Array::new(arrays::data(array), Dtype::U8, &shape, &strides)
+    }))
+}
+
+/// The lanes of those items. `None` also for an empty array.
+///
+/// # Safety
+/// Objects may be moved only by `shuffle_objects`, in a critical section on the array.
+unsafe fn lanes_of<'a>(array: &'a NumpyArray, axis: Option<usize>) -> PyResult<Option<Lanes<'a>>> {
+    arrays::require_writable(array, "x")?;
+    let size = array.dtype().itemsize();
+    // SAFETY: the array is writable, and its items are of this size.
+    Ok(items_of(array, axis)?.and_then(|items| unsafe { Lanes::new(ArrayMut::new(items), size) }))
 }
 
 /// Shuffles each lane along `axis` on its own, or else all items together. Says whether it could.
 #[pyfunction]
 pub fn shuffle_lanes(driver: &Driver, array: &NumpyArray, axis: Option<usize>) -> PyResult<bool> {
-    convert::require_writable(array, "x")?;
-    let held = driver.hold(array.py())?;
-    // SAFETY: the array outlives this function, and objects go their own way.
+    let sequential = driver.attached(array.py()).sequential()?;
+    // SAFETY: objects go their own way.
     let Some(lanes) = (unsafe { lanes_of(array, axis) })? else {
         return Ok(false);
     };
-    if array.dtype().has_object() {
-        if !lanes.are_apart() {
-            return Ok(false);
-        }
-        run_on_objects(&held, array, |engine| permute(&lanes, engine, 1, NEVER))?;
-    } else {
+    if !array.dtype().has_object() {
         require!(!lanes.items_overlap(), "{OVERLAP}");
-        run_on_threads(driver, &held, &lanes)?;
+        sequential.shuffle_each(&lanes)?;
+    } else if lanes.are_apart() {
+        with_critical_section(array, || sequential.shuffle_objects(&lanes, false))?;
+    } else {
+        return Ok(false);
     }
     Ok(true)
 }
@@ -118,42 +82,36 @@ pub fn permuted_rows<'py>(
     axis: usize,
 ) -> PyResult<Option<NumpyArray<'py>>> {
     let py = array.py();
-    let held = driver.hold(py)?;
+    let sequential = driver.attached(py).sequential()?;
     if array.ndim().checked_sub(1) != Some(axis)
         || !array.is_c_contiguous()
         || array.dtype().has_object()
     {
         return Ok(None);
     }
-    // SAFETY: NumPy returns an array like this one, or an error. Both outlive the lanes, and only
-    // the new one is written.
-    let (copy, lanes) = unsafe {
-        let order = NPY_ORDER::NPY_CORDER;
-        let copy = PY_ARRAY_API.PyArray_NewLikeArray(
+    let (order, same_dtype) = (NPY_ORDER::NPY_CORDER, std::ptr::null_mut());
+    // SAFETY: NumPy returns an array like this one, or an error.
+    let copy = unsafe {
+        let like = array.as_array_ptr();
+        arrays::adopt(
             py,
-            array.as_array_ptr(),
-            order,
-            std::ptr::null_mut(),
-            0,
-        );
-        let copy: NumpyArray = Bound::from_owned_ptr_or_err(py, copy)?.cast_into_unchecked();
-        let both = lanes_of(&copy, Some(axis))?.zip(lanes_of(array, Some(axis))?);
-        (
-            copy,
-            both.map(|(lanes, originals)| lanes.copying(originals)),
-        )
+            PY_ARRAY_API.PyArray_NewLikeArray(py, like, order, same_dtype, 0),
+        )?
     };
-    lanes
-        .map(|lanes| run_on_threads(driver, &held, &lanes).map(|()| copy))
-        .transpose()
+    // SAFETY: there are no objects, and the two arrays are alike and apart.
+    let lanes = unsafe {
+        let both = lanes_of(&copy, Some(axis))?.zip(items_of(array, Some(axis))?);
+        both.map(|(lanes, originals)| lanes.copied_from(&originals))
+    };
+    let shuffled = lanes.map(|lanes| sequential.shuffle_each(&lanes));
+    Ok(shuffled.transpose()?.map(|()| copy))
 }
 
 /// Shuffles the whole slices along `axis`. Says whether it could.
 #[pyfunction]
 pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyResult<bool> {
-    convert::require_writable(array, "x")?;
-    let held = driver.hold(array.py())?;
-    // SAFETY: the array outlives this function, and objects go their own way.
+    let sequential = driver.attached(array.py()).sequential()?;
+    // SAFETY: objects go their own way.
     let Some(lanes) = unsafe { lanes_of(array, Some(axis)) }?.map(Lanes::joined) else {
         return Ok(false);
     };
@@ -162,14 +120,9 @@ pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyRes
         require!(objects || lanes.count() > 1, "{OVERLAP}");
         return Ok(false);
     }
-    if objects {
-        run_on_objects(&held, array, |engine| lanes.shuffle_alike(engine, NEVER))?;
-    } else {
-        run(
-            &held,
-            (lanes.cost(), lanes.length()),
-            |engine, interrupt| lanes.shuffle_alike(engine, interrupt),
-        )?;
+    match objects {
+        true => with_critical_section(array, || sequential.shuffle_objects(&lanes, true))?,
+        false => sequential.shuffle_together(&lanes)?,
     }
     Ok(true)
 }
@@ -177,7 +130,7 @@ pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyRes
 /// Shuffles references of its own, and then stores them all, so that an interrupt loses no item.
 #[pyfunction]
 pub fn shuffle_list(driver: &Driver, list: &Bound<PyList>) -> PyResult<()> {
-    let held = driver.hold(list.py())?;
+    let sequential = driver.attached(list.py()).sequential()?;
     let mut items: Vec<Bound<PyAny>> = reserve(list.len(), "the items of x")?;
     items.extend(list.iter());
     let (len, size) = (items.len(), size_of::<Bound<PyAny>>());
@@ -189,30 +142,24 @@ pub fn shuffle_list(driver: &Driver, list: &Bound<PyList>) -> PyResult<()> {
             &[len],
             &[size as isize],
         );
-        Lanes::new(&array, size)
+        Lanes::new(ArrayMut::new(array), size)
     };
     let Some(lanes) = lanes else {
         return Ok(());
     };
-    let shuffle = || {
-        run(&held, (lanes.cost(), len), |engine, interrupt| {
-            lanes.shuffle_alike(engine, interrupt)
-        })?;
-        with_critical_section(list, || {
-            if list.len() != len {
-                return Err(PyRuntimeError::new_err(
-                    "x changed size while it was shuffled",
-                ));
-            }
-            (0..)
-                .zip(items)
-                .try_for_each(|(i, item)| list.set_item(i, item))
-        })
+    let store = || {
+        if list.len() != len {
+            return Err(PyRuntimeError::new_err(
+                "x changed size while it was shuffled",
+            ));
+        }
+        (0..)
+            .zip(items)
+            .try_for_each(|(i, item)| list.set_item(i, item))
     };
     // Only a long shuffle lets other code run meanwhile.
-    if lanes.cost() < BRIEF {
-        shuffle()
-    } else {
-        held.undoing(shuffle)
-    }
+    Ok(sequential.undoing_if_long(lanes.cost(), || {
+        sequential.shuffle_together(&lanes)?;
+        Ok(with_critical_section(list, store)?)
+    })?)
 }

@@ -12,15 +12,15 @@ use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use super::convert::{filled, to_vec};
+use super::arrays::{filled, to_vec};
 use super::kernels::Kernel;
-use super::short::{is_integer, plain};
-use super::signals::detached_if_long;
+use super::parameters::{is_integer, plain_number};
 use crate::error::reserve;
-use crate::fill::show_index;
+use crate::error::show_index;
 use crate::law::frame::{Number, Output};
 use crate::sampler::{self, Versions};
 use crate::simd::mode::briefly_in_default_mode;
+use crate::state::Host;
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct SumTree {
@@ -51,7 +51,7 @@ fn plain_list<T>(
 }
 
 fn plain_real(value: &Bound<PyAny>) -> Option<f64> {
-    plain(Number::Real, value).map(f64::from_bits)
+    plain_number(Number::Real, value).map(f64::from_bits)
 }
 
 fn plain_index(value: &Bound<PyAny>) -> Option<i64> {
@@ -107,7 +107,7 @@ impl SumTree {
     #[new]
     fn new(numbers: PyReadonlyArrayDyn<f64>, logarithms: bool) -> PyResult<Self> {
         let (py, numbers) = (numbers.py(), to_vec(&numbers)?);
-        let tree = detached_if_long(py, 5.0 * numbers.len() as f64, |interrupt| {
+        let tree = py.compute(5.0 * numbers.len() as f64, |interrupt| {
             sampler::SumTree::new(&numbers, logarithms, interrupt)
         })?;
         Ok(Self {
@@ -143,13 +143,13 @@ impl SumTree {
         let items = (indices.as_ref()).map(|own| self.items(to_vec(own)?, own.shape()));
         let items = items.transpose()?;
         let shape = indices.map_or_else(|| vec![self.len], |own| own.shape().to_vec());
-        filled(py, &shape, Output::Real, |out| {
+        Ok(filled(py, &shape, Output::Real, |out| {
             let tree = self.snapshot();
             for (i, slot) in out.iter_mut().enumerate() {
                 *slot = tree.get(items.as_ref().map_or(i, |own| own[i])).to_bits();
             }
             Ok(())
-        })
+        })?)
     }
 
     /// The number of one item, or `None` unless `index` is a plain integer.

@@ -8,11 +8,10 @@ import numpy as np
 from variates._core import LAWS
 from variates._generator.base import Base
 from variates._generator.sequences import Sequences
-from variates._generator.shortcuts import add_shortcuts
 from variates._support import subclasses
 from variates._support.arguments import either
 from variates._support.types import RandomSource
-from variates.engines import Xoshiro256x8
+from variates.engines import Engine, Xoshiro256x8
 
 if TYPE_CHECKING:
     from variates._generator.typed import Laws
@@ -129,15 +128,16 @@ class Generator(Laws, Sequences, Base, subclasses.KeepsAttributes, np.random.Gen
         return function, (*arguments, constructs), stored
 
     def __reduce__(self) -> Any:
-        return restore, (type(self), self.bit_generator, self._threads, self._held_spare())
+        engine = self.bit_generator
+        # An engine of ours keeps the spare of a pair in its own state. NumPy's cannot.
+        spare = None if isinstance(engine, Engine) else self._core.save()[1]
+        return restore, (type(self), engine, self._threads, spare)
 
     def __repr__(self) -> str:
         return f"Generator({type(self.bit_generator).__name__}, threads={self.threads})"
 
     __str__ = __repr__
 
-
-add_shortcuts(Generator)
 
 # The methods that draw independent values. `choice` takes any objects, so the core has no law.
 LAW_NAMES = sorted([*LAWS, "choice"])
@@ -174,7 +174,8 @@ def restore(
 ) -> Generator:
     """Return the generator that was pickled. Stored pickles name this function."""
     rng = _new(kind, engine, threads, constructs)
-    rng._hold_spare(spare)
+    if spare is not None:
+        rng._core.set_spare(spare)
     return rng
 
 

@@ -1,4 +1,4 @@
-"""A generator's link to its engine: the lock, the threads and the spare of a pair."""
+"""A generator's link to its engine, and its threads."""
 
 import contextlib
 import os
@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from variates._core import LAWS, Driver, Stream
-from variates._support.arguments import integer, option
+from variates._core import Driver, EngineCore, WriteLog
+from variates._support.arguments import integer
 from variates._support.threads import thread_limits
 from variates.engines import Engine
 
-_METHODS = {name: law.methods for name, law in LAWS.items()}
-_NUMPY_LOCKS: weakref.WeakSet[Any] = weakref.WeakSet()
+# The locks of the NumPy bit generators in use, and what the generators on each of them share.
+_NUMPY_LOCKS: weakref.WeakKeyDictionary[Any, WriteLog] = weakref.WeakKeyDictionary()
 
 
 def _free_numpy_locks() -> None:
@@ -31,12 +31,30 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_free_numpy_locks)
 
 
+def _fingerprint(engine: np.random.BitGenerator) -> bytes | None:
+    """Return bytes that change whenever the state of a NumPy bit generator does."""
+    try:
+        return pickle.dumps(engine.state)
+    except NotImplementedError:
+        return None
+
+
+def _core_of(engine: np.random.BitGenerator) -> EngineCore:
+    if isinstance(engine, Engine):
+        return engine._core
+    log = WriteLog()
+    with contextlib.suppress(TypeError):
+        log = _NUMPY_LOCKS.setdefault(engine.lock, log)
+    return EngineCore.of_bit_generator(engine, _fingerprint, log)
+
+
 class Base:
-    # (law, size, dtype, out, *parameters): the one way in which laws reach the core.
+    _core: EngineCore
+    _driver: Driver
+    # The driver's `draw`: (law or kernel, size, dtype, out, *parameters).
     _draw: Callable[..., Any]
     # The shape of a larger array and a corner in it, if this generator draws just that block.
     _block: tuple[tuple[int, ...], tuple[int, ...]] | None = None
-    _spare_made_at: bytes | None = None
 
     def _attach(self, engine: Any, threads: int | None) -> None:
         if not isinstance(engine, np.random.BitGenerator):
@@ -45,51 +63,13 @@ class Base:
                 f"got {engine!r}; default_rng takes a seed"
             )
         self._threads = None if threads is None else integer("threads", threads, 1)
-        if isinstance(engine, Engine):
-            self._stream, self._foreign = engine._stream, None
-        else:
-            self._stream, self._foreign = Stream.of_bit_generator(engine), engine
-            with contextlib.suppress(TypeError):
-                _NUMPY_LOCKS.add(engine.lock)
-        self._driver = Driver(self._stream, *thread_limits(self._threads), self._block)
-        self._draw = self._driver.draw
+        self._core = _core_of(engine)
+        self._drive_by(Driver(self._core, *thread_limits(self._threads), self._block))
+
+    def _drive_by(self, driver: Driver) -> None:
+        self._driver, self._draw = driver, driver.draw
 
     @property
     def threads(self) -> int:
         """The most threads that one call uses."""
         return self._driver.threads
-
-    def _foreign_state(self) -> bytes | None:
-        try:
-            return pickle.dumps(self._foreign and self._foreign.state)
-        except NotImplementedError:
-            return None
-
-    def _held_spare(self) -> tuple[str, float] | None:
-        """Return the spare that is held here for a NumPy bit generator, unless it is stale.
-
-        Such an engine does not say when somebody else draws from it or sets its state.
-        """
-        if self._foreign is None or self._spare_made_at != self._foreign_state():
-            return None
-        return self._stream.spare
-
-    def _hold_spare(self, spare: tuple[str, float] | None) -> None:
-        if self._foreign is not None:
-            self._stream.spare = spare
-            self._spare_made_at = spare and self._foreign_state()
-
-    def _draw_by(self, name: str, method: str, *arguments: Any) -> Any:
-        """Draw a law by the method of this name."""
-        law = option("method", method, _METHODS[name])
-        return (self._draw_paired if law.is_paired else self._draw)(law, *arguments)
-
-    def _draw_paired(self, *arguments: Any) -> Any:
-        """Draw by a method that may use or leave the second value of a pair."""
-        if self._foreign is None:
-            return self._draw(*arguments)
-        with self._stream.transaction():
-            self._stream.spare = self._held_spare()
-            values = self._draw(*arguments)
-            self._hold_spare(self._stream.spare)
-            return values

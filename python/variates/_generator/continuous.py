@@ -5,10 +5,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from variates._generator.base import Base
+from variates._generator.native import native
 from variates._support.types import DType, Out, Size
 
 
 class Continuous(Base):
+    @native
     def random(
         self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "default"
     ) -> Any:
@@ -29,8 +31,8 @@ class Continuous(Base):
         >>> va.Generator(va.MT19937.classic(0)).random()
         0.5488135039273248
         """
-        return self._draw_by("random", method, size, dtype, out)
 
+    @native
     def uniform(
         self,
         low: ArrayLike = 0.0,
@@ -58,8 +60,8 @@ class Continuous(Base):
         >>> print(rng.uniform(2, 4, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw_by("uniform", method, size, dtype, out, low, high)
 
+    @native
     def normal(
         self,
         loc: ArrayLike = 0.0,
@@ -93,8 +95,8 @@ class Continuous(Base):
         >>> print(rng.normal(3, 2, size=10**6).std().round(1))
         2.0
         """
-        return self._draw_by("normal", method, size, dtype, out, loc, scale)
 
+    @native
     def standard_normal(
         self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "ziggurat"
     ) -> Any:
@@ -112,8 +114,8 @@ class Continuous(Base):
         >>> va.Generator(va.MT19937.classic(0)).standard_normal(2, method="polar").round(6).tolist()
         [1.764052, 0.400157]
         """
-        return self._draw_by("standard_normal", method, size, dtype, out)
 
+    @native
     def truncated_normal(
         self,
         low: ArrayLike,
@@ -145,8 +147,8 @@ class Continuous(Base):
         >>> print(rng.truncated_normal(38, np.inf, size=10**6).mean().round(3))
         38.026
         """
-        return self._draw_by("truncated_normal", method, size, dtype, out, low, high, loc, scale)
 
+    @native
     def lognormal(
         self,
         mean: ArrayLike = 0.0,
@@ -173,8 +175,8 @@ class Continuous(Base):
         >>> print(np.median(rng.lognormal(size=10**6)).round(1))
         1.0
         """
-        return self._draw_by("lognormal", method, size, dtype, out, mean, sigma)
 
+    @native
     def exponential(
         self,
         scale: ArrayLike = 1.0,
@@ -201,8 +203,8 @@ class Continuous(Base):
         >>> print(rng.exponential(2, size=10**6).mean().round(1))
         2.0
         """
-        return self._draw_by("exponential", method, size, dtype, out, scale)
 
+    @native
     def standard_exponential(
         self, size: Size = None, dtype: DType = None, method: str = "ziggurat", out: Out = None
     ) -> Any:
@@ -220,8 +222,8 @@ class Continuous(Base):
         >>> print(rng.standard_exponential(size=10**6).mean().round(1))
         1.0
         """
-        return self._draw_by("standard_exponential", method, size, dtype, out)
 
+    @native
     def cauchy(
         self,
         loc: ArrayLike = 0.0,
@@ -250,8 +252,8 @@ class Continuous(Base):
         >>> print(np.median(rng.cauchy(5, 2, size=10**6)).round(1))
         5.0
         """
-        return self._draw_by("cauchy", method, size, dtype, out, loc, scale)
 
+    @native
     def standard_cauchy(
         self, size: Size = None, *, method: str = "default", dtype: DType = None, out: Out = None
     ) -> Any:
@@ -269,8 +271,8 @@ class Continuous(Base):
         >>> rng.standard_cauchy(3).shape
         (3,)
         """
-        return self._draw_by("standard_cauchy", method, size, dtype, out)
 
+    @native
     def gumbel(
         self,
         loc: ArrayLike = 0.0,
@@ -299,8 +301,8 @@ class Continuous(Base):
         >>> print(rng.gumbel(size=10**6).mean().round(1))
         0.6
         """
-        return self._draw_by("gumbel", method, size, dtype, out, loc, scale)
 
+    @native
     def laplace(
         self,
         loc: ArrayLike = 0.0,
@@ -329,8 +331,8 @@ class Continuous(Base):
         >>> print(rng.laplace(size=10**6).std().round(1))
         1.4
         """
-        return self._draw_by("laplace", method, size, dtype, out, loc, scale)
 
+    @native
     def logistic(
         self,
         loc: ArrayLike = 0.0,
@@ -359,8 +361,8 @@ class Continuous(Base):
         >>> print(rng.logistic(size=10**6).std().round(1))
         1.8
         """
-        return self._draw_by("logistic", method, size, dtype, out, loc, scale)
 
+    @native
     def pareto(
         self,
         a: ArrayLike,
@@ -386,8 +388,8 @@ class Continuous(Base):
         >>> print(rng.pareto(3, size=10**6).mean().round(1))
         0.5
         """
-        return self._draw_by("pareto", method, size, dtype, out, a)
 
+    @native
     def power(
         self,
         a: ArrayLike,
@@ -413,8 +415,8 @@ class Continuous(Base):
         >>> print(rng.power(4, size=10**6).mean().round(1))
         0.8
         """
-        return self._draw_by("power", method, size, dtype, out, a)
 
+    @native
     def rayleigh(
         self,
         scale: ArrayLike = 1.0,
@@ -440,8 +442,8 @@ class Continuous(Base):
         >>> print(rng.rayleigh(2, size=10**6).mean().round(1))
         2.5
         """
-        return self._draw_by("rayleigh", method, size, dtype, out, scale)
 
+    @native
     def triangular(
         self,
         left: ArrayLike,
@@ -469,8 +471,8 @@ class Continuous(Base):
         >>> print(rng.triangular(0, 1, 5, size=10**6).mean().round(1))
         2.0
         """
-        return self._draw_by("triangular", method, size, dtype, out, left, mode, right)
 
+    @native
     def vonmises(
         self,
         mu: ArrayLike,
@@ -499,8 +501,8 @@ class Continuous(Base):
         >>> print(rng.vonmises(1, 100, size=10**6).mean().round(1))
         1.0
         """
-        return self._draw_by("vonmises", method, size, dtype, out, mu, kappa)
 
+    @native
     def wald(
         self,
         mean: ArrayLike,
@@ -527,8 +529,8 @@ class Continuous(Base):
         >>> print(rng.wald(2, 8, size=10**6).std().round(1))
         1.0
         """
-        return self._draw_by("wald", method, size, dtype, out, mean, scale)
 
+    @native
     def weibull(
         self,
         a: ArrayLike,
@@ -554,4 +556,3 @@ class Continuous(Base):
         >>> print(rng.weibull(2, size=10**6).mean().round(1))
         0.9
         """
-        return self._draw_by("weibull", method, size, dtype, out, a)

@@ -2,22 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from variates._core import LAWS
 from variates._generator.base import Base
-from variates._generator.integer_range import integer_range
-from variates._support.arguments import shape_of
-from variates._support.output import check_out
+from variates._generator.native import native
 from variates._support.types import DType, Out, Size
-
-_INTEGERS = LAWS["integers"]
-_INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
-_LEAST, _MOST = -(2**63), 2**63 - 1
 
 
 class Discrete(Base):
+    @native
     def integers(
         self,
         low: ArrayLike,
@@ -49,30 +42,8 @@ class Discrete(Base):
         >>> print(rng.integers(1, 6, endpoint=True, size=10**6).mean().round(1))
         3.5
         """
-        if high is None:
-            low, high = 0, low
-        if (
-            dtype is None
-            and out is None
-            and method == "default"
-            and type(low) is type(high) is int
-            and _LEAST <= low < high <= _MOST
-        ):
-            # The common case needs none of the checks below, which take longer than the draw.
-            values = self._draw(_INTEGERS, size, None, None, low, high, 1 if endpoint else 0)
-            return np.int64(values) if type(values) is int else values
-        check_out(out)
-        draw, usual = (self._draw, _INT64) if method == "default" else (self._draw_paired, _INT32)
-        kind = np.dtype(dtype) if dtype is not None else usual if out is None else out.dtype
-        is_empty = 0 in shape_of(size) if size is not None else out is not None and not out.size
-        law, bounds = integer_range(low, high, bool(endpoint), kind, is_empty, method)
-        values = draw(law, size, dtype, out, *bounds)
-        return (
-            values
-            if isinstance(values, np.ndarray) or dtype is int or dtype is bool
-            else kind.type(values)
-        )
 
+    @native
     def bernoulli(
         self, p: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
     ) -> Any:
@@ -90,8 +61,8 @@ class Discrete(Base):
         >>> rng.bernoulli([0, 1], dtype=bool).tolist()
         [False, True]
         """
-        return self._draw(LAWS["bernoulli"], size, dtype, out, p)
 
+    @native
     def binomial(
         self,
         n: ArrayLike,
@@ -120,8 +91,8 @@ class Discrete(Base):
         >>> print(rng.binomial(10, 0.3, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw_by("binomial", method, size, dtype, out, n, p)
 
+    @native
     def geometric(
         self,
         p: ArrayLike,
@@ -149,8 +120,8 @@ class Discrete(Base):
         >>> print(rng.geometric(0.25, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw_by("geometric", method, size, dtype, out, p)
 
+    @native
     def hypergeometric(
         self,
         ngood: ArrayLike,
@@ -180,8 +151,8 @@ class Discrete(Base):
         >>> print(rng.hypergeometric(20, 30, 10, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw_by("hypergeometric", method, size, dtype, out, ngood, nbad, nsample)
 
+    @native
     def logseries(
         self,
         p: ArrayLike,
@@ -207,8 +178,8 @@ class Discrete(Base):
         >>> print(rng.logseries(0.6, size=10**6).mean().round(1))
         1.6
         """
-        return self._draw_by("logseries", method, size, dtype, out, p)
 
+    @native
     def negative_binomial(
         self,
         n: ArrayLike,
@@ -237,8 +208,8 @@ class Discrete(Base):
         >>> print(rng.negative_binomial(3, 0.5, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw_by("negative_binomial", method, size, dtype, out, n, p)
 
+    @native
     def poisson(
         self,
         lam: ArrayLike = 1.0,
@@ -264,8 +235,8 @@ class Discrete(Base):
         >>> print(rng.poisson(4, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw_by("poisson", method, size, dtype, out, lam)
 
+    @native
     def zipf(
         self,
         a: ArrayLike,
@@ -291,4 +262,3 @@ class Discrete(Base):
         >>> print(rng.zipf(4, size=10**6).mean().round(1))
         1.1
         """
-        return self._draw_by("zipf", method, size, dtype, out, a)

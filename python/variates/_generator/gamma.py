@@ -4,12 +4,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from variates._core import LAWS
 from variates._generator.base import Base
+from variates._generator.native import native
 from variates._support.types import DType, Out, Size
 
 
 class GammaFamily(Base):
+    @native
     def gamma(
         self,
         shape: ArrayLike,
@@ -36,8 +37,8 @@ class GammaFamily(Base):
         >>> print(rng.gamma(2.5, 2, size=10**6).mean().round(1))
         5.0
         """
-        return self._draw_by("gamma", method, size, dtype, out, shape, scale)
 
+    @native
     def standard_gamma(
         self,
         shape: ArrayLike,
@@ -63,8 +64,8 @@ class GammaFamily(Base):
         >>> print(rng.standard_gamma(0.5, size=10**6).mean().round(1))
         0.5
         """
-        return self._draw_by("standard_gamma", method, size, dtype, out, shape)
 
+    @native
     def log_gamma(
         self, shape: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
     ) -> Any:
@@ -82,8 +83,8 @@ class GammaFamily(Base):
         >>> print(rng.log_gamma(0.001, size=10**6).mean().round(-1))
         -1000.0
         """
-        return self._draw(LAWS["log_gamma"], size, dtype, out, shape)
 
+    @native
     def beta(
         self,
         a: ArrayLike,
@@ -110,8 +111,8 @@ class GammaFamily(Base):
         >>> print(rng.beta(2, 3, size=10**6).mean().round(1))
         0.4
         """
-        return self._draw_by("beta", method, size, dtype, out, a, b)
 
+    @native
     def chisquare(
         self,
         df: ArrayLike,
@@ -137,8 +138,8 @@ class GammaFamily(Base):
         >>> print(rng.chisquare(3, size=10**6).mean().round(1))
         3.0
         """
-        return self._draw_by("chisquare", method, size, dtype, out, df)
 
+    @native
     def noncentral_chisquare(
         self,
         df: ArrayLike,
@@ -164,8 +165,8 @@ class GammaFamily(Base):
         >>> print(rng.noncentral_chisquare(3, 2, size=10**6).mean().round(1))
         5.0
         """
-        return self._draw(LAWS["noncentral_chisquare"], size, dtype, out, df, nonc)
 
+    @native
     def f(
         self,
         dfnum: ArrayLike,
@@ -192,8 +193,8 @@ class GammaFamily(Base):
         >>> print(rng.f(3, 12, size=10**6).mean().round(1))
         1.2
         """
-        return self._draw_by("f", method, size, dtype, out, dfnum, dfden)
 
+    @native
     def noncentral_f(
         self,
         dfnum: ArrayLike,
@@ -220,8 +221,8 @@ class GammaFamily(Base):
         >>> print(rng.noncentral_f(3, 12, 3, size=10**6).mean().round(1))
         2.4
         """
-        return self._draw(LAWS["noncentral_f"], size, dtype, out, dfnum, dfden, nonc)
 
+    @native
     def standard_t(
         self,
         df: ArrayLike,
@@ -247,8 +248,8 @@ class GammaFamily(Base):
         >>> print(rng.standard_t(10, size=10**6).std().round(1))
         1.1
         """
-        return self._draw_by("standard_t", method, size, dtype, out, df)
 
+    @native
     def exponential_power(
         self,
         alpha: ArrayLike,
@@ -277,4 +278,3 @@ class GammaFamily(Base):
         >>> print(rng.exponential_power(2, size=10**6).std().round(1))
         0.7
         """
-        return self._draw(LAWS["exponential_power"], size, dtype, out, alpha, loc, scale)

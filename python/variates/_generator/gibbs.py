@@ -4,12 +4,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from variates._core import LAWS
 from variates._generator.base import Base
+from variates._generator.native import native
 from variates._support.types import DType, Out, Size
 
 
 class Gibbs(Base):
+    @native
     def polya_gamma(
         self, h: ArrayLike, z: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
     ) -> Any:
@@ -37,8 +38,8 @@ class Gibbs(Base):
         >>> print(rng.polya_gamma(2.4, 0, size=10**6).mean().round(2))
         0.6
         """
-        return self._draw(LAWS["polya_gamma"], size, dtype, out, h, z)
 
+    @native
     def generalized_inverse_gaussian(
         self,
         p: ArrayLike,
@@ -68,8 +69,8 @@ class Gibbs(Base):
         >>> print(rng.generalized_inverse_gaussian(-0.5, 1, 4, size=10**6).mean().round(1))
         2.0
         """
-        return self._draw(LAWS["generalized_inverse_gaussian"], size, dtype, out, p, a, b)
 
+    @native
     def inverse_gamma(
         self,
         shape: ArrayLike,
@@ -95,4 +96,3 @@ class Gibbs(Base):
         >>> print(rng.inverse_gamma(5, 2, size=10**6).mean().round(2))
         0.5
         """
-        return self._draw(LAWS["inverse_gamma"], size, dtype, out, shape, scale)

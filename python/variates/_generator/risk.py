@@ -6,11 +6,13 @@ from numpy.typing import ArrayLike
 
 from variates._core import LAWS
 from variates._generator.base import Base
+from variates._generator.native import native
 from variates._generator.vectors import _rows
 from variates._support.types import DType, Out, Size
 
 
 class Risk(Base):
+    @native
     def stable(
         self,
         alpha: ArrayLike,
@@ -46,8 +48,8 @@ class Risk(Base):
         >>> print(rng.stable(2, 0, size=10**6).var().round(1))
         2.0
         """
-        return self._draw(LAWS["stable"], size, dtype, out, alpha, beta, loc, scale)
 
+    @native
     def skew_normal(
         self,
         a: ArrayLike,
@@ -77,8 +79,8 @@ class Risk(Base):
         >>> print((rng.skew_normal(1, size=10**6) > 0).mean().round(2))
         0.75
         """
-        return self._draw(LAWS["skew_normal"], size, dtype, out, a, loc, scale)
 
+    @native
     def tweedie(
         self,
         mean: ArrayLike,
@@ -111,8 +113,8 @@ class Risk(Base):
         >>> print((rng.tweedie(1, 1.5, 1.25, size=10**6) == 0).mean().round(2))
         0.2
         """
-        return self._draw(LAWS["tweedie"], size, dtype, out, mean, power, dispersion)
 
+    @native
     def generalized_extreme_value(
         self,
         xi: ArrayLike,
@@ -146,8 +148,8 @@ class Risk(Base):
         >>> print(rng.generalized_extreme_value(-0.5, size=10**6).max().round(1))
         2.0
         """
-        return self._draw_by("generalized_extreme_value", method, size, dtype, out, xi, loc, scale)
 
+    @native
     def generalized_pareto(
         self,
         xi: ArrayLike,
@@ -181,8 +183,8 @@ class Risk(Base):
         >>> print(rng.generalized_pareto(0.1, size=10**6).mean().round(1))
         1.1
         """
-        return self._draw_by("generalized_pareto", method, size, dtype, out, xi, loc, scale)
 
+    @native
     def beta_binomial(
         self,
         n: ArrayLike,
@@ -212,7 +214,6 @@ class Risk(Base):
         >>> print(rng.beta_binomial(10, 2, 3, size=10**6).mean().round(1))
         4.0
         """
-        return self._draw(LAWS["beta_binomial"], size, dtype, out, n, a, b)
 
     def dirichlet_multinomial(
         self,

@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from variates._core import (
     INPUTS,
-    LAWS,
     Kernel,
     Law,
     permuted_rows,
@@ -89,7 +88,7 @@ def _index_law(
 ) -> tuple[Law | Kernel, tuple[Any, ...]]:
     """Return the law of indices with replacement and its parameters, for `count` draws in all."""
     if p is None:
-        return LAWS["integers"], (0, max(population, 1), False)
+        return INPUTS["indices"], (0, max(population, 1), False)
     # A short draw does not repay a full table.
     cutpoints = (count or 1) if count < population else None
     return Kernel.weighted("p", _probabilities(p, population), cutpoints, None), ()
@@ -112,7 +111,7 @@ class Sequences(Base):
         10
         """
         count = integer("length", length)
-        with self._stream.transaction():
+        with self._core.transaction():
             words = self._draw(INPUTS["words"], -(-count // 8), None, None)
             return builtins.bytes(words.astype("<u8", copy=False).view(np.uint8)[:count].data)
 
@@ -225,7 +224,7 @@ class Sequences(Base):
         if isinstance(out, np.ndarray) and np.may_share_memory(items, out):
             items = items.copy()
 
-        with self._stream.transaction():
+        with self._core.transaction():
             if replace:
                 law, params = _index_law(population, p, count)
 
@@ -326,7 +325,7 @@ class Sequences(Base):
                     "are views, shuffling repeats some"
                 )
                 warnings.warn(message, UserWarning, stacklevel=2)
-            with self._stream.transaction():
+            with self._core.transaction():
                 items = [x[j] for j in self._order(length).tolist()]
                 if isinstance(x, list):
                     # In one step, so that an interrupt cannot lose an item.
@@ -340,7 +339,7 @@ class Sequences(Base):
             raise ValueError("x must be writable, and is read-only")
         if type(x) not in _PLAIN or not shuffle_slices(self._driver, x, axis):
             slices = x.swapaxes(0, axis)
-            with self._stream.transaction():
+            with self._core.transaction():
                 slices[...] = slices[self._order(len(slices))]
 
     @overload
@@ -369,7 +368,7 @@ class Sequences(Base):
         items = _array("x", x)
         axis = normalize_axis_index(axis, items.ndim)
         if items.ndim > 1 and _is_worth_gathering(items, axis):
-            with self._stream.transaction():
+            with self._core.transaction():
                 return items.take(self._order(items.shape[axis]), axis, mode="clip")
         copy = items if _is_list(x) and items.flags.c_contiguous else items.copy()
         self.shuffle(copy, axis)
@@ -413,7 +412,7 @@ class Sequences(Base):
             np.copyto(out, source, casting="safe")
         if type(out) in _PLAIN and shuffle_lanes(self._driver, out, axis):
             return out
-        with self._stream.transaction():
+        with self._core.transaction():
             if axis is None:
                 flat = np.asarray(out).reshape(-1)
                 self.shuffle(flat)

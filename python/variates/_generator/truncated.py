@@ -4,14 +4,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from variates._core import LAWS
 from variates._generator.base import Base
+from variates._generator.native import native
 from variates._support.types import DType, Out, Size
-
-_LARGEST_COUNT = 2**63 - 1
 
 
 class Truncated(Base):
+    @native
     def truncated_gamma(
         self,
         shape: ArrayLike,
@@ -44,8 +43,8 @@ class Truncated(Base):
         >>> print(rng.truncated_gamma(2, 1000, np.inf, size=10**6).mean().round(1))
         1001.0
         """
-        return self._draw(LAWS["truncated_gamma"], size, dtype, out, shape, low, high, scale)
 
+    @native
     def truncated_poisson(
         self,
         lam: ArrayLike,
@@ -76,5 +75,3 @@ class Truncated(Base):
         >>> print(rng.truncated_poisson(0.5, 1, size=10**6).mean().round(2))
         1.27
         """
-        most = _LARGEST_COUNT if high is None else high
-        return self._draw(LAWS["truncated_poisson"], size, dtype, out, lam, low, most)

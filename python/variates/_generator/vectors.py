@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from variates._core import LAWS
 from variates._generator.base import Base
+from variates._generator.native import native_with
 from variates._support.arguments import (
     FLOAT64,
     either_form,
@@ -74,6 +75,16 @@ def sum_tolerance(probabilities: ArrayLike) -> float:
     return max(SUM_TOLERANCE, 4 * rounding_of(probabilities))
 
 
+def _dirichlet_parameters(alpha: ArrayLike) -> tuple[Array]:
+    if not np.iterable(alpha):
+        raise TypeError(f"alpha must be a sequence, got {alpha!r}")
+    return (_blocks("alpha", alpha),)
+
+
+def _multinomial_parameters(n: Any, pvals: ArrayLike, _: float) -> tuple[Any, Array, float]:
+    return n, _rows("pvals", pvals), sum_tolerance(pvals)
+
+
 class Vectors(Base):
     def multivariate_normal(
         self,
@@ -119,6 +130,7 @@ class Vectors(Base):
         law, tolerance = LAWS["multivariate_normal"], tol if severity else 0.0
         return self._draw(law, size, dtype, out, mean, cov, tolerance, severity)
 
+    @native_with(_dirichlet_parameters)
     def dirichlet(
         self, alpha: ArrayLike, size: Size = None, *, dtype: DType = None, out: Out = None
     ) -> Any:
@@ -136,10 +148,8 @@ class Vectors(Base):
         >>> rng.dirichlet([1, 3, 6], 10**5).mean(axis=0).round(1).tolist()
         [0.1, 0.3, 0.6]
         """
-        if not np.iterable(alpha):
-            raise TypeError(f"alpha must be a sequence, got {alpha!r}")
-        return self._draw(LAWS["dirichlet"], size, dtype, out, _blocks("alpha", alpha))
 
+    @native_with(_multinomial_parameters, tolerance=SUM_TOLERANCE)
     def multinomial(
         self,
         n: ArrayLike,
@@ -165,8 +175,6 @@ class Vectors(Base):
         >>> rng.multinomial([5, 50], [0.2, 0.3, 0.5]).sum(axis=-1).tolist()
         [5, 50]
         """
-        rows, tolerance = _rows("pvals", pvals), sum_tolerance(pvals)
-        return self._draw(LAWS["multinomial"], size, dtype, out, n, rows, tolerance)
 
     def multivariate_hypergeometric(
         self,

@@ -1,4 +1,4 @@
-"""Calls of the core's C functions, in src/python/compiled/, and the exceptions that they end in."""
+"""Calls of the core's C functions, in src/capi/numba.rs, and the exceptions that they end in."""
 
 import contextlib
 from collections.abc import Iterator

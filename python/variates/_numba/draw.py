@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 from numba import typeof, types
 from numba.core import cgutils
 
-from variates._core import Law, Parameter, compiled_id
+from variates._core import Law, Parameter
 from variates._numba.core import WORD, call_or_raise, refusing
 from variates._numba.types import STREAM
-
-_LARGEST = 2**63 - 1
 
 
 class Argument(NamedTuple):
@@ -44,24 +42,24 @@ class Draw(contextlib.ExitStack):
         return self.context.cast(self.builder, value, kind, to)
 
     def word(self, parameter: Parameter, argument: Argument) -> Any:
-        """Return a parameter's 64 bits. None stands for the largest integer."""
+        """Return a parameter's 64 bits."""
         if not parameter.is_integer:
             return self.builder.bitcast(self.converted(argument, types.float64), WORD)
         if is_none(argument.kind):
-            return WORD(_LARGEST)
+            return WORD(parameter.if_none)
         word = self.converted(argument, types.int64)
         if types.unliteral(argument.kind) == types.uint64:
-            is_wrong = self.builder.icmp_unsigned(">", word, WORD(_LARGEST))
+            is_wrong = self.builder.icmp_signed("<", word, WORD(0))
             self.refuse(is_wrong, OverflowError, f"{parameter.name} must fit in int64")
         return word
 
-    def make(self, law: Law, words: list[Any]) -> None:
+    def make(self, law: Law, words: list[Any], function: str = "draw") -> None:
         builder = self.builder
         array = cgutils.alloca_once(builder, WORD, size=max(len(words), 1))
         for i, word in enumerate(words):
             builder.store(word, builder.gep(array, [WORD(i)]))
-        arguments = WORD(compiled_id(law)), array, cgutils.intp_t(len(words)), self._bits
-        call_or_raise(self.context, builder, "draw", self._state, *arguments)
+        arguments = WORD(law.compiled_id), array, cgutils.intp_t(len(words)), self._bits
+        call_or_raise(self.context, builder, function, self._state, *arguments)
 
     def value(self, kind: Any) -> Any:
         bits = self.builder.load(self._bits)

@@ -91,14 +91,13 @@ def _lower_call(law: Law, context: Any, builder: Any, signature: Any, args: Any)
     kinds, arguments = {}, {}
     for name, kind, value in named:
         kinds[name], arguments[name] = kind, Argument(kind, value)
-    by_method = functools.partial(_by_method, kind=kinds.get("method"))
+    chosen = _by_method(law, kinds.get("method"))
     with Draw(context, builder, args[0]) as draw:
         if law.name == "integers":
-            forms = [by_method(form) for form in (law, *law.forms)]
-            draw_integer(draw, forms, arguments, signature.return_type)
+            draw_integer(draw, chosen, arguments, signature.return_type)
         else:
             words = [draw.word(own, arguments[own.name]) for own in law.parameters]
-            draw.make(by_method(law), words)
+            draw.make(chosen, words)
     return draw.value(signature.return_type)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-from variates._core import Stream
+from variates._core import EngineCore
 from variates._support.arguments import shape_of
 from variates._support.output import UNBOUNDED, Bounds, assemble, check_out
 from variates._support.types import Array, DType, Out, Size
@@ -13,7 +13,7 @@ from variates._support.types import Array, DType, Out, Size
 class Source(Protocol):
     """What these need of a generator."""
 
-    _stream: Stream
+    _core: EngineCore
     _block: Any
 
 
@@ -31,7 +31,7 @@ def in_blocks(
 ) -> Any:
     """Return a draw, given what yields a shape's values in blocks, with a row for each."""
     check_out(out)
-    with rng._stream.transaction():
+    with rng._core.transaction():
         if size is None and out is not None:
             # An empty draw shows how many of the axes belong to one value.
             size = out.shape[: max(out.ndim - (next(blocks((0,))).ndim - 1), 0)]

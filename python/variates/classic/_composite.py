@@ -42,7 +42,7 @@ class _Composite(Engine):
             for i, part in enumerate(parts)
             for name, field in part._fields().items()
         }
-        self._derive_seed_sequence(self._stream.save())
+        self._derive_seed_sequence(self._core.save()[0])
 
     @classmethod
     def classic(cls, *args: Any, **kwargs: Any) -> Self:

@@ -100,7 +100,7 @@ class AES128(Engine):
         """
         state = aes_state(key_bytes("key", key), integer("counter", counter, 0, 2**128 - 1))
         engine = cls._blank({})
-        engine._stream.seed_classic(state)
+        engine._core.seed_classic(state)
         engine._classic_state = state
         del engine._seed_seq
         return engine
@@ -226,11 +226,11 @@ class MRG32k3a(Engine):
             integer("substream", substream, 0, 2**51 - 1) << 76
         )
         engine = copy.copy(self)
-        engine._stream.load(engine._seed_state, None)
+        engine._core.load(engine._seed_state, None)
         return engine._moved_on(distance)
 
     def _started(self) -> None:
-        self._seed_state = self._stream.save()
+        self._seed_state = self._core.save()[0]
 
     def _fields(self) -> Fields:
         return {"x": (3, np.uint32), "y": (3, np.uint32)}
@@ -240,7 +240,7 @@ class MRG32k3a(Engine):
 
     def _import(self, state: Any) -> None:
         seed_state = [integer("seed_state", word) for word in state["seed_state"]]
-        self._stream.load(seed_state, None)
+        self._core.load(seed_state, None)
         super()._import(state)
         self._seed_state = seed_state
 

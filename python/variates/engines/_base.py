@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import BitGenerator, SeedSequence
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
-from variates._core import INPUTS, Driver, Stream, after_fork, generate_state
+from variates._core import INPUTS, Driver, EngineCore, after_fork, generate_state
 from variates._support import subclasses
 from variates._support.arguments import either, integer
 from variates._support.types import Seed, Size
@@ -48,7 +48,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
     # How far `jumped` goes; None if the period is too short for that, or the engine cannot jump.
     _jump_distance: ClassVar[int | None] = None
     _entropy_words = 8
-    _stream: Stream
+    _core: EngineCore
     # These hide the base class's, which cannot be set. Its lock is re-entrant only from NumPy 2.4.
     lock: Any = None
     _seed_seq: Any = None
@@ -64,24 +64,24 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         parts: Sequence["Engine"] = (),
     ) -> None:
         """Make the core's engine, as yet unseeded."""
-        if hasattr(self, "_stream"):
+        if hasattr(self, "_core"):
             # NumPy's generators keep a bare pointer to the core's engine.
             raise RuntimeError("an engine cannot be initialised twice; set its state instead")
         if not hasattr(self, "_kind"):
             raise TypeError("Engine is only a base class; use one such as Xoshiro256x8")
-        stream = Stream(self._kind, numbers, [part._stream for part in parts])
+        core = EngineCore(self._kind, numbers, [part._core for part in parts])
         BitGenerator.__init__(self, _UNSEEDED)
         self._parameters = parameters
-        self._stream = stream
-        self._driver = Driver(stream, 1)
-        self.lock = stream.serve(self)
+        self._core = core
+        self._driver = Driver(core, 1)
+        self.lock = core.serve(self)
 
     def _seed(self, seed: Seed) -> None:
         sequence = sequence_of(seed)
         if type(sequence) is SeedSequence:
-            self._stream.seed(generate_state(sequence.pool.tolist(), self._entropy_words))
+            self._core.seed(generate_state(sequence.pool.tolist(), self._entropy_words))
         elif sequence is not _UNSEEDED:
-            self._stream.seed(sequence.generate_state(self._entropy_words, np.uint64).tolist())
+            self._core.seed(sequence.generate_state(self._entropy_words, np.uint64).tolist())
         self._seed_seq = sequence
         self._started()
 
@@ -98,7 +98,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         """Return an engine with the published seeding from these named integers."""
         words = [integer(name, value, 0, 2**64 - 1) for name, value in numbers.items()]
         engine = cls._blank(parameters)
-        engine._stream.seed_classic(words)
+        engine._core.seed_classic(words)
         engine._derive_seed_sequence(words)
         engine._started()
         return engine
@@ -178,7 +178,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         self.advance(distance)
         parent = self._seed_seq
         if isinstance(parent, SeedSequence):
-            key = (*parent.spawn_key, _JUMPED, *self._stream.save()[:4])
+            key = (*parent.spawn_key, _JUMPED, *self._core.save()[0][:4])
             self._seed_seq = SeedSequence(parent.entropy, spawn_key=key, pool_size=parent.pool_size)
         self._started()
         return self
@@ -197,7 +197,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         3
         """
         count = integer("n_children", n_children, 0, 2**31 - 1)
-        with self._stream.transaction():
+        with self.lock:
             if not isinstance(self._seed_seq, ISpawnableSeedSequence):
                 raise TypeError("this engine's seed sequence cannot spawn")
             seeds = self._seed_seq.spawn(count)
@@ -218,8 +218,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
     @property  # type: ignore[override]
     def state(self) -> dict[str, Any]:
         """The whole state as a dict, with any spare value and the spawn count. It can be set."""
-        with self._stream.transaction():
-            return self._export()
+        return self._export()
 
     @state.setter
     def state(self, state: Any) -> None:
@@ -227,7 +226,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
             self._kind == "MT19937" and isinstance(state, tuple)
         ):
             raise TypeError(f"state must be a dict, got {type(state).__name__}")
-        with self._stream.transaction():
+        with self.lock, self._core.transaction():
             try:
                 self._import(state)
             except KeyError as error:
@@ -236,7 +235,8 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
                 raise ValueError(f"state is not valid for {self._kind}: {error}") from None
 
     def _export(self) -> dict[str, Any]:
-        words, fields = np.array(self._stream.save(), np.uint64), {}
+        saved, spare = self._core.save()
+        words, fields = np.array(saved, np.uint64), {}
         for name, (length, kind) in self._fields().items():
             own, words = words[: length or 1], words[length or 1 :]
             values = (
@@ -245,7 +245,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
                 else own.astype(kind if length else np.uint64)
             )
             fields[name] = values if length else values.item()
-        spare, sequence = self._stream.spare, self._seed_seq
+        sequence = self._seed_seq
         return {
             "bit_generator": self._kind,
             "version": FORMAT_VERSION,
@@ -279,7 +279,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
             words += [integer(name, value, 0, 2**64 - 1) for value in values]
         spare, stored = state["spare"], state["seed_sequence"]
         sequence = self._seed_seq if stored is None else _stored_sequence(stored)
-        self._stream.load(words, None if spare is None else (spare["method"], spare["value"]))
+        self._core.load(words, None if spare is None else (spare["method"], spare["value"]))
         self._seed_seq = sequence
 
     def __reduce__(self) -> Any:

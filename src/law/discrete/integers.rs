@@ -27,6 +27,9 @@ pub const INTEGERS: Law = Law::integer(
 .ruled(&[not_empty::<0>()])
 .or(&[UNSIGNED]);
 
+/// The same values for bounds that the facade has chosen, which need not fit the dtype.
+pub const INDICES: Law = INTEGERS.standard("indices", &[]).or(&[]);
+
 const UNSIGNED: Law = Law::integer(
     "integers",
     &[

@@ -20,7 +20,7 @@ use crate::simd::{Arg, Buffer, Derived, Marked};
 const PARAMS: &[Param] = &[
     Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18").of("lam"),
     Domain::STRICT_COUNT.of("low"),
-    Domain::STRICT_COUNT.of("high"),
+    Domain::STRICT_COUNT.of("high").where_none_means(i64::MAX),
 ];
 
 pub const TRUNCATED_POISSON: Law = Law::integer("truncated_poisson", PARAMS, 2, fill)

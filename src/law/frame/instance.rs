@@ -201,6 +201,10 @@ impl Kernel for Instance {
         self.law.params
     }
 
+    fn implied(&self) -> &[f64] {
+        self.law.implied
+    }
+
     fn has_rules(&self) -> bool {
         !self.law.rules.is_empty() || !self.method.rules.is_empty() || self.law.refuse.is_some()
     }

@@ -28,6 +28,12 @@ impl Feed {
     pub fn is_paired(self) -> bool {
         matches!(self, Feed::Normals(_) | Feed::Halves)
     }
+
+    /// Whether a value takes a varying number of outputs, so that no jump can find it.
+    #[inline]
+    pub fn is_sequential(self) -> bool {
+        self == Feed::Normals(Pair::Polar)
+    }
 }
 
 /// What the 64 bits of a finished value mean.
@@ -219,6 +225,11 @@ pub trait Kernel: Send + Sync {
     }
 
     fn params(&self) -> &[Param] {
+        &[]
+    }
+
+    /// The values of the last parameters, which the caller does not give.
+    fn implied(&self) -> &[f64] {
         &[]
     }
 

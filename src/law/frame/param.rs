@@ -98,6 +98,7 @@ impl Domain {
             domain: self,
             dims: &[],
             role: Role::Varying,
+            if_none: None,
         }
     }
 
@@ -169,6 +170,8 @@ pub struct Param {
     /// Its core dimensions, as a gufunc has them: the last axes, which one value takes whole.
     pub dims: &'static [&'static str],
     pub role: Role,
+    /// The bits that the caller means by `None`, if that is allowed.
+    pub if_none: Option<u64>,
 }
 
 impl Param {
@@ -181,6 +184,13 @@ impl Param {
         match self.role {
             Role::Dimension => std::slice::from_ref(&self.name),
             _ => self.dims,
+        }
+    }
+
+    pub const fn where_none_means(self, value: i64) -> Self {
+        Self {
+            if_none: Some(value as u64),
+            ..self
         }
     }
 

@@ -105,7 +105,7 @@ impl Quantile {
 /// Parameters that can be sampled need no further check. Others may serve too, if they pass those
 /// of [`Self::unlimited`] and then of this kernel, which refuses a count that does not fit.
 pub struct QuantileKernel {
-    instance: Instance,
+    pub instance: Instance,
     quantile: &'static Quantile,
     params: SmallVec<[Param; 5]>,
     upper: bool,

@@ -83,6 +83,15 @@ pub struct Blocks<'a, T = f64> {
 }
 
 impl<'a, T: Pod> Blocks<'a, T> {
+    /// One row, which every value has.
+    pub fn of_row(row: &'a [T]) -> Self {
+        Self {
+            distinct: row,
+            len: row.len(),
+            width: row.len(),
+        }
+    }
+
     pub fn is_shared(&self) -> bool {
         self.distinct.len() == self.len
     }

@@ -1,0 +1,95 @@
+"""Methods that the core implements whole, because a Python frame costs more than a draw.
+
+Such a method is declared by its signature and its docstring. It is named as its distribution is,
+and its parameters as that distribution's are. It has no body, and one that has is refused.
+"""
+
+import functools
+import inspect
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from variates._core import LAWS, native_method
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+_METHODS: dict[str, Callable[..., Any]] = {}
+
+
+def _method(name: str) -> Callable[..., Any]:
+    """Return a native method. Through this, cloudpickle stores one by its name."""
+    return _METHODS[name]
+
+
+class _Face:
+    """The attributes of a native method, by which it is inspected and pickled as a function is."""
+
+    __wrapped__: Callable[..., Any]
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)  # type: ignore[arg-type]
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        # `unittest.mock` passes `self` only to what `isinstance` takes for a function.
+        return type(self.__wrapped__)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.__wrapped__, name)
+
+    def __reduce__(self) -> Any:
+        return operator.getitem, ([self.__wrapped__], 0)
+
+
+def _without_body() -> None:
+    """Do nothing."""
+
+
+def _has_body(declaration: Callable[..., Any]) -> bool:
+    code = declaration.__code__
+    has_constants = any(own not in (None, declaration.__doc__) for own in code.co_consts)
+    return has_constants or code.co_code != _without_body.__code__.co_code
+
+
+def native_with(
+    converter: Callable[..., tuple[Any, ...]] | None, **hidden: Any
+) -> Callable[[Method], Method]:
+    """Return the decorator for a distribution that takes vectors.
+
+    The core reads numbers, and short lists and arrays of float64, by itself. For any other
+    arguments it first calls `converter` with all of the parameters. `hidden` has the values of
+    parameters that the caller does not give.
+    """
+
+    def decorate(declaration: Method) -> Any:
+        if _has_body(declaration):
+            raise TypeError(f"{declaration.__qualname__} is native, so its body would never run")
+
+        name = declaration.__name__
+
+        @functools.wraps(declaration)
+        def function(self: Any, *args: Any, **kwargs: Any) -> Any:
+            return _method(name)(self, *args, **kwargs)
+
+        signature = inspect.signature(declaration)
+        # For the tools that do not look through a wrapper.
+        vars(function)["__signature__"] = signature
+        _, *parameters = signature.parameters.values()
+        positional = [own.name for own in parameters if own.kind is not own.KEYWORD_ONLY]
+        keywords = [own.name for own in parameters if own.kind is own.KEYWORD_ONLY]
+        defaults = {own.name: own.default for own in parameters if own.default is not own.empty}
+        _METHODS[name] = native_method(
+            LAWS[name],
+            (positional, keywords),
+            defaults | hidden,
+            converter,
+            (declaration, function, _Face(function)),
+        )
+        return _METHODS[name]
+
+    return decorate
+
+
+def native(declaration: Method) -> Method:
+    """Make this the declaration of a method that draws a distribution of scalars."""
+    return native_with(None)(declaration)

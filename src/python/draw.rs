@@ -1,0 +1,306 @@
+//! The arguments of one draw, converted for the binder, and its values, converted for Python.
+//!
+//! Plain numbers and short rows of them become shared parameters, if the values fit one tile.
+//! Anything else becomes operands, which broadcast.
+
+use std::ffi::CString;
+
+use pyo3::exceptions::PyRuntimeWarning;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyTuple};
+use smallvec::SmallVec;
+
+use super::arrays::filled;
+use super::driver::Driver;
+use super::exit;
+use super::host::with_callbacks;
+use super::output::{Destination, OutputArguments};
+use super::parameters::{Limit, Parameter, plain_limit, plain_parameter, plain_row};
+use crate::call::array::{Dtype, MOST_PARAMS, Shape};
+use crate::call::bind::integers::Limits;
+use crate::call::bind::{Call, LawMethod, SharedParams, Subject};
+use crate::error::{Error, Result};
+use crate::law::frame::{Blocks, Feed, Kernel, Output, Param, Values};
+use crate::simd::Buffer;
+use crate::simd::mode::{briefly_in_default_mode, in_callers_mode};
+
+pub type Drawn<'py> = Result<Bound<'py, PyAny>>;
+
+#[derive(Clone, Copy)]
+pub struct Draw<'a, 'py> {
+    pub py: Python<'py>,
+    pub driver: &'a Driver,
+    pub output: OutputArguments<'a, 'py>,
+    pub params: &'a [Borrowed<'a, 'py, PyAny>],
+    /// A function that makes parameters of `params`, unless they are plain.
+    pub converter: Option<&'a Py<PyAny>>,
+}
+
+/// Converts the `given` arguments for `params`, and hands `work` the bound call.
+pub fn with_call<'py>(
+    subject: Subject,
+    params: &[Param],
+    given: &[Borrowed<'_, 'py, PyAny>],
+    destination: &Destination<'_, 'py>,
+    work: impl FnOnce(Call) -> Drawn<'py>,
+) -> Drawn<'py> {
+    let (out, mut converted) = (destination.out_elements(), SmallVec::<[_; 4]>::new());
+    for (param, value) in params.iter().zip(given) {
+        converted.push(Parameter::new(param, value, out.as_ref())?);
+    }
+    let operands = converted.iter().map(Parameter::operand);
+    work(destination.bind(subject, operands.collect::<Result<_>>()?)?)
+}
+
+impl<'py> Draw<'_, 'py> {
+    #[inline(always)]
+    pub fn of_law(&self, law: &LawMethod) -> Drawn<'py> {
+        match &law.of_scalars {
+            Some(_) if law.takes_integer_range() => self.of_integers(law),
+            Some(kernel) => self.of_scalars(kernel, Subject::Law(law)),
+            None => self.of_vectors(law),
+        }
+    }
+
+    pub fn of_kernel(&self, kernel: &dyn Kernel) -> Drawn<'py> {
+        self.of_scalars(kernel, Subject::Kernel(kernel))
+    }
+
+    /// Converts the output arguments, and does `work` with them.
+    #[inline(always)]
+    fn with_destination(
+        &self,
+        values: (Output, Feed),
+        work: impl Fn(&mut Destination<'_, 'py>) -> Drawn<'py>,
+    ) -> Drawn<'py> {
+        match self.output.are_absent() {
+            // No Python code runs to convert these.
+            true => work(&mut OutputArguments::default().convert(self.py, values)?),
+            false => exit::guarded(|| work(&mut self.output.convert(self.py, values)?)),
+        }
+    }
+
+    #[inline(always)]
+    fn of_scalars<K: Kernel + ?Sized>(&self, kernel: &K, subject: Subject) -> Drawn<'py> {
+        let layout = kernel.layout();
+        self.with_destination(
+            (layout.output, layout.feed),
+            #[inline(always)]
+            |destination| {
+                let (native, dtype) = (Dtype::native(layout.output), destination.dtype);
+                let cannot_overflow = dtype == native || dtype.is_real();
+                let mut params = SharedParams::default();
+                let push = |(param, value): (_, &Borrowed<PyAny>)| {
+                    plain_parameter(param, value).map(|bits| params.push(Values::One(bits)))
+                };
+                let mut pairs = kernel.params().iter().zip(self.params);
+                if cannot_overflow
+                    && self.fits_one_tile(kernel, destination)
+                    && pairs.try_for_each(push).is_some()
+                {
+                    return self.shared(kernel, &mut params, destination);
+                }
+                self.broadcast(subject, kernel.params(), destination)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn fits_one_tile(&self, kernel: &(impl Kernel + ?Sized), destination: &Destination) -> bool {
+        let driver = self.driver.attached(self.py);
+        !self.driver.only_checks
+            && (destination.count())
+                .is_some_and(|count| driver.fits_one_tile(kernel.layout(), count))
+    }
+
+    /// Scalars that fit one tile.
+    #[inline(always)]
+    fn shared<K: Kernel + ?Sized>(
+        &self,
+        kernel: &K,
+        params: &mut SharedParams,
+        destination: &Destination<'_, 'py>,
+    ) -> Drawn<'py> {
+        let (driver, output) = (self.driver.attached(self.py), kernel.layout().output);
+        let Some(shape) = destination.shape() else {
+            let value =
+                briefly_in_default_mode(|| driver.scalar(&params.bind(kernel)?, destination.dtype));
+            return destination.scalar(value?);
+        };
+        briefly_in_default_mode(|| {
+            let call = params.bind(kernel)?;
+            match destination.out.is_none() && destination.dtype == Dtype::native(output) {
+                true => filled(self.py, shape, output, |out| {
+                    driver.one_tile(&call, out.len(), out)
+                }),
+                false => destination.produce(shape, |out| driver.one_tile_into(&call, out)),
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn of_vectors(&self, law: &LawMethod) -> Drawn<'py> {
+        self.with_destination(law.values(), |destination| {
+            let mut rows = [(); MOST_PARAMS].map(|()| Buffer::empty());
+            let is_simple = destination.out.is_none()
+                && destination.dtype == Dtype::native(law.law.output)
+                && law.law.prepare.is_none()
+                && !self.driver.only_checks;
+            let driver = self.driver.attached(self.py);
+            if is_simple
+                && let Some(count) = destination.count()
+                && let Some(mut params) = self.plain_params(law.law.params, &mut rows)
+                && let instance = law.instance_for(&params)?
+                && driver.fits_one_tile_of_vectors(&instance, count)
+            {
+                let shape = destination.size.get_or_insert_default();
+                shape.extend_from_slice(&instance.shape);
+                return briefly_in_default_mode(|| {
+                    let call = params.bind(&*instance)?;
+                    filled(self.py, shape, law.law.output, |out| {
+                        driver.one_tile(&call, count, out)
+                    })
+                });
+            }
+            self.broadcast(Subject::Law(law), law.law.params, destination)
+        })
+    }
+
+    /// `None` unless all are plain numbers and plain rows, which are copied into `rows`.
+    fn plain_params<'r>(
+        &self,
+        declared: &[Param],
+        rows: &'r mut [Buffer<u64>],
+    ) -> Option<SharedParams<'r>> {
+        let mut params = SharedParams::default();
+        for ((param, value), room) in declared.iter().zip(self.params).zip(rows) {
+            params.push(match param.dims.len() {
+                0 => Values::One(plain_parameter(param, value)?),
+                1 => {
+                    *room = plain_row(param.domain.number, value)?;
+                    Values::Blocks(Blocks::of_row(room))
+                }
+                _ => return None,
+            });
+        }
+        Some(params)
+    }
+
+    #[inline(never)]
+    fn of_integers(&self, law: &LawMethod) -> Drawn<'py> {
+        let [low, high, endpoint] = self.params else {
+            return Err(Error::Type("expected 3 parameters".into()));
+        };
+        let high = (!high.is_none()).then_some(&**high);
+        let endpoint = match endpoint.cast_exact::<PyBool>() {
+            Ok(flag) => flag.is_true(),
+            Err(_) => exit::guarded(|| endpoint.is_truthy())?,
+        };
+        self.with_destination(
+            law.values(),
+            #[inline(always)]
+            |destination| {
+                // As in NumPy, one value is of the dtype's own type, unless Python's was asked for.
+                destination.is_typed = !self.output.names_a_python_type();
+                if let Some(kernel) = &law.of_scalars
+                    && self.fits_one_tile(kernel, destination)
+                    && let Some(low) = plain_limit(low)
+                    && let Some(high) = high.map_or(Some(None), |own| plain_limit(own).map(Some))
+                {
+                    let range = law.integer_range((low, high), endpoint, destination.dtype)?;
+                    let mut params = SharedParams::of_numbers(&range.numbers());
+                    return self.shared(range.kernel, &mut params, destination);
+                }
+                self.broadcast_integers(law, (low, high), endpoint, destination)
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn broadcast_integers(
+        &self,
+        law: &LawMethod,
+        (low, high): (&Bound<'py, PyAny>, Option<&Bound<'py, PyAny>>),
+        endpoint: bool,
+        destination: &mut Destination<'_, 'py>,
+    ) -> Drawn<'py> {
+        // As in NumPy, an empty draw ignores its bounds.
+        let is_empty = destination.count() == Some(0);
+        self.generally(destination, |destination| {
+            let out = destination.out_elements();
+            let convert = |name, value| Limit::new(name, value, out.as_ref());
+            let (low, high) = match is_empty {
+                true => (Limit::One(1), None),
+                false => (
+                    convert("low", low)?,
+                    high.map(|high| convert("high", high)).transpose()?,
+                ),
+            };
+            let limits: (Limits, _) =
+                (low.limits()?, high.as_ref().map(Limit::limits).transpose()?);
+            let range = law.integer_range(limits, endpoint, destination.dtype)?;
+            let call = destination.bind(Subject::Kernel(range.kernel), range.operands())?;
+            self.fill(call, destination)
+        })
+    }
+
+    #[inline(never)]
+    fn broadcast(
+        &self,
+        subject: Subject,
+        params: &[Param],
+        destination: &mut Destination<'_, 'py>,
+    ) -> Drawn<'py> {
+        self.generally(destination, |destination| {
+            let fill = |call: Call| self.fill(call, destination);
+            let Some(converter) = self.converter else {
+                return with_call(subject, params, self.params, destination, fill);
+            };
+            let converted = converter.call1(self.py, PyTuple::new(self.py, self.params)?)?;
+            let converted = converted
+                .cast_bound::<PyTuple>(self.py)
+                .map_err(PyErr::from)?;
+            let given: SmallVec<[_; MOST_PARAMS]> = converted.iter_borrowed().collect();
+            with_call(subject, params, &given, destination, fill)
+        })
+    }
+
+    /// Prepares for `work` that may run Python code, and whose `size` may be that of each id.
+    fn generally(
+        &self,
+        destination: &mut Destination<'_, 'py>,
+        work: impl FnOnce(&Destination<'_, 'py>) -> Drawn<'py>,
+    ) -> Drawn<'py> {
+        if let Some(leading) = &self.driver.leading_axes
+            && (destination.size.is_some() || destination.out.is_none())
+        {
+            let size: &mut Shape = destination.size.get_or_insert_default();
+            size.insert_from_slice(0, leading);
+        }
+        with_callbacks(|| work(destination))
+    }
+
+    fn fill(&self, call: Call, destination: &Destination<'_, 'py>) -> Drawn<'py> {
+        if self.driver.only_checks {
+            self.warn(call.check(self.py)?.warning())?;
+            return destination.empty();
+        }
+        // The result is allocated first, so that an absurd shape fails before a long check.
+        destination.produce(&call.shape(), |out| {
+            let call = call.check(self.py)?;
+            self.warn(call.warning())?;
+            self.driver.attached(self.py).fill(&call, out)
+        })
+    }
+
+    fn warn(&self, warning: Option<&str>) -> PyResult<()> {
+        let Some(warning) = warning else {
+            return Ok(());
+        };
+        let (kind, message) = (
+            self.py.get_type::<PyRuntimeWarning>(),
+            CString::new(warning)?,
+        );
+        in_callers_mode(|| PyErr::warn(self.py, &kind, &message, 2))
+    }
+}

@@ -1,0 +1,17 @@
+//! An engine as calls share it: its state and spare value, its lock, and the undo of a call.
+
+mod engine_state;
+mod host;
+mod interrupt;
+mod lock;
+mod shared;
+#[cfg(test)]
+pub mod tests;
+mod undo;
+
+pub use engine_state::{EngineState, Spare, draw_inputs, raws_per_value};
+pub use host::{BRIEF, ExternalEngine, Host};
+pub use interrupt::{INTERVAL, with_interrupt_check};
+pub use lock::forget_other_threads;
+pub use shared::{Locked, SharedEngine};
+pub use undo::{Checkpoint, Skip, WriteLog};
