@@ -11,7 +11,7 @@ use super::arrays::{self, NumpyArray, as_array, descriptor, known_dtype, readabl
 use super::errors::explained;
 use crate::call::array::{Array, Dtype, Operand, Shape};
 use crate::call::bind::integers::{HUGE, Limits};
-use crate::error::{Error, Result, reserve};
+use crate::error::{Error, Result, reserve, show_index};
 use crate::law::frame::{Number, Param, Role, to_bits};
 use crate::simd::{Buffer, TILE};
 
@@ -195,15 +195,11 @@ pub enum Limit<'py> {
 
 impl<'py> Limit<'py> {
     pub fn new(name: &str, value: &Bound<'py, PyAny>, out: Option<&Array>) -> PyResult<Self> {
-        let wanted = || format!("{name} must hold integers");
-        Self::convert(value, out).map_err(|error| explained(error, &wanted(), value))
-    }
-
-    fn convert(value: &Bound<'py, PyAny>, out: Option<&Array>) -> PyResult<Self> {
+        let not_an_array = |error| explained(error, &format!("{name} must hold integers"), value);
         if let Some(one) = plain_limit(value) {
             return Ok(Self::One(one));
         }
-        let (py, own) = (value.py(), as_array(value, None, 0)?);
+        let (py, own) = (value.py(), as_array(value, None, 0).map_err(not_an_array)?);
         let native = Dtype::of_kind(own.dtype().kind(), own.dtype().itemsize());
         if let Some(dtype) = native.filter(|dtype| !dtype.is_real()) {
             let array = as_array(&own, Some(descriptor(py, dtype)), 0)?;
@@ -213,7 +209,11 @@ impl<'py> Limit<'py> {
         let exact = as_array(value, Some(PyArrayDescr::object(py)), NPY_ARRAY_FORCECAST)?;
         let mut values = reserve(exact.len(), "the bounds of integers")?;
         for item in exact.getattr(intern!(py, "flat"))?.try_iter()? {
-            let whole = py.get_type::<PyInt>().call1((item?,))?;
+            let item = item?;
+            let whole = py.get_type::<PyInt>().call1((&item,)).map_err(|error| {
+                let index = show_index(values.len(), exact.shape());
+                explained(error, &format!("{name}{index} must be an integer"), &item)
+            })?;
             values.push(match whole.extract::<i128>() {
                 Err(error) if error.is_instance_of::<PyOverflowError>(py) => match whole.lt(0)? {
                     true => -HUGE,

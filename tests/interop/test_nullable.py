@@ -117,11 +117,17 @@ def test_they_give_the_values_of_the_equal_array(name, backend):
     assert got.tolist() == expected.tolist()
 
 
+def refused_as_missing(name):
+    if name == "integers":
+        return pytest.raises(TypeError, match=r"\] must be an integer, got <NA>")
+    return pytest.raises(ValueError, match=r"\] is missing \(pd.NA\)")
+
+
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("name", NUMBERS)
 def test_a_missing_number_is_named(name, backend, rng):
     before = rng.bit_generator.state
-    with pytest.raises(ValueError, match=r"\] is missing \(pd.NA\)"):
+    with refused_as_missing(name):
         NUMBERS[name](lambda array: nullable(array, backend, missing=True), rng)
     if name != "fit":
         np.testing.assert_equal(rng.bit_generator.state, before)
@@ -137,7 +143,7 @@ def test_the_objects_of_a_frame_are_read_as_numbers(name):
 
     call = NUMBERS[name]
     assert_same(call(objects(False), va.default_rng(1)), call(np.asarray, va.default_rng(1)))
-    with pytest.raises(ValueError, match="is missing"):
+    with refused_as_missing(name):
         call(objects(True), va.default_rng(1))
 
 

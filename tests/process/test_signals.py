@@ -176,3 +176,47 @@ def test_a_handler_that_draws_and_raises_leaves_the_engine(rng):
     before, out = state_of(rng), np.zeros(10**9, np.int8)
     interrupted(lambda: rng.zipf(9.0, out=out), started=lambda: out[0] and rng.random() < 1)
     assert state_of(rng) == before
+
+
+def unwatched_calls():
+    """Calls of several milliseconds, nearly all of which pass with no look for signals."""
+    weights, objects = np.full(2**22, 2.0**-22), np.zeros((1, 2**20), object)
+    strings, items = np.zeros(2**18, "T"), [None] * 2**20
+    return {
+        "categorical": lambda rng: rng.categorical(weights, size=100),
+        "choice": lambda rng: rng.choice(len(weights), 100, p=weights),
+        "resample": lambda rng: rng.resample(weights, 5),
+        "objects": lambda rng: rng.shuffle(objects, axis=1),
+        "lanes of objects": lambda rng: rng.permuted(objects, axis=1, out=objects),
+        "strings": lambda rng: rng.shuffle(strings),
+        "a list": lambda rng: rng.shuffle(items),
+    }
+
+
+def test_a_signal_that_nothing_looked_for_leaves_the_engine(rng):
+    def handler(*_):
+        raise Stop
+
+    def attempt(call):
+        # The timer counts this process's own time, so a busy machine cannot delay it past the call.
+        signal.setitimer(signal.ITIMER_PROF, 1e-4)
+        call(rng)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+    previous = signal.signal(signal.SIGPROF, handler)
+    try:
+        for name, call in unwatched_calls().items():
+            kept = []
+            for _ in range(200):
+                before = state_of(rng)
+                try:
+                    attempt(call)
+                except Stop:
+                    kept.append(state_of(rng) == before)
+                if len(kept) == 9:
+                    break
+            # No library can undo a call for a signal that lands just as it returns.
+            assert sum(kept) >= 5, (name, kept)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, previous)
