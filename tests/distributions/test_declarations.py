@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import variates as va
 from checks import assert_same
-from table import OTHERS, SCALARS, TOPICS
+from table import OTHERS, SCALARS
 from variates._core import LAWS
 from variates._generator import LAW_NAMES
 
@@ -69,7 +69,7 @@ def test_the_facade_names_the_parameters_as_they_are_declared(name):
 
 @every_method
 def test_the_test_table_has_a_row_and_a_digest(law):
-    assert rows_of(law), "add a row to tests/support/table.py"
+    assert rows_of(law), "add a row to its group's file in tests/support/table"
     missing = {case.id for case in rows_of(law)} - json.loads(frozen.PATH.read_text()).keys()
     assert not missing, "run python tests/support/frozen.py --add"
 
@@ -97,6 +97,10 @@ def test_the_docs_have_a_row_with_the_true_number_of_words(name):
 
 RNG = np.random.default_rng(0)
 ROOTS = RNG.normal(size=(5, 3, 3))
+MORE = np.random.default_rng(15)
+WIDE, VECTORS = MORE.normal(size=(5, 3, 5)), MORE.normal(size=(5, 4))
+MATRICES = WIDE @ WIDE.swapaxes(1, 2)
+DFS = [2.001, 3.0, 4.0, 7.5, 1e200]
 STACKS = {
     "dirichlet": ([[2.0, 1], [0.01, 0.3], [0, 0], [1e300, 1e308], [0.5, 0.1]],),
     "multinomial": ([3, 0, 900, 7, 10**12], RNG.dirichlet(np.ones(4), 5)),
@@ -104,9 +108,20 @@ STACKS = {
     "multivariate_normal": (RNG.normal(size=(5, 3)), ROOTS @ ROOTS.swapaxes(1, 2)),
     "in_simplex": (RNG.normal(size=(5, 3, 4)),),
     "categorical": (RNG.random((5, 6)),),
+    "inclusion": ([[0.1, 0.2, 0.7], [0, 0, 0], [1, 1, 1], [0.9, 0.8, 0.7], [1e-300, 1, 0.5]],),
+    "dirichlet_multinomial": (
+        [3, 0, 900, 7, 10**12],
+        [[2.0, 1, 4], [1, 1, 1], [0.01, 0.3, 0], [1e300, 1e308, 1], [0.5, 0.1, 7]],
+    ),
+    "canonical_normal": (VECTORS[:, :3], MATRICES),
+    "multivariate_t": ([0.1, 2.0, 5.0, 1e9, np.inf], VECTORS[:, :3], MATRICES),
+    "wishart": (DFS, MATRICES),
+    "inverse_wishart": (DFS, MATRICES),
+    "vonmises_fisher": (
+        VECTORS / np.linalg.norm(VECTORS, axis=1, keepdims=True),
+        [0.0, 0.5, 7.0, 1e6, 1e300],
+    ),
 }
-for topic in TOPICS:
-    STACKS |= topic.STACKS
 
 
 def test_every_law_with_core_dimensions_has_a_stack():

@@ -5,7 +5,8 @@ import pytest
 import variates as va
 from checks import ALPHA, MAIN_ENGINES, assert_fits, assert_independent_uniforms, assert_rate
 from scipy import stats
-from table import NORMAL_METHODS, SCALARS, ids
+from table import SCALARS, ids
+from table.continuous import NORMAL_METHODS
 
 N = 2 * 10**6
 

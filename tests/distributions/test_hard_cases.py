@@ -10,7 +10,7 @@ from checks import assert_counts, assert_fits, assert_mean, assert_rate, assert_
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
-from table import INVERSIONS, SCALARS, TABLES, TOPICS
+from table import INVERSIONS, SCALARS, SUPPORTS, TABLES
 
 N = 10**6
 LARGEST = np.iinfo(np.int64).max
@@ -144,25 +144,6 @@ EXTREMES = [
     np.finfo(float).max,
 ]
 COUNTS = [0, 1, 2, 64, 10**9 - 1, 2**53 + 1, LARGEST]
-SUPPORTS = {
-    **dict.fromkeys(["beta", "power", "bernoulli"], lambda *args: (0, 1)),
-    **dict.fromkeys(["geometric", "logseries", "zipf"], lambda *args: (1, LARGEST)),
-    **dict.fromkeys(
-        ["normal", "cauchy", "gumbel", "laplace", "logistic"], lambda *args: (-np.inf, np.inf)
-    ),
-    **dict.fromkeys(
-        ["standard_t", "log_gamma", "exponential_power"], lambda *args: (-np.inf, np.inf)
-    ),
-    **dict.fromkeys(
-        ["uniform", "integers", "truncated_normal"], lambda low, high, *args: (low, high)
-    ),
-    "triangular": lambda left, mode, right: (left, right),
-    "vonmises": lambda *args: (-np.pi, np.pi),
-    "binomial": lambda n, p: (0, n),
-    "hypergeometric": lambda good, bad, sample: (max(0, sample - bad), min(good, sample)),
-}
-for topic in TOPICS:
-    SUPPORTS |= topic.SUPPORTS
 LAWS = {case.law: case.args for case in SCALARS if case.args}
 every_method = pytest.mark.parametrize(
     ("law", "method"),

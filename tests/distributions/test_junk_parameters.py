@@ -13,7 +13,7 @@ import variates as va
 from checks import ONES, assert_same, scripted
 from hypothesis import Phase, given, note, settings
 from hypothesis import strategies as st
-from table import TOPICS
+from table import SUPPORTS
 from variates._core import LAWS
 
 LARGEST = np.finfo(float).max
@@ -28,7 +28,6 @@ SIZE, MOST_DISTANCE = 1000, 0.17
 FORMS = {
     f"{name}-{i}": form for name, law in LAWS.items() for i, form in enumerate([law, *law.forms])
 }
-SUPPORTS = {name: ends for topic in TOPICS for name, ends in topic.SUPPORTS.items()}
 
 
 def has_sum(x, total):

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-import references as ref
 import variates as va
 from checks import EXPONENTIAL_EDGE, NORMAL_EDGE, ONES, assert_fits, assert_rate, scripted, state_of
+from references.continuous import vonmises
+from references.discrete import hypergeometric
 from scipy import stats
 from table import OTHERS, SCALARS, ids
 
@@ -61,8 +62,8 @@ def test_a_rejected_gamma_is_redrawn_from_the_whole_law(shape, rng):
         ("poisson", (50.0,), stats.poisson(50)),
         ("poisson", (1e6,), stats.poisson(1e6)),
         ("binomial", (200, 0.4), stats.binom(200, 0.4)),
-        ("hypergeometric", (300, 500, 200), ref.hypergeometric(300, 500, 200)),
-        ("vonmises", (0.0, 50.0), ref.vonmises(0, 50)),
+        ("hypergeometric", (300, 500, 200), hypergeometric(300, 500, 200)),
+        ("vonmises", (0.0, 50.0), vonmises(0, 50)),
     ],
 )
 def test_a_rejected_value_is_redrawn_from_the_whole_law(law, args, dist, rng):

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import references as ref
 import variates as va
 from checks import assert_counts, assert_fits, assert_rate, assert_same, scripted
 from hypothesis import given
 from hypothesis import strategies as st
+from references.discrete import zipf
 from scipy import stats
 
 N = 10**6
@@ -101,9 +101,7 @@ def test_from_distribution(dist, rng):
 
 def test_from_distribution_states_what_it_drops():
     sampler = va.Cutpoint.from_distribution(stats.zipf(3), u_error=1e-6)
-    assert sampler.dropped_mass == pytest.approx(
-        ref.zipf(3.0).sf(np.array(sampler.ppf(1))), rel=1e-5
-    )
+    assert sampler.dropped_mass == pytest.approx(zipf(3.0).sf(np.array(sampler.ppf(1))), rel=1e-5)
     assert 0 < sampler.dropped_mass <= 1e-6
     with pytest.raises(ValueError, match="too wide"):
         va.Cutpoint.from_distribution(stats.geom(1e-9))

@@ -4,12 +4,12 @@ import contextlib
 
 import numpy as np
 import pytest
-import tabulated_rows
 import variates as va
 from hypothesis import given
 from hypothesis import strategies as st
 from junk import FUNCTIONS, NUMBERS
 from table import SAMPLERS
+from table.samplers import FITS
 
 INF = np.inf
 
@@ -63,7 +63,7 @@ def test_any_table_is_refused_or_sampled_within_its_points(points, is_steps):
     "builds",
     [
         [case.build for case in SAMPLERS if "ppf" not in case.id][:6],
-        [build for _, build in tabulated_rows.SAMPLERS],
+        [build for _, build, _ in FITS],
     ],
     ids=["tables and hulls", "weights and points"],
 )

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib import pyplot
 from scipy import stats
-from tabulated_rows import FITS
+from table.samplers import FITS
 
 INF, NAN, MOST = np.inf, np.nan, np.finfo(float).max
 TABLES = {

@@ -60,6 +60,11 @@ def assert_independent_uniforms(*columns):
     assert_counts(counts, np.ones_like(counts))
 
 
+def assert_standard_normals(z):
+    assert_fits(z.ravel(), stats.norm())
+    assert_fits((z * z).sum(axis=1), stats.chi2(z.shape[1]))
+
+
 def assert_same(actual, expected):
     """Equal to the bit, in dtype and shape too."""
     actual, expected = np.asarray(actual), np.asarray(expected)

@@ -14,17 +14,17 @@ import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import continuous_tables
-import discrete_tables
 import keyed
 import numpy as np
+import slow_paths.continuous
+import slow_paths.discrete
 import sweep
 import variates as va
-from cases import Case
 from checks import ALPHA, EXPONENTIAL_EDGE, MAIN_ENGINES, NORMAL_EDGE, scripted
 from references import tabulated
 from scipy import special, stats
-from table import SCALARS, TOPICS, log_normal
+from table import GROUPS, SCALARS, continuous, discrete, log_normal
+from table.case import Case
 from variates.diagnostics._fit import Bins
 
 BLOCK = 1 << 22
@@ -120,57 +120,9 @@ def law_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
                 few // 10,
             ),
         )
-    cov = np.array([[2.0, 1, 0], [1, 2, 1], [0, 1, 2]])
-    for name, draw, dist in [
-        (
-            "dirichlet",
-            lambda rng, size: rng.dirichlet([2, 0.5, 3], size)[:, 1:].sum(axis=1),
-            stats.beta(3.5, 2),
-        ),
-        (
-            "dirichlet, small",
-            lambda rng, size: rng.dirichlet([0.1, 0.5, 0.3], size)[:, 0],
-            stats.beta(0.1, 0.8),
-        ),
-        (
-            "multinomial",
-            lambda rng, size: rng.multinomial(200, [0.1, 0.2, 0.3, 0.4], size)[:, :2].sum(axis=1),
-            stats.binom(200, 0.3),
-        ),
-        (
-            "multivariate_hypergeometric",
-            lambda rng, size: rng.multivariate_hypergeometric([30, 50, 20], 40, size)[:, 2],
-            stats.hypergeom(100, 20, 40),
-        ),
-        (
-            "multivariate_normal",
-            lambda rng, size: rng.multivariate_normal([0, 0, 0], cov, size) @ [1, -1, 1],
-            stats.norm(0, 2**0.5),
-        ),
-        ("sphere", lambda rng, size: rng.sphere(3, size)[:, 1], stats.uniform(-1, 2)),
-        ("ball", lambda rng, size: rng.ball(3, size)[:, 1], stats.beta(2, 2, -1, 2)),
-        ("simplex", lambda rng, size: rng.simplex(2, size)[:, 1], stats.beta(1, 2)),
-        (
-            "corner_simplex",
-            lambda rng, size: rng.corner_simplex(3, size).sum(axis=1),
-            stats.beta(3, 1),
-        ),
-        (
-            "in_simplex",
-            lambda rng, size: rng.in_simplex([[0, 0], [3, 0], [1, 6]], size)[:, 0],
-            stats.triang(1 / 3, 0, 3),
-        ),
-        ("categorical", lambda rng, size: rng.categorical([1, 3, 3, 1], size), stats.binom(3, 0.5)),
-        (
-            "permutation",
-            lambda rng, size: rng.permuted(np.tile(np.arange(5, dtype="i1"), (size, 1)), axis=1)[
-                :, 3
-            ],
-            stats.randint(0, 5),
-        ),
-        *(check for topic in TOPICS for check in topic.long_checks()),
-    ]:
-        yield name, partial(fit, draw, lambda dist=dist: dist, few)
+    for group in GROUPS:
+        for name, draw, dist in group.long_checks():
+            yield name, partial(fit, draw, lambda dist=dist: dist, few)
 
 
 def ziggurat_retries(law: str, base: bool, rng: va.Generator, size: int) -> np.ndarray:
@@ -235,11 +187,11 @@ def retry_checks(few: int, many: int) -> Iterator[tuple[str, Check]]:
                 f"retries: {case.id}",
                 partial(fit, partial(forced_retries, case), case.dist, few // 10),
             )
-    for law, args in continuous_tables.CASES:
-        check = partial(continuous_tables.slow_path_fit, law, args, few // 10)
+    for law, args in continuous.TABLE_REGIMES:
+        check = partial(slow_paths.continuous.slow_path_fit, law, args, few // 10)
         yield f"retries: table of {law}{args}", check
-    for law, args in discrete_tables.CASES:
-        slow = (discrete_tables.slow_values, discrete_tables.slow_law)
+    for law, args in discrete.TABLE_REGIMES:
+        slow = (slow_paths.discrete.slow_values, slow_paths.discrete.slow_law)
         check = partial(fit, *(partial(own, law, args) for own in slow), few // 10)
         yield f"retries: table of {law}{args}", check
 

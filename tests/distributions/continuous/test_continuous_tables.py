@@ -6,10 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import variates as va
-from cases import by_table
 from checks import ALPHA, assert_fits, assert_rate, assert_same
-from continuous_tables import CASES, STRIPS, SlowPath, of_words, reference, slow_path_fit
 from scipy import stats
+from slow_paths.continuous import STRIPS, SlowPath, of_words, slow_path_fit
+from table import reference
+from table.case import by_table
+from table.continuous import TABLE_REGIMES
 
 INF, NAN = np.inf, np.nan
 HARD = [
@@ -51,12 +53,12 @@ def each(cases):
     return pytest.mark.parametrize(("law", "args"), cases, ids=str)
 
 
-@each(CASES + HARD + WITHOUT_TABLE)
+@each(TABLE_REGIMES + HARD + WITHOUT_TABLE)
 def test_values_fit(law, args):
     assert_fits(by_table(law, args, va.default_rng(1), 100_000), reference(law, args))
 
 
-@each(CASES)
+@each(TABLE_REGIMES)
 @pytest.mark.long(keep_one_in=3)
 def test_slow_values_fit_on_their_own(law, args):
     slow = SlowPath(law, args)
@@ -106,7 +108,7 @@ def test_the_smallest_and_largest_values_use_their_last_bits(law, args):
     assert_rate(far.view(np.uint64) & np.uint64(1), 0.5)
 
 
-@each([*CASES, ("standard_gamma", (0.02,))])
+@each([*TABLE_REGIMES, ("standard_gamma", (0.02,))])
 def test_a_value_depends_on_its_word_alone(law, args):
     bulk, rng = by_table(law, args, va.default_rng(8), 1500), va.default_rng(8)
     pieces = [by_table(law, args, rng) for _ in range(400)], by_table(law, args, rng, 1100)
@@ -147,9 +149,9 @@ def test_single_precision_stays_in_bounds():
     assert low <= float(x.min()) < float(x.max()) <= high
 
 
-@pytest.mark.parametrize("law", sorted({law for law, _ in CASES}))
+@pytest.mark.parametrize("law", sorted({law for law, _ in TABLE_REGIMES}))
 def test_extreme_parameters_do_as_by_the_default_method(law):
-    count = len(dict(CASES)[law])
+    count = len(dict(TABLE_REGIMES)[law])
     extremes = [0.0, 5e-324, 1e-30, 1.0, 1e12, 1e300, INF, NAN]
     if law == "truncated_normal":
         extremes = [-INF, -1e308, 1e-300, 1.0, 1e308]

@@ -5,10 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import variates as va
-from cases import by_table
 from checks import assert_counts, assert_fits, assert_rate, assert_same, state_of
-from discrete_tables import CASES, fast_runs, reference, slow_law, slow_values
 from scipy import stats
+from slow_paths.discrete import fast_runs, slow_law, slow_values
+from table import reference
+from table.case import by_table
+from table.discrete import TABLE_REGIMES
 from variates._core import LAWS
 
 N = 100_000
@@ -36,10 +38,10 @@ def over(cases):
 
 def test_every_law_has_a_case():
     tabled = {name for name, law in LAWS.items() if law.is_discrete and "table" in law.methods}
-    assert {law for law, _ in CASES} == tabled
+    assert {law for law, _ in TABLE_REGIMES} == tabled
 
 
-@over(CASES + HARD)
+@over(TABLE_REGIMES + HARD)
 def test_fit(law, args, rng):
     assert_fits(by_table(law, args, rng, N), reference(law, args))
 
@@ -54,7 +56,7 @@ def assert_slow_values_fit(law, args, rng):
     assert_counts(np.bincount(cells, minlength=len(chances)), np.maximum(chances, 0))
 
 
-@over(CASES)
+@over(TABLE_REGIMES)
 def test_the_slow_values_are_what_the_fast_ones_leave(law, args, rng):
     assert_slow_values_fit(law, args, rng)
 
@@ -65,7 +67,7 @@ def test_the_tails_of_the_slow_values(law, args, rng):
 
 
 def test_the_slow_values_show_a_slightly_wrong_law(rng, monkeypatch):
-    monkeypatch.setattr("discrete_tables.reference", lambda *_: stats.poisson(4 * (1 + 1e-5)))
+    monkeypatch.setattr("slow_paths.discrete.reference", lambda *_: stats.poisson(4 * (1 + 1e-5)))
     with pytest.raises(AssertionError):
         assert_slow_values_fit("poisson", (4.0,), rng)
 
@@ -111,7 +113,7 @@ def test_a_count_beyond_int64_saturates(rng):
     assert_rate(by_table("geometric", (1e-19,), rng, N) == LARGEST, np.exp(-1e-19 * LARGEST))
 
 
-@over([*CASES[1::3], HARD[-1]])
+@over([*TABLE_REGIMES[1::3], HARD[-1]])
 def test_a_value_takes_one_word_however_it_is_drawn(law, args):
     together, apart, plain = (va.default_rng(3) for _ in range(3))
     values = by_table(law, args, together, 3000)

@@ -1,24 +1,14 @@
-"""The laws of matrices and directions: margins, quadratic forms, extremes, stacks and errors."""
+"""`canonical_normal` and `multivariate_t`; and stacked, awkward or bad matrices as parameters."""
 
 import numpy as np
 import pytest
 import variates as va
-from checks import (
-    ALPHA,
-    assert_fits,
-    assert_independent_uniforms,
-    assert_mean,
-    assert_rate,
-    assert_same,
-    state_of,
-)
+from checks import assert_fits, assert_rate, assert_same, assert_standard_normals, state_of
+from matrices import every_dim, gram
 from numpy.linalg import LinAlgError
-from scipy import integrate, linalg, stats
+from scipy import linalg, stats
 
 N = 30_000
-# Up to 16 a lane is a matrix; 45 has every width of span that a larger one is cut into.
-DIMS_AND_SIZES = [(1, N), (2, N), (4, N), (16, 1500), (45, 300)]
-every_dim = pytest.mark.parametrize(("dim", "size"), DIMS_AND_SIZES)
 WITH_A_MATRIX = {
     "multivariate_normal": lambda rng, m, size=None: rng.multivariate_normal(
         np.ones(m.shape[-1]), m, size, "ignore"
@@ -34,29 +24,6 @@ WITH_A_MATRIX = {
 }
 NEW = list(WITH_A_MATRIX)[1:]
 DEFINITE = ["canonical_normal", "wishart", "inverse_wishart"]
-
-
-def gram(rng, dim, rank=None, size=()):
-    roots = rng.normal(size=(*size, dim, dim + 2 if rank is None else rank))
-    return roots @ roots.swapaxes(-1, -2)
-
-
-def assert_standard_normals(z):
-    assert_fits(z.ravel(), stats.norm())
-    assert_fits((z * z).sum(axis=1), stats.chi2(z.shape[1]))
-
-
-def assert_standard_wishart(w, df):
-    """Bartlett's decomposition, in the order of variables in which none of the laws makes it."""
-    dim = w.shape[-1]
-    shuffled = np.roll(np.arange(dim), dim // 2)
-    triangle = np.linalg.cholesky(w[:, shuffled][:, :, shuffled])
-    squares = stats.chi2.cdf(triangle.diagonal(0, 1, 2) ** 2, df - np.arange(dim))
-    assert_fits(squares.ravel(), stats.uniform())
-    assert_fits(np.trace(w, 0, 1, 2), stats.chi2(df * dim))
-    if dim > 1:
-        assert_standard_normals(triangle[:, *np.tril_indices(dim, -1)])
-        assert_independent_uniforms(*squares.T[[0, -1]], stats.norm.cdf(triangle[:, -1, 0]))
 
 
 @every_dim
@@ -98,45 +65,6 @@ def test_multivariate_t_at_its_limits(rng):
     assert_rate(np.abs(rng.multivariate_t(0.002, [0], [[1e-300]], N)) > 1e300, beyond)
 
 
-@every_dim
-@pytest.mark.parametrize("law", ["wishart", "inverse_wishart"])
-def test_wishart_and_its_inverse(law, dim, size, rng):
-    df, scale = dim + 0.7, gram(rng, dim)
-    x = getattr(rng, law)(df, scale, size)
-    assert_same(x, x.swapaxes(1, 2))
-    root = np.linalg.inv(linalg.sqrtm(scale))
-    standard = root @ x @ root
-    assert_standard_wishart(standard if law == "wishart" else np.linalg.inv(standard), df)
-
-
-def test_a_slightly_wrong_wishart_is_caught(rng):
-    for df, scale in [(4.1, np.eye(3)), (4, np.eye(3) + 0.05 * (1 - np.eye(3)))]:
-        with pytest.raises(AssertionError):
-            assert_standard_wishart(rng.wishart(df, scale, N), 4)
-
-
-@pytest.mark.parametrize("excess", [0.1, 1.0, 1e12])
-def test_quadratic_forms_at_any_df(excess, rng):
-    scale, a = gram(rng, 3), rng.normal(size=3)
-    df, form = 2 + excess, a @ scale @ a
-    assert_fits(rng.wishart(df, scale, N) @ a @ a / form, stats.chi2(df))
-    x = rng.inverse_wishart(df, scale, N)
-    assert_fits(scale[2, 2] / x[:, 2, 2], stats.chi2(excess))
-
-
-def test_a_chi_square_beyond_the_range_of_a_double(rng):
-    x = rng.inverse_wishart(2.002, 1e-200 * np.eye(3), N)
-    assert not np.isnan(x).any()
-    # Near 0 the cdf of a chi-square goes as x^(df / 2).
-    assert_rate(x[:, 1, 1] > 1e300, stats.chi2.cdf(1e-100, 0.002) * 10 ** (-400 * 0.001))
-    below = stats.chi2.cdf(1e-100, 0.002) * 10 ** (-400 * 0.001)
-    assert_rate(rng.wishart(0.002, [[1e300]], N) < 1e-200, below)
-    for df in (np.nextafter(2, 3), np.finfo(float).max):
-        for scale in (1e-308, 1e308):
-            for law in (rng.wishart, rng.inverse_wishart):
-                assert not np.isnan(law(df, scale * (np.eye(3) + 0.5), 100)).any()
-
-
 @pytest.mark.parametrize("dim", [4, 20])
 def test_scales_of_variables_change_nothing_else(dim, rng):
     matrix, units = gram(rng, dim), np.ldexp(1.0, rng.integers(-480, 480, dim))
@@ -156,90 +84,6 @@ def test_an_ill_conditioned_matrix(rng):
     assert_standard_normals(rng.canonical_normal(np.zeros(12), matrix, N // 4) @ root)
     thinnest = linalg.invpascal(12, "lower")[-1].astype(float)
     assert_fits(rng.wishart(12, matrix, N // 4) @ thinnest @ thinnest, stats.chi2(12))
-
-
-@pytest.mark.parametrize(
-    ("dim", "eta", "size"), [(2, 0.6, N), (3, 1, N), (5, 0.5, N), (4, 1e6, N), (20, 2, 1000)]
-)
-def test_lkj(dim, eta, size, rng):
-    r, a = rng.lkj(dim, eta, size), eta - 1 + dim / 2
-    assert_same(r, r.swapaxes(1, 2))
-    assert (r.diagonal(0, 1, 2) == 1).all()
-    for i, j in {(0, 1), (0, dim - 1), (dim - 2, dim - 1)}:
-        assert_fits(r[:, i, j], stats.beta(a, a, -1, 2))
-    if eta >= 1:
-        # With independent variances it is a Wishart matrix.
-        df = 2 * eta + dim - 1
-        deviations = np.sqrt(rng.chisquare(df, (size, dim, 1)))
-        assert_standard_wishart(deviations * r * deviations.swapaxes(1, 2), df)
-
-
-def test_lkj_at_its_limits(rng):
-    assert (rng.lkj(1, [5e-324, 1, 1e300]) == 1).all()
-    r = rng.lkj(2, 5e-324, N)[:, 0, 1]
-    assert (np.abs(np.abs(r) - 1 + 2e-16) <= 3e-16).all()
-    assert_rate(r > 0, 0.5)
-    assert_fits(rng.lkj(3, 1e300, N)[:, 1, 2] * np.sqrt(2e300), stats.norm())
-    etas = [0.01, 1, 50]
-    mixed = va.default_rng(1).lkj(3, etas, (100, 3))
-    for i, eta in enumerate(etas):
-        assert_same(mixed[:, i], va.default_rng(1).lkj(3, eta, (100, 3))[:, i])
-
-
-@every_dim
-def test_orthogonal(dim, size, rng):
-    q = rng.orthogonal(dim, size)
-    assert np.abs(q @ q.swapaxes(1, 2) - np.eye(dim)).max() < 1e-14
-    assert_rate(np.linalg.det(q) > 0, 0.5)
-    # Times the triangle of a QR factorisation of normals, it is normals again.
-    r = np.linalg.qr(rng.normal(size=q.shape), "r")
-    assert_standard_normals((q @ r).reshape(size, -1))
-    if dim > 1:
-        a = (dim - 1) / 2
-        assert_fits(q[:, -1, -1], stats.beta(a, a, -1, 2))
-        assert_mean(np.trace(q, 0, 1, 2) ** 2, 1)
-
-
-def assert_angles_fit(angles, dim, kappa):
-    grid = np.linspace(0, min(np.pi, np.sqrt((3 * dim + 60) / max(kappa, 1)) * 2), 20_001)
-    density = np.exp(-2 * kappa * np.sin(grid / 2) ** 2) * np.sin(grid) ** (dim - 2)
-    cdf = integrate.cumulative_trapezoid(density, grid, initial=0)
-    assert_fits(np.interp(angles, grid, cdf / cdf[-1]), stats.uniform())
-
-
-@pytest.mark.parametrize("dim", [2, 3, 4, 20])
-@pytest.mark.parametrize("kappa", [0, 0.7, 12, 1e5])
-def test_vonmises_fisher(dim, kappa, rng):
-    frame = stats.ortho_group.rvs(dim, random_state=rng)
-    x = rng.vonmises_fisher(frame[0] * (1 + 5e-6), kappa, N) @ frame.T
-    assert np.abs(np.linalg.norm(x, axis=1) - 1).max() < 1e-14
-    sines = np.linalg.norm(x[:, 1:], axis=1)
-    assert_angles_fit(np.arctan2(sines, x[:, 0]), dim, kappa)
-    if dim == 2:
-        assert_rate(x[:, 1] > 0, 0.5)
-    else:
-        assert_fits(x[:, 1] / sines, stats.beta(dim / 2 - 1, dim / 2 - 1, -1, 2))
-
-
-def test_a_slightly_wrong_concentration_is_caught(rng):
-    with pytest.raises(AssertionError):
-        assert_angles_fit(np.arccos(rng.vonmises_fisher([1, 0, 0, 0], 12.6, N)[:, 0]), 4, 12)
-
-
-@pytest.mark.parametrize("dim", [2, 3, 5])
-def test_vonmises_fisher_at_its_limits(dim, rng):
-    for axis, sign, kappa in [(0, 1, 1e20), (0, -1, 1e300), (1, 1, 1e300)]:
-        x = rng.vonmises_fisher(sign * np.eye(dim)[axis], kappa, N // 2)
-        assert np.allclose(x[:, axis], sign, 0, 1e-15)
-        assert_standard_normals(np.delete(x, axis, 1) * np.sqrt(kappa))
-    a = (dim - 1) / 2
-    assert_fits(rng.vonmises_fisher(np.eye(dim)[0], 5e-324, N)[:, 0], stats.beta(a, a, -1, 2))
-
-
-def test_vonmises_fisher_agrees_with_scipy_in_many_dimensions(rng):
-    mu = np.full(100, 0.1)
-    theirs = stats.vonmises_fisher.rvs(mu, 80, 3000, random_state=rng)
-    assert stats.ks_2samp(rng.vonmises_fisher(mu, 80, 3000) @ mu, theirs @ mu).pvalue > ALPHA
 
 
 def awkward_covariances(rng, dim):
@@ -371,12 +215,6 @@ def test_empty_matrices_and_stacks(law, rng):
 def test_refusals(law, args, message, rng):
     with pytest.raises(ValueError, match=message):
         getattr(rng, law)(*args)
-
-
-def test_a_matrix_that_memory_cannot_hold(rng):
-    for law in (rng.lkj, rng.orthogonal):
-        with pytest.raises(MemoryError):
-            law(2**23)
 
 
 def test_a_singular_shape_may_be_rounded_to_float32(rng):

@@ -1,12 +1,10 @@
-"""Reference laws that SciPy lacks, or whose quantiles it finds too slowly."""
+"""The two ways to make a reference: from its cdf, or from a table of masses."""
 
-import mpmath
 import numpy as np
-from scipy import special, stats
 
 
 class Continuous:
-    """A law from its cdf and the complement of that; quantiles are found by bisection."""
+    """A distribution from its cdf and the complement of that; quantiles are found by bisection."""
 
     def __init__(self, cdf, sf, low=-np.inf, high=np.inf):
         self.cdf, self.sf, self._support = cdf, sf, (low, high)
@@ -41,100 +39,65 @@ class Discrete(Continuous):
         return np.round(super()._first(reached, shape))
 
 
-def tabulated(masses, first=0):
-    """The law with these masses from `first` on, which need not be normalised."""
-    masses = np.asarray(masses, float) / np.sum(masses)
-    below, above = np.append(0, np.cumsum(masses)), np.append(np.cumsum(masses[::-1])[::-1], 0)
-
-    def index(k):
-        return np.clip(k - first + 1, 0, len(masses)).astype(int)
-
-    return Discrete(
-        lambda k: masses[index(k) - 1],
-        lambda k: below[index(k)],
-        lambda k: above[index(k)],
-        first,
-        first + len(masses) - 1,
-    )
-
-
 def bisected(dist):
     """A SciPy distribution without its own quantiles."""
     return Continuous(dist.cdf, dist.sf, *dist.support())
 
 
+class Histogram:
+    """Each mass spread evenly between two neighbouring edges. Every table of masses is one."""
+
+    def __init__(self, edges, masses):
+        self.edges = np.array(edges, float)
+        # Each tail is summed from its own end, which keeps its relative precision.
+        self.below = np.append(0, np.cumsum(masses))
+        self.above = np.append(np.cumsum(masses[::-1])[::-1], 0)
+
+    def support(self):
+        return self.edges[0], self.edges[-1]
+
+    def cdf(self, x):
+        return np.interp(x, self.edges, self.below)
+
+    def sf(self, x):
+        return np.interp(x, self.edges, self.above)
+
+    def ppf(self, q):
+        return np.interp(q, self.below, self.edges)
+
+    def isf(self, q):
+        return np.interp(q, self.above[::-1], self.edges[::-1])
+
+
+def tabulated(masses, first=0):
+    """The integers from `first` on with these masses, which need not be normalised."""
+    masses, last = np.asarray(masses, float) / np.sum(masses), first + len(masses) - 1
+    table = Histogram(np.arange(first - 1, last + 1), masses)
+
+    def pmf(k):
+        return masses[np.clip(k - first + 1, 0, len(masses)).astype(int) - 1]
+
+    return Discrete(pmf, table.cdf, table.sf, first, last)
+
+
 def integrated(logpdf, low, high):
-    """The law of an unnormalised log-density, by Simpson's rule on a fine grid."""
+    """The distribution of an unnormalised log-density, by Simpson's rule on a fine grid."""
     x = np.linspace(low, high, 400_001)
-    density = np.exp(logpdf(x) - logpdf(x).max())
+    logs = logpdf(x)
+    density = np.exp(logs - logs.max())
     masses = density[:-2:2] + 4 * density[1::2] + density[2::2]
-    masses /= masses.sum()
-    below, above = np.append(0, np.cumsum(masses)), np.append(np.cumsum(masses[::-1])[::-1], 0)
-    return Continuous(
-        lambda at: np.interp(at, x[::2], below), lambda at: np.interp(at, x[::2], above), low, high
-    )
+    return Histogram(x[::2], masses / masses.sum())
 
 
-def vonmises(mu, kappa):
-    return integrated(lambda x: kappa * np.cos(x - mu), -np.pi, np.pi)
+def remainder(whole, lows, highs, masses):
+    """The cdf and sf of what is left of `whole` without these masses, each on its interval.
 
-
-def hypergeometric(good, bad, sample):
-    law = stats.hypergeom(good + bad, good, sample)
-    reach = 15 * law.std() + 40
-    first, last = (
-        int(max(law.support()[0], law.mean() - reach)),
-        int(min(law.support()[1], law.mean() + reach)),
-    )
-    with mpmath.workdps(40):
-        logs = [
-            -sum(mpmath.loggamma(cell + 1) for cell in (k, good - k, sample - k, bad - sample + k))
-            for k in range(first, last + 1)
-        ]
-        top = max(logs)
-        return tabulated([float(mpmath.exp(log - top)) for log in logs], first)
-
-
-def logseries(p):
-    k = np.arange(1, 60 / -np.log(p) + 2)
-    return tabulated(p**k / k, 1)
-
-
-def zipf(a):
-    """Conditioned on fitting int64."""
-
-    def tail(k):
-        # The sum from k + 1 to 2**63: sixty terms, and then the Euler-Maclaurin formula.
-        k = np.maximum(k, 0)
-        start = k + 61.0
-        integral = (
-            start ** (1 - a) * -np.expm1((1 - a) * np.log(np.maximum(2.0**63 / start, 1))) / (a - 1)
-        )
-        head = ((k[..., None] + np.arange(1.0, 61)) ** -a).sum(axis=-1)
-        return head + integral + start**-a / 2 + a * start ** (-a - 1) / 12
-
-    total = tail(np.array(0.0))
-    return Discrete(
-        lambda k: k**-a / total,
-        lambda k: 1 - tail(k) / total,
-        lambda k: tail(k) / total,
-        1,
-        2.0**63,
-    )
-
-
-def log_gamma(shape):
-    def cdf(x):
-        # Where exp(x) underflows, the first term of the series is exact.
-        return np.where(
-            x < -600,
-            np.exp(shape * np.minimum(x, 0) - special.gammaln(shape + 1)),
-            special.gammainc(shape, np.exp(np.minimum(x, 700))),
-        )
-
-    return Continuous(
-        cdf,
-        lambda x: np.where(
-            x < -600, 1 - cdf(x), special.gammaincc(shape, np.exp(np.minimum(x, 700)))
-        ),
+    The intervals are in order, and overlap by rounding at most.
+    """
+    edges = np.maximum.accumulate(np.column_stack([lows, highs]).ravel())
+    part = Histogram(edges, np.column_stack([masses, 0 * masses]).ravel()[:-1])
+    share = 1 - masses.sum()
+    return (
+        lambda x: (whole.cdf(x) - part.cdf(x)) / share,
+        lambda x: (whole.sf(x) - part.sf(x)) / share,
     )

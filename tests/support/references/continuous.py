@@ -1,10 +1,119 @@
-"""The rows and the reference laws of the laws for Gibbs samplers."""
+"""References for distributions of one real number, with the parameters of our methods."""
 
 import mpmath
 import numpy as np
-import references as ref
-from cases import rows
-from scipy import integrate, special, stats
+from scipy import special, stats
+
+from references.base import Continuous, Histogram, integrated
+
+
+def log_gamma(shape):
+    def cdf(x):
+        # Where exp(x) underflows, the first term of the series is exact.
+        return np.where(
+            x < -600,
+            np.exp(shape * np.minimum(x, 0) - special.gammaln(shape + 1)),
+            special.gammainc(shape, np.exp(np.minimum(x, 700))),
+        )
+
+    return Continuous(
+        cdf,
+        lambda x: np.where(
+            x < -600, 1 - cdf(x), special.gammaincc(shape, np.exp(np.minimum(x, 700)))
+        ),
+    )
+
+
+def inverse_gamma(shape, scale):
+    return stats.invgamma(shape, 0, scale)
+
+
+def truncated_gamma(shape, low, high, scale=1.0):
+    """From SciPy's incomplete gamma function, in whichever tail keeps its precision."""
+    tail = special.gammaincc if low > shape * scale else special.gammainc
+    first, last = tail(shape, low / scale), tail(shape, high / scale)
+
+    def at(x):
+        return tail(shape, np.clip(x, low, high) / scale)
+
+    return Continuous(
+        lambda x: (at(x) - first) / (last - first),
+        lambda x: (last - at(x)) / (last - first),
+        low,
+        high,
+    )
+
+
+def generalized_inverse_gaussian(p, a, b):
+    """By quadrature over ln x. SciPy's cdf takes a quadrature for each point."""
+
+    def log_density(y):
+        with np.errstate(all="ignore"):
+            return p * y - (np.exp(np.log(a) + y) + np.exp(np.log(b) - y)) / 2
+
+    y = np.linspace(-740, 709, 2**15)
+    for _ in range(3):
+        logs = log_density(y)
+        first, last = np.flatnonzero(logs > logs.max() - 50)[[0, -1]]
+        y = np.linspace(y[first - 1], y[last + 1], len(y))
+    log = integrated(log_density, y[0], y[-1])
+    law = Continuous(lambda x: log.cdf(np.log(x)), lambda x: log.sf(np.log(x)), 0)
+    law.ppf, law.isf = lambda q: np.exp(log.ppf(q)), lambda q: np.exp(log.isf(q))
+    return law
+
+
+def vonmises(mu, kappa):
+    return integrated(lambda x: kappa * np.cos(x - mu), -np.pi, np.pi)
+
+
+def skew_normal(a, loc, scale):
+    def density(x):
+        return special.log_ndtr(a * (x - loc) / scale) - ((x - loc) / scale) ** 2 / 2
+
+    return integrated(density, loc - 9 * scale, loc + 9 * scale)
+
+
+def closed_stable(alpha, beta, loc, scale):
+    return {
+        (0.5, 1): stats.levy(loc, scale),
+        (1, 0): stats.cauchy(loc, scale),
+        (2, beta): stats.norm(loc, scale * 2**0.5),
+    }[alpha, beta]
+
+
+def extreme_value(xi, loc, scale):
+    return stats.genextreme(-xi, loc, scale)
+
+
+def tweedie_terms(mean, power, dispersion):
+    """The mean number of terms, and their shape and scale."""
+    return (
+        mean ** (2 - power) / (2 - power) / dispersion,
+        (2 - power) / (power - 1),
+        dispersion * (power - 1) * mean ** (power - 1),
+    )
+
+
+def positive_tweedie(*args):
+    """The distribution of the values above 0, as a mixture of gammas."""
+    lam, shape, scale = tweedie_terms(*args)
+    n = np.arange(1, lam + 9 * lam**0.5 + 20)
+    weights = stats.poisson.pmf(n, lam) / -np.expm1(-lam)
+
+    def mixed(tail):
+        return lambda x: tail(n * shape, np.maximum(x, 0)[..., None] / scale) @ weights
+
+    return Continuous(mixed(special.gammainc), mixed(special.gammaincc), 0)
+
+
+def tweedie_without_zeros(*args):
+    """For parameters that make 0 all but impossible. The density is a sum of gammas'."""
+    lam, shape, scale = tweedie_terms(*args)
+    n = np.arange(1, 4 * lam)[:, None]
+    grid = np.linspace(0, 5 * args[0], 4001)[1:]
+    logs = stats.poisson.logpmf(n, lam) + stats.gamma.logpdf(grid, n * shape, scale=scale)
+    density = special.logsumexp(logs, axis=0)
+    return integrated(lambda x: np.interp(x, grid, density), 0, grid[-1])
 
 
 def polya_gamma_moments(h, z):
@@ -59,83 +168,9 @@ def polya_gamma(h, z):
     def cdf(x):
         return np.clip(inside(np.clip(x, *ends)), 0, 1)
 
-    law = ref.Continuous(cdf, lambda x: 1 - cdf(x), 0)
+    law = Continuous(cdf, lambda x: 1 - cdf(x), 0)
     # The quantiles only place the edges of the cells, so rough ones do.
     grid = np.geomspace(max(ends[0], min(h * h, mean) / 400), ends[1], 1500)
-    masses = np.maximum.accumulate(cdf(grid))
-    law.ppf, law.isf = (
-        lambda q: np.interp(q, masses, grid),
-        lambda q: np.interp(1 - q, masses, grid),
-    )
+    rough = Histogram(grid, np.diff(np.maximum.accumulate(cdf(grid))))
+    law.ppf, law.isf = rough.ppf, rough.isf
     return law
-
-
-def generalized_inverse_gaussian(p, a, b):
-    """By quadrature over ln x. SciPy's cdf takes a quadrature for each point."""
-
-    def log_density(y):
-        with np.errstate(all="ignore"):
-            return p * y - (np.exp(np.log(a) + y) + np.exp(np.log(b) - y)) / 2
-
-    y = np.linspace(-740, 709, 2**15)
-    for _ in range(3):
-        logs = log_density(y)
-        first, last = np.flatnonzero(logs > logs.max() - 50)[[0, -1]]
-        y = np.linspace(y[first - 1], y[last + 1], len(y))
-    density = np.exp(log_density(y) - logs.max())
-    below, above = (integrate.cumulative_trapezoid(density[::way], initial=0) for way in (1, -1))
-    below, above = below / below[-1], above / above[-1]
-    law = ref.Continuous(
-        lambda x: np.interp(np.log(x), y, below), lambda x: np.interp(np.log(x), y, above[::-1]), 0
-    )
-    law.ppf, law.isf = (
-        lambda q: np.exp(np.interp(q, below, y)),
-        lambda q: np.exp(np.interp(q, above, y[::-1])),
-    )
-    return law
-
-
-def inverse_gamma(shape, scale):
-    return stats.invgamma(shape, 0, scale)
-
-
-SCALARS = [
-    *rows("polya_gamma", polya_gamma, (2.7, 1.0), (16.5, -3.0), (20.0, 39.0), cost=16),
-    *rows(
-        "generalized_inverse_gaussian",
-        generalized_inverse_gaussian,
-        (1.5, 2.0, 0.7),
-        (-0.1, 0.01, 0.3),
-        (-3000.0, 0.5, 2.0),
-        cost=4,
-    ),
-    *rows("inverse_gamma", inverse_gamma, (2.5, 3.0), (0.4, 0.5)),
-]
-OTHERS = []
-STACKS = {}
-SUPPORTS = {}
-
-# Further regimes: the extremes, and both sides of each switch.
-FURTHER = [
-    *rows(
-        "polya_gamma",
-        polya_gamma,
-        *[(1e-6, 0.0), (0.01, 5.0), (0.5, 0.0), (1.0, 0.0), (1.0, 2.5), (2.7, 0.0), (1.0, 1e4)],
-        *[(1e-3, 1e3), (7.0, 12.0), (10.0, 0.0), (16.0, 0.0), (16.0, 38.0), (16.001, 0.0)],
-        *[(16.001, 38.0), (16.001, 38.001), (300.0, 9.0), (1e10, 1.0), (1e10, 37.0), (1e10, 40.0)],
-    ),
-    *rows(
-        "generalized_inverse_gaussian",
-        generalized_inverse_gaussian,
-        *[(0.0, 1.0, 1.0), (0.0, 1e-300, 1e-300), (1e-3, 1e-200, 1e-200), (-1e-3, 1e-290, 1e-9)],
-        *[(0.5, 1e-8, 1e-8), (1.0, 1e300, 1e-300), (-0.5, 3.0, 1e9), (1e8, 1.0, 1.0)],
-        *[(-1e6, 1e6, 1e6), (0.1, 2.0, 0.0), (3.0, 1e-300, 0.0), (-0.2, 0.0, 5.0)],
-        *[(1024.0, 2.0**10, 2.0**10), (-1024.5, 1.0, 1.0), (-1024.0, 2.0**-200, 2.0**160)],
-        *[(0.0, 2.0**200, 2.0**-240), (0.0, 1e-6, 9e-7), (-0.5, 1025.0, 1025.0)],
-    ),
-    *rows("inverse_gamma", inverse_gamma, (0.05, 1.0), (0.999, 1e-5), (1.0, 1e200), (1e4, 1.0)),
-]
-
-
-def long_checks():
-    return [(case.id, case.draw, case.dist()) for case in FURTHER]

@@ -1,10 +1,11 @@
-"""The main cases of `method="table"` for continuous laws, and a test of their slow path alone."""
+"""The slow path of a continuous table, which a word takes if it misses its strip's squeeze."""
 
 import numpy as np
-from cases import by_table
 from checks import scripted
+from references.base import remainder
 from scipy import stats
-from table import REFERENCES
+from table import reference
+from table.case import by_table
 
 STRIPS = 1024
 # The top bits of a word, which are compared with a strip's squeeze.
@@ -12,29 +13,6 @@ HEIGHTS, HEIGHT_SHIFT = 2**16, np.uint64(48)
 # The quick path ignores this bit, and the retry stream does not.
 UNUSED_BIT = np.uint64(1 << 10)
 BLOCK = 1 << 20
-
-CASES = [
-    ("gamma", (2.5, 2.0)),
-    ("standard_gamma", (0.5,)),
-    ("chisquare", (7.0,)),
-    ("beta", (2.0, 3.0)),
-    ("beta", (0.5, 0.5)),
-    ("standard_t", (3.0,)),
-    ("standard_t", (1.0,)),
-    ("f", (5.0, 8.0)),
-    ("lognormal", (1.0, 1.0)),
-    ("weibull", (1.5,)),
-    ("gumbel", (1.0, 2.0)),
-    ("logistic", (1.0, 2.0)),
-    ("vonmises", (0.0, 4.0)),
-    ("wald", (2.0, 3.0)),
-    ("truncated_normal", (-1.0, 2.0, 0.0, 1.0)),
-    ("truncated_normal", (7.0, np.inf, 1.0, 2.0)),
-]
-
-
-def reference(law, args):
-    return REFERENCES[law](*args)
 
 
 def of_words(law, args, words):
@@ -74,10 +52,8 @@ class SlowPath:
     def cdf(self, x, dist):
         order = np.argsort(self.ends[0])
         masses = self.squeezes[self.squeezes > 0][order] / (HEIGHTS * STRIPS)
-        below = np.cumsum(masses)
-        steps = np.column_stack([below - masses, below]).ravel()
-        knots = np.maximum.accumulate(self.ends.T[order].ravel())
-        return (dist.cdf(x) - np.interp(x, knots, steps)) / self.share
+        cdf, _ = remainder(dist, *self.ends[:, order], masses)
+        return cdf(x)
 
     def cells(self, dist):
         """Edges that halve each strip and go on into both tails, and the chances between them."""

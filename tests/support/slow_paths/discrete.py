@@ -1,4 +1,4 @@
-"""Cases for the discrete laws' `method="table"`, and its slow path on its own.
+"""The slow path of a discrete table.
 
 The top 21 bits of a word are its quantum. The first quanta take the slow path, and each other one
 gives a uniform value from one run of integers. Chosen words show which, so the law of the slow
@@ -8,57 +8,16 @@ values is what the fast ones leave of the true law.
 from functools import cache
 
 import numpy as np
-import references as ref
-from cases import by_table
 from checks import scripted
-from scipy import stats
-from table import REFERENCES
-
-CASES = [
-    ("poisson", (4.0,)),
-    ("poisson", (1e6,)),
-    ("poisson", (1e12,)),
-    ("binomial", (20, 0.9)),
-    ("binomial", (10**9, 0.4)),
-    ("negative_binomial", (5.0, 0.4)),
-    ("negative_binomial", (0.3, 1e-5)),
-    ("hypergeometric", (5000, 3000, 6000)),
-    ("geometric", (0.2,)),
-    ("geometric", (1e-6,)),
-    ("logseries", (0.9999,)),
-    ("zipf", (2.0,)),
-    ("zipf", (1.2,)),
-]
+from references.base import Discrete, remainder
+from table import reference
+from table.case import by_table
 
 PLACE_BITS = 43
 QUANTA = 1 << 21
 LAST_PLACE = (1 << PLACE_BITS) - 1
 # So many quanta in a row hold at most two runs.
 CELL = 1024
-
-
-def poisson(mean):
-    """SciPy's loses its tails at a large mean, where one term of Edgeworth's series is enough."""
-    if mean < 1e10:
-        return stats.poisson(mean)
-    deviation = np.sqrt(mean)
-
-    def score(k):
-        z = np.clip((k - mean + 0.5) / deviation, -100, 100)
-        return z - (z * z - 1) / (6 * deviation)
-
-    return ref.Discrete(
-        lambda k: stats.norm.pdf(score(k - 0.5)) / deviation,
-        lambda k: stats.norm.cdf(score(k)),
-        lambda k: stats.norm.sf(score(k)),
-        0,
-        np.inf,
-    )
-
-
-@cache
-def reference(law, args):
-    return (poisson if law == "poisson" else REFERENCES[law])(*args)
 
 
 def _values(law, args, quanta, places):
@@ -110,17 +69,5 @@ def slow_law(law, args):
     """The law that `slow_values` must have, if all values together are to have the true one."""
     whole = reference(law, args)
     first, last, chances = fast_runs(law, args)
-    share = 1 - chances.sum()
-    edges, unique = np.unique(np.column_stack([first - 1, last]), return_index=True)
-    through = np.cumsum(chances)
-    below = np.column_stack([through - chances, through]).ravel()[unique]
-
-    def fast(k):
-        return np.interp(k, edges, below)
-
-    return ref.Discrete(
-        whole.pmf,  # Only to say which values are possible.
-        lambda k: (whole.cdf(k) - fast(k)) / share,
-        lambda k: (whole.sf(k) - (through[-1] - fast(k))) / share,
-        *whole.support(),
-    )
+    # The masses only say which values are possible.
+    return Discrete(whole.pmf, *remainder(whole, first - 1, last, chances), *whole.support())

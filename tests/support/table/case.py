@@ -1,4 +1,4 @@
-"""A row of the table in table.py."""
+"""A row of the table, and the ways to write several."""
 
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ import numpy as np
 class Case:
     law: str
     args: tuple
-    # Makes the reference law from the arguments; None for vectors, which are tested jointly.
+    # Makes the reference from the arguments; None for vectors, which are tested jointly.
     reference: object = None
     keywords: dict = field(default_factory=dict)
     # A costly value wakes threads sooner, so the tests of bits draw this many times fewer.
@@ -37,6 +37,22 @@ def rows(law, reference, *arguments, cost=1, **keywords):
         Case(law, args if isinstance(args, tuple) else (args,), reference, keywords, cost)
         for args in arguments
     ]
+
+
+def by(method, defaults, cost=1, **laws):
+    """Rows for another method, which share the references of the rows `defaults`."""
+    references = {case.law: case.reference for case in defaults}
+    return [
+        case
+        for law, arguments in laws.items()
+        for case in rows(law, references[law], *arguments, cost=cost, method=method)
+    ]
+
+
+def long_check(law, reference, *args):
+    """A name, a draw and a reference, for parameters that only the long validation tries."""
+    case = Case(law, args, reference)
+    return f"{law}{args}", case.draw, case.dist()
 
 
 def by_table(law, args, rng, size=None, **keywords):

@@ -1,39 +1,17 @@
-"""Every law, method and regime. A row here goes through the contract, fit and frozen tests."""
+"""The distributions of one real number."""
 
-from dataclasses import dataclass, field
-from functools import partial
-
-import gibbs_rows
-import matrices_rows
 import numpy as np
 import references as ref
-import risk_rows
-import tabulated_rows
-import truncated_rows
-import variates as va
-import weights_rows
-from cases import Case, rows
+from references import continuous as truth
 from scipy import stats
+
+from table.case import by, long_check, rows
 
 INF = np.inf
 NORMAL_METHODS = ["ziggurat", "polar", "box_muller", "inversion"]
 
-HALVES = [
-    Case(law, args, reference, {"method": "half_word"})
-    for law, reference, args in [
-        ("random", stats.uniform, ()),
-        ("uniform", lambda low, high: stats.uniform(low, high - low), (0.1, 0.7)),
-        ("normal", stats.norm, (-1.0, 3.0)),
-        ("standard_normal", stats.norm, ()),
-        ("exponential", lambda scale: stats.expon(0, scale), (3.0,)),
-        ("standard_exponential", stats.expon, ()),
-        ("integers", stats.randint, (-5, 12)),
-        ("integers", stats.randint, (-30000, 30000)),
-    ]
-]
-
-# Each law's rows lie on both sides of every switch between its algorithms.
-SCALARS = [
+# Each distribution's rows lie on both sides of every switch between its algorithms.
+CASES = [
     *rows("random", stats.uniform, ()),
     *rows("uniform", lambda low, high: stats.uniform(low, high - low), (-3.0, 5.0)),
     *(
@@ -49,7 +27,7 @@ SCALARS = [
     *rows("standard_exponential", stats.expon, (), method="inversion"),
     *rows("gamma", lambda a, scale: stats.gamma(a, 0, scale), (2.5, 2.0), (0.5, 3.0)),
     *rows("standard_gamma", stats.gamma, 0.002, 0.05, 0.999, 1.0, 30.0, 1e5),
-    *rows("log_gamma", ref.log_gamma, 1e-3, 0.999, 1.0, 50.0),
+    *rows("log_gamma", truth.log_gamma, 1e-3, 0.999, 1.0, 50.0),
     *rows(
         "beta",
         stats.beta,
@@ -103,7 +81,7 @@ SCALARS = [
         (0.0, 1.0, 1.0),
     ),
     *rows(
-        "vonmises", ref.vonmises, (1.0, 4.0), (0.0, 0.0), (-3.0, 0.3), (100.0, 1.0), (0.0, 2000.0)
+        "vonmises", truth.vonmises, (1.0, 4.0), (0.0, 0.0), (-3.0, 0.3), (100.0, 1.0), (0.0, 2000.0)
     ),
     *rows(
         "wald",
@@ -133,65 +111,44 @@ SCALARS = [
         ),
         (0.1, 7.0, 10.0, 3.0),
     ),
-    *rows("integers", stats.randint, (-5, 12), (0, 2**32 - 1), (0, 2**32), (-(2**50), 2**50)),
-    *rows("bernoulli", stats.bernoulli, 0.3, 1e-4),
     *rows(
-        "binomial",
-        stats.binom,
-        (20, 0.3),
-        (20, 0.9),
-        (63, 0.5),
-        (64, 0.5),
-        (1000, 0.969),
-        (1000, 0.967),
-        (10**9, 3e-8),
-        (10**9, 4e-8),
-        (10**9, 0.4),
+        "truncated_gamma",
+        truth.truncated_gamma,
+        (2.5, 1.0, 12.0, 2.0),
+        (0.3, 4.0, INF, 1.0),
+        cost=4,
     ),
-    *rows("poisson", stats.poisson, 4.0, 1e-3, 31.999, 32.0, 1000.5, 1e6),
-    *rows("geometric", stats.geom, 0.2, 0.999, 1.5e-8, 1.4e-8, 1e-13),
+    *rows("polya_gamma", truth.polya_gamma, (2.7, 1.0), (16.5, -3.0), (20.0, 39.0), cost=16),
     *rows(
-        "negative_binomial",
-        stats.nbinom,
-        (5.0, 0.4),
-        (0.3, 0.1),
-        (0.3, 0.099),
-        (31.9, 0.5),
-        (32.0, 0.5),
-        (2000.0, 0.7),
+        "generalized_inverse_gaussian",
+        truth.generalized_inverse_gaussian,
+        (1.5, 2.0, 0.7),
+        (-0.1, 0.01, 0.3),
+        (-3000.0, 0.5, 2.0),
+        cost=4,
     ),
-    *rows(
-        "hypergeometric",
-        ref.hypergeometric,
-        *[
-            (30, 50, 20),
-            (50, 30, 20),
-            (30, 50, 70),
-            (50, 30, 70),
-            (64, 64, 63),
-            (64, 64, 64),
-            (5000, 3000, 6000),
-        ],
-        *[(999_999_999, 4000, 10**6), (4 * 10**8, 5 * 10**8, 10**4)],
-    ),
-    *rows("logseries", ref.logseries, 0.7, 1e-3, 0.9999),
-    *rows("zipf", ref.zipf, 2.0, 1.1, 1 + 1e-9, 8.0),
-    *HALVES,
+    *rows("inverse_gamma", truth.inverse_gamma, (2.5, 3.0), (0.4, 0.5)),
+    *rows("stable", truth.closed_stable, (0.5, 1.0, 1.0, 2.0), (1.0, 0.0, 1.0, 2.0), cost=4),
+    *rows("skew_normal", truth.skew_normal, (3.0, 1.0, 2.0)),
+    *rows("tweedie", truth.tweedie_without_zeros, (4.0, 1.4, 0.12), cost=4),
+    *rows("generalized_extreme_value", truth.extreme_value, (0.25, 1.0, 2.0)),
+    *rows("generalized_extreme_value", truth.extreme_value, (-0.25, 1.0, 2.0), method="inversion"),
+    *rows("generalized_pareto", stats.genpareto, (-0.25, 1.0, 2.0)),
+    *rows("generalized_pareto", stats.genpareto, (0.25, 1.0, 2.0), method="inversion"),
 ]
-REFERENCES = {case.law: case.reference for case in SCALARS}
-
-
-def by(method, cost, **laws):
-    return [
-        case
-        for law, arguments in laws.items()
-        for case in rows(law, REFERENCES[law], *arguments, cost=cost, method=method)
-    ]
-
-
-SCALARS += by(
+CASES += by(
+    "half_word",
+    CASES,
+    random=[()],
+    uniform=[(0.1, 0.7)],
+    normal=[(-1.0, 3.0)],
+    standard_normal=[()],
+    exponential=[3.0],
+    standard_exponential=[()],
+)
+CASES += by(
     "inversion",
-    1,
+    CASES,
     uniform=[(-3.0, 5.0)],
     lognormal=[(1.0, 0.5)],
     weibull=[1.5],
@@ -205,9 +162,10 @@ SCALARS += by(
     rayleigh=[2.0],
     triangular=[(-1.0, 1.0, 4.0)],
 )
-SCALARS += by(
+CASES += by(
     "inversion",
-    16,
+    CASES,
+    cost=16,
     truncated_normal=[(0.1, 7.0, 10.0, 3.0), (38.0, INF, 0.0, 1.0)],
     gamma=[(2.5, 2.0), (0.05, 1.0)],
     standard_gamma=[1e5],
@@ -215,14 +173,10 @@ SCALARS += by(
     beta=[(2.0, 3.0), (0.2, 40.0), (1e4, 3e4)],
     standard_t=[12.0, 0.2],
     f=[(5.0, 8.0)],
-    poisson=[4.0, 1000.5],
-    binomial=[(20, 0.3), (10**9, 0.4)],
-    negative_binomial=[(5.0, 0.4), (0.3, 0.01)],
-    geometric=[0.2],
 )
-TABLES = by(
+CASES += by(
     "table",
-    1,
+    CASES,
     gamma=[(2.5, 2.0)],
     standard_gamma=[0.5, 0.02],
     chisquare=[7.0],
@@ -236,95 +190,89 @@ TABLES = by(
     vonmises=[(1.0, 4.0)],
     wald=[(2.0, 3.0)],
     truncated_normal=[(0.1, 7.0, 10.0, 3.0)],
-    poisson=[4.0, 1e6],
-    binomial=[(1000, 0.3)],
-    negative_binomial=[(5.0, 0.4)],
-    hypergeometric=[(5000, 3000, 6000)],
-    geometric=[0.2],
-    logseries=[0.9999],
-    zipf=[1.2, 1 + 1e-9],
 )
-SCALARS += TABLES
 
-OTHERS = [
-    *rows("choice", None, 7),
-    *rows("choice", None, 3, p=[0.3, 0.1, 0.6]),
-    *rows("choice", None, [1.5, 2.5, 4.0]),
-    *rows("categorical", None, [3.0, 0.0, 1.0, 6.0]),
-    *rows("categorical", None, (), logits=[0.5, -INF, 2.0]),
-    *rows("dirichlet", None, [2.0, 0.5, 3.0], [0.01, 0.02]),
-    *rows("multinomial", None, (12, [0.2, 0.3, 0.5]), (1000, [0.1, 0.2, 0.3, 0.15, 0.25])),
-    *rows("multivariate_hypergeometric", None, ([5, 10, 15], 9), ([500, 1000, 1500], 900)),
-    *rows("multivariate_normal", None, ([1.0, 2.0, 3.0], [[2, 1, 0], [1, 2, 1], [0, 1, 2]])),
-    *rows("sphere", None, 3),
-    *rows("ball", None, 2),
-    *rows("simplex", None, 2),
-    *rows("corner_simplex", None, 5),
-    *rows("in_simplex", None, [[0.1, 0.0], [3.0, 0.0], [0.1, 6.0]]),
+# The main regimes of method="table", whose slow paths are tested alone.
+TABLE_REGIMES = [
+    ("gamma", (2.5, 2.0)),
+    ("standard_gamma", (0.5,)),
+    ("chisquare", (7.0,)),
+    ("beta", (2.0, 3.0)),
+    ("beta", (0.5, 0.5)),
+    ("standard_t", (3.0,)),
+    ("standard_t", (1.0,)),
+    ("f", (5.0, 8.0)),
+    ("lognormal", (1.0, 1.0)),
+    ("weibull", (1.5,)),
+    ("gumbel", (1.0, 2.0)),
+    ("logistic", (1.0, 2.0)),
+    ("vonmises", (0.0, 4.0)),
+    ("wald", (2.0, 3.0)),
+    ("truncated_normal", (-1.0, 2.0, 0.0, 1.0)),
+    ("truncated_normal", (7.0, INF, 1.0, 2.0)),
 ]
 
-# Topics with a file of their own. Each also has the STACKS of parameters of its vector laws, the
-# SUPPORTS of its scalar laws, and (name, draw, reference) for the long validation.
-TOPICS = [gibbs_rows, truncated_rows, risk_rows, matrices_rows, weights_rows, tabulated_rows]
-for topic in TOPICS:
-    SCALARS += topic.SCALARS
-    OTHERS += topic.OTHERS
-INVERSIONS = [case for case in SCALARS if case.keywords.get("method") == "inversion"]
-
-
-def _algebraic_cdf(x):
-    """A cdf in plain arithmetic, so that its table is the same everywhere."""
-    return 0.5 + 0.5 * x / (1 + abs(x))
-
-
-def log_normal(x):
-    return -0.5 * x * x
-
-
-def log_binomial_like(k):
-    return -0.125 * k * k
-
-
-def cube(u):
-    return u * u * u
-
-
-@dataclass
-class SamplerCase:
-    """A sampler that keeps the whole contract."""
-
-    id: str
-    build: object
-    args: tuple = ()
-    cost: int = 1
-    keywords: dict = field(default_factory=dict)
-
-    def draw(self, rng, size=None, **keywords):
-        if not hasattr(self, "sampler"):
-            self.sampler = self.build()
-        return self.sampler.sample(size, rng=rng, **keywords)
-
-
-SAMPLERS = [
-    SamplerCase("Cutpoint", partial(va.Cutpoint, [3, 0, 1, 6])),
-    SamplerCase(
-        "Cutpoint(values)", partial(va.Cutpoint, log_weights=[0, 1, 2], values=[0.1, 0.2, 0.7])
+# Further regimes: the extremes, and both sides of each switch.
+FURTHER = [
+    *rows(
+        "polya_gamma",
+        truth.polya_gamma,
+        *[(1e-6, 0.0), (0.01, 5.0), (0.5, 0.0), (1.0, 0.0), (1.0, 2.5), (2.7, 0.0), (1.0, 1e4)],
+        *[(1e-3, 1e3), (7.0, 12.0), (10.0, 0.0), (16.0, 0.0), (16.0, 38.0), (16.001, 0.0)],
+        *[(16.001, 38.0), (16.001, 38.001), (300.0, 9.0), (1e10, 1.0), (1e10, 37.0), (1e10, 40.0)],
     ),
-    SamplerCase(
-        "ARS(tangents)", lambda: va.ARS(log_normal, np.negative, points=[-1, 0.5, 2]).frozen()
+    *rows(
+        "generalized_inverse_gaussian",
+        truth.generalized_inverse_gaussian,
+        *[(0.0, 1.0, 1.0), (0.0, 1e-300, 1e-300), (1e-3, 1e-200, 1e-200), (-1e-3, 1e-290, 1e-9)],
+        *[(0.5, 1e-8, 1e-8), (1.0, 1e300, 1e-300), (-0.5, 3.0, 1e9), (1e8, 1.0, 1.0)],
+        *[(-1e6, 1e6, 1e6), (0.1, 2.0, 0.0), (3.0, 1e-300, 0.0), (-0.2, 0.0, 5.0)],
+        *[(1024.0, 2.0**10, 2.0**10), (-1024.5, 1.0, 1.0), (-1024.0, 2.0**-200, 2.0**160)],
+        *[(0.0, 2.0**200, 2.0**-240), (0.0, 1e-6, 9e-7), (-0.5, 1025.0, 1025.0)],
     ),
-    SamplerCase("ARS(secants)", lambda: va.ARS(log_normal, domain=(0.1, INF)).frozen()),
-    SamplerCase("ARS(discrete)", lambda: va.ARS(log_binomial_like, discrete=True).frozen()),
-    SamplerCase("Inversion(cdf)", partial(va.Inversion, cdf=_algebraic_cdf)),
-    SamplerCase("Inversion(ppf)", partial(va.Inversion, ppf=cube)),
-    SamplerCase("Empirical", partial(va.Empirical, [4, 1, 2, 2])),
-    SamplerCase("Empirical(interpolate)", partial(va.Empirical, [0.4, 0.1, 0.2], interpolate=True)),
-    SamplerCase("OrderStatistic", lambda: va.OrderStatistic(va.Inversion(ppf=cube), 3, 10)),
-    *(SamplerCase(*row) for row in tabulated_rows.SAMPLERS),
+    *rows(
+        "inverse_gamma", truth.inverse_gamma, (0.05, 1.0), (0.999, 1e-5), (1.0, 1e200), (1e4, 1.0)
+    ),
 ]
 
-CASES = SCALARS + OTHERS + SAMPLERS
+# The ends of the values, given the parameters, where they are not 0 and infinity.
+SUPPORTS = {
+    **dict.fromkeys(["beta", "power"], lambda *args: (0, 1)),
+    **dict.fromkeys(
+        [
+            *("normal", "cauchy", "gumbel", "laplace", "logistic", "standard_t", "log_gamma"),
+            *("exponential_power", "skew_normal", "generalized_extreme_value"),
+        ],
+        lambda *args: (-INF, INF),
+    ),
+    **dict.fromkeys(["uniform", "truncated_normal"], lambda low, high, *args: (low, high)),
+    "truncated_gamma": lambda shape, low, high, *args: (low, high),
+    "triangular": lambda left, mode, right: (left, right),
+    "vonmises": lambda *args: (-np.pi, np.pi),
+    "stable": lambda alpha, beta, loc, scale: (
+        loc if alpha < 1 and beta == 1 else -INF,
+        loc if alpha < 1 and beta == -1 else INF,
+    ),
+    "generalized_pareto": lambda xi, loc, scale: (loc, INF),
+}
 
 
-def ids(case):
-    return case.id
+def _positive(values):
+    return values[values > 0]
+
+
+def long_checks():
+    gammas = [(0.05, 0, 3), (1e-3, 1e-9, INF), (1, 0, INF), (50, 0, 10), (1e4, 9900, 10300)]
+    return [
+        *((case.id, case.draw, case.dist()) for case in FURTHER),
+        *(long_check("truncated_gamma", truth.truncated_gamma, *args) for args in gammas),
+        long_check("stable", truth.closed_stable, 2, 0.5, 0, 1),
+        long_check("skew_normal", truth.skew_normal, -40, 0, 1),
+        long_check("generalized_extreme_value", truth.extreme_value, 1e-9, 0, 1),
+        long_check("generalized_pareto", stats.genpareto, 5, 0, 1),
+        (
+            "tweedie above 0",
+            lambda rng, size: _positive(rng.tweedie(1, 1.7, 0.8, size)),
+            truth.positive_tweedie(1, 1.7, 0.8),
+        ),
+    ]

@@ -1,5 +1,6 @@
-"""The rows of `DynamicWeights` and `Tabulated`, and the laws that they should have."""
+"""The samplers that keep the whole contract."""
 
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -7,12 +8,27 @@ import references as ref
 import variates as va
 from scipy import stats
 
-SCALARS, OTHERS, STACKS, SUPPORTS = [], [], {}, {}
-
 # Three levels of the tree, with zeros, and exact in any arithmetic.
 WEIGHTS = (np.arange(150) * 7 % 11) * 2.0 ** -(np.arange(150) % 13)
 LOGITS = np.where(WEIGHTS > 0, np.arange(150) % 17 / -2, -np.inf)
 EDGES, HEIGHTS = np.array([-0.3, 0.1, 0.7, 1.1, 4.3]), np.array([2.0, 0.01, 0.0, 0.5])
+
+
+def _algebraic_cdf(x):
+    """A cdf in plain arithmetic, so that its table is the same everywhere."""
+    return 0.5 + 0.5 * x / (1 + abs(x))
+
+
+def log_normal(x):
+    return -0.5 * x * x
+
+
+def log_binomial_like(k):
+    return -0.125 * k * k
+
+
+def cube(u):
+    return u * u * u
 
 
 def updated():
@@ -21,7 +37,21 @@ def updated():
     return sampler
 
 
-# The name, what builds the sampler, and what builds its law.
+@dataclass
+class SamplerCase:
+    id: str
+    build: object
+    args: tuple = ()
+    cost: int = 1
+    keywords: dict = field(default_factory=dict)
+
+    def draw(self, rng, size=None, **keywords):
+        if not hasattr(self, "sampler"):
+            self.sampler = self.build()
+        return self.sampler.sample(size, rng=rng, **keywords)
+
+
+# The name, what builds the sampler, and what builds its reference.
 FITS = [
     ("DynamicWeights", updated, partial(ref.tabulated, WEIGHTS)),
     (
@@ -40,7 +70,24 @@ FITS = [
         lambda: ref.bisected(stats.rv_histogram((HEIGHTS, EDGES), density=True)),
     ),
 ]
-SAMPLERS = [(name, build) for name, build, _ in FITS]
+
+CASES = [
+    SamplerCase("Cutpoint", partial(va.Cutpoint, [3, 0, 1, 6])),
+    SamplerCase(
+        "Cutpoint(values)", partial(va.Cutpoint, log_weights=[0, 1, 2], values=[0.1, 0.2, 0.7])
+    ),
+    SamplerCase(
+        "ARS(tangents)", lambda: va.ARS(log_normal, np.negative, points=[-1, 0.5, 2]).frozen()
+    ),
+    SamplerCase("ARS(secants)", lambda: va.ARS(log_normal, domain=(0.1, np.inf)).frozen()),
+    SamplerCase("ARS(discrete)", lambda: va.ARS(log_binomial_like, discrete=True).frozen()),
+    SamplerCase("Inversion(cdf)", partial(va.Inversion, cdf=_algebraic_cdf)),
+    SamplerCase("Inversion(ppf)", partial(va.Inversion, ppf=cube)),
+    SamplerCase("Empirical", partial(va.Empirical, [4, 1, 2, 2])),
+    SamplerCase("Empirical(interpolate)", partial(va.Empirical, [0.4, 0.1, 0.2], interpolate=True)),
+    SamplerCase("OrderStatistic", lambda: va.OrderStatistic(va.Inversion(ppf=cube), 3, 10)),
+    *(SamplerCase(name, build) for name, build, _ in FITS),
+]
 
 
 def long_checks():

@@ -1,30 +1,40 @@
-"""The rows of the laws of samples without replacement."""
+"""Choosing and ordering items."""
 
 import numpy as np
-from cases import rows
+from references import tabulated
 from scipy import stats
+
+from table.case import rows
 
 WEIGHTS = [3.0, 0.0, 1.0, 6.0, 0.5, 2.0, 0.0, 4.0, 1.5, 7.0]
 
-SCALARS = []
-OTHERS = [
+CASES = [
+    *rows("choice", None, 7),
+    *rows("choice", None, 3, p=[0.3, 0.1, 0.6]),
+    *rows("choice", None, [1.5, 2.5, 4.0]),
+    *rows("categorical", None, [3.0, 0.0, 1.0, 6.0]),
+    *rows("categorical", None, (), logits=[0.5, -np.inf, 2.0]),
     *rows("subset", None, (100, 5), (2**63 - 1, 2), cost=4),
     *rows("subset", None, (50, 33), (1000, 33), cost=32),
     *rows("subset", None, (10, 3), weights=WEIGHTS, cost=16),
     *rows("inclusion", None, [0.2, 0.0, 0.7, 1.0, 0.6, 0.5], [0.3, 0.9, 0.4], cost=4),
 ]
-STACKS = {
-    "inclusion": ([[0.1, 0.2, 0.7], [0, 0, 0], [1, 1, 1], [0.9, 0.8, 0.7], [1e-300, 1, 0.5]],),
-}
-SUPPORTS = {}
 
 
 def long_checks():
     weights = np.array(WEIGHTS)
     shares = weights / weights.sum()
     odds = shares / (1 - shares)
-    second = stats.rv_discrete(values=(range(10), shares * (odds.sum() - odds)))
+    second = tabulated(shares * (odds.sum() - odds))
     return [
+        ("categorical", lambda rng, size: rng.categorical([1, 3, 3, 1], size), stats.binom(3, 0.5)),
+        (
+            "permutation",
+            lambda rng, size: rng.permuted(np.tile(np.arange(5, dtype="i1"), (size, 1)), axis=1)[
+                :, 3
+            ],
+            stats.randint(0, 5),
+        ),
         ("subset", lambda rng, size: rng.subset(7, 3, size, dtype="i1")[:, 2], stats.randint(0, 7)),
         (
             "subset, by weight",
@@ -34,7 +44,7 @@ def long_checks():
         (
             "resample",
             lambda rng, size: rng.resample(weights, size, method="multinomial"),
-            stats.rv_discrete(values=(range(10), shares)),
+            tabulated(shares),
         ),
         (
             "inclusion",

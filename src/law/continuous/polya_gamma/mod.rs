@@ -9,7 +9,7 @@
 //!
 //! The jumps grow in number with h, so beyond [`MOST_EXACT`] the series is replaced: by ten gammas
 //! and a constant, or for a large c by the passage time with drift c, whose Laplace exponent lacks
-//! only terms in exp(-2 c). Either has the mean to within rounding, and tests/laws/test_gibbs.py
+//! only terms in exp(-2 c). Either has the mean to within rounding, and test_polya_gamma.py
 //! bounds the Kolmogorov distance by the characteristic functions.
 
 mod coefficients;
