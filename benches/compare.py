@@ -16,19 +16,11 @@ import timeit
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import gibbs_rows
-import key_rows
-import law_rows
-import matrices_rows
-import method_rows
-import numba_rows
-import risk_rows
-import rows
-import tabulated_rows
-import truncated_rows
 import variates as va
-import weights_rows
 from peers import Call, Missing
+from rows import all_rows
+from rows.by_name import ARRAY, SCALAR
+from rows.row import NEW, PerValue, Row
 
 # Seconds for which a short call is repeated in one timing.
 SAMPLE = 0.002
@@ -53,30 +45,7 @@ class Result:
         return f"| {self.name} | {self.ours:.3g} | {shown} |"
 
 
-def all_rows() -> list[rows.Row]:
-    groups = (
-        rows.main_rows,
-        rows.engine_rows,
-        rows.sampler_rows,
-        rows.call_rows,
-        rows.losing_rows,
-        rows.thread_rows,
-        law_rows.law_rows,
-        method_rows.table_rows,
-        method_rows.quantile_rows,
-        gibbs_rows.rows,
-        truncated_rows.rows,
-        risk_rows.rows,
-        matrices_rows.rows,
-        weights_rows.rows,
-        tabulated_rows.rows,
-        key_rows.key_rows,
-        numba_rows.numba_rows,
-    )
-    return [row for group in groups for row in group()]
-
-
-def measure(row: rows.Row, missing: set[str]) -> Result:
+def measure(row: Row, missing: set[str]) -> Result:
     entries: list[tuple[str, Call]] = [("", call) for call in row.ours()]
     for peer, contender in row.peers.items():
         try:
@@ -85,24 +54,22 @@ def measure(row: rows.Row, missing: set[str]) -> Result:
             missing.add(str(error))
     # A long call needs neither warming up nor repeating.
     numbers = [
-        1
-        if row.count >= rows.NEW
-        else math.ceil(SAMPLE / min(timeit.repeat(call, number=1, repeat=3)))
+        1 if row.count >= NEW else math.ceil(SAMPLE / min(timeit.repeat(call, number=1, repeat=3)))
         for _, call in entries
     ]
     best: dict[str, float] = {}
-    for _ in range(2 if row.count >= rows.NEW else 5):
+    for _ in range(2 if row.count >= NEW else 5):
         times = [
             timeit.timeit(call, number=number) / number
             for (_, call), number in zip(entries, numbers, strict=True)
         ]
         for (peer, call), time in zip(entries, times, strict=True):
-            each = 1e9 * time / (1 if isinstance(call, rows.PerValue) else row.count)
+            each = 1e9 * time / (1 if isinstance(call, PerValue) else row.count)
             best[peer] = min(each, best.get(peer, each))
     return Result(row.name, best.pop(""), best)
 
 
-def measure_at_level(row: rows.Row) -> Result:
+def measure_at_level(row: Row) -> Result:
     """Measure in a new process, because the CPU level is fixed at import."""
     command = [
         sys.executable,
@@ -145,7 +112,7 @@ def main() -> None:
                 )
     if options.json:
         return
-    for prefix in (law_rows.SCALAR, law_rows.ARRAY):
+    for prefix in (SCALAR, ARRAY):
         ratios = [
             result.peers["NumPy"] / result.ours
             for result in results

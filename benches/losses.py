@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import variates as va
-from law_rows import LAWS
+from rows import continuous, discrete
 
 SIZES = [1, 3, 10, 100, 1000, 10**4, 10**5, 10**7]
 SHAPES = [*SIZES, (), (3, 3), (2, 5, 4), (100, 30)]
@@ -34,7 +34,8 @@ def _call(law: str, *arguments: Any) -> str:
 
 
 def scalar_laws() -> Iterator[Case]:
-    for law, *parameters in [*LAWS, *([law] for law in STANDARD[1:]), ("standard_gamma", 2.5)]:
+    standard = [*([law] for law in STANDARD[1:]), ("standard_gamma", 2.5)]
+    for law, *parameters in [*continuous.IN_NUMPY, *discrete.IN_NUMPY, *standard]:
         yield SCALAR, _call(law, *parameters), ""
         for size in SHAPES:
             yield "", _call(law, *parameters, f"size={size}"), ""
@@ -65,7 +66,7 @@ def dtypes() -> Iterator[Case]:
                 yield "", _call("integers", 0, high, size, f"np.{dtype}"), ""
 
 
-def vectors() -> Iterator[Case]:
+def multivariate() -> Iterator[Case]:
     for k in (3, 10, 100, 1000):
         chances = f"p = np.full({k}, 1 / {k})"
         for size in (None, 10, 10**5 // k):
@@ -91,7 +92,7 @@ def vectors() -> Iterator[Case]:
     yield "", "rng.dirichlet([1, 2, 3])", ""
 
 
-def sequences() -> Iterator[Case]:
+def selection() -> Iterator[Case]:
     for n in LENGTHS:
         chances = f"p = np.full({n}, 1 / {n})"
         containers = [
@@ -155,7 +156,7 @@ def main() -> None:
     options = parser.parse_args()
     ratios: dict[str, float] = {}
     print("| call | variates, ns | NumPy, ns | ratio |\n|---|---|---|---|")
-    for group in (scalar_laws, dtypes, vectors, sequences, generators):
+    for group in (scalar_laws, dtypes, multivariate, selection, generators):
         for prefix, call, setup in group():
             label = f"{prefix}`{call}`" + f" with `{setup}`" * bool(setup)
             if not re.search(options.k, label):

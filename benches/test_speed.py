@@ -1,8 +1,8 @@
 """Our side of every row, for pytest-benchmark to track over time: `pytest benches`."""
 
 import pytest
-from compare import all_rows
-from rows import Row
+from rows import all_rows
+from rows.row import Row
 
 
 @pytest.mark.parametrize(

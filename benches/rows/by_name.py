@@ -1,6 +1,6 @@
-"""Every law against NumPy's, with scalar parameters and with arrays of them."""
+"""Rows made from a distribution's name and parameters, in the same way for every group."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,71 +8,10 @@ import numpy as np
 import peers
 import variates as va
 from peers import Call
-from rows import HOT, Contender, Row
+
+from rows.row import FEW, HOT, Contender, Row, once
 
 SCALAR, ARRAY, BEYOND = "law: ", "law, arrays: ", "beyond NumPy: "
-
-LAWS: list[tuple[Any, ...]] = [
-    ("beta", 2.0, 3.0),
-    ("beta", 0.5, 0.5),
-    ("binomial", 20, 0.3),
-    ("binomial", 1000, 0.3),
-    ("chisquare", 5.0),
-    ("exponential", 2.0),
-    ("f", 5.0, 8.0),
-    ("gamma", 2.5, 2.0),
-    ("gamma", 0.5, 2.0),
-    ("geometric", 0.2),
-    ("gumbel", 1.0, 2.0),
-    ("hypergeometric", 30, 50, 20),
-    ("hypergeometric", 3000, 5000, 2000),
-    ("integers", 0, 1000),
-    ("laplace", 1.0, 2.0),
-    ("logistic", 1.0, 2.0),
-    ("lognormal", 1.0, 0.5),
-    ("logseries", 0.7),
-    ("negative_binomial", 5.0, 0.4),
-    ("negative_binomial", 50.0, 0.2),
-    ("noncentral_chisquare", 5.0, 3.0),
-    ("noncentral_f", 5.0, 8.0, 3.0),
-    ("normal", 1.0, 2.0),
-    ("pareto", 3.0),
-    ("poisson", 4.0),
-    ("poisson", 1000.0),
-    ("power", 3.0),
-    ("rayleigh", 2.0),
-    ("standard_cauchy",),
-    ("standard_t", 5.0),
-    ("triangular", 0.0, 1.0, 3.0),
-    ("uniform", 1.0, 3.0),
-    ("vonmises", 1.0, 4.0),
-    ("wald", 2.0, 3.0),
-    ("weibull", 1.5),
-    ("zipf", 2.0),
-]
-
-VECTORS: list[tuple[Any, ...]] = [
-    ("dirichlet", [2.0, 3.0, 0.5, 1.0]),
-    ("multinomial", 50, [0.1, 0.2, 0.3, 0.4]),
-    ("multivariate_hypergeometric", [30, 50, 20, 40], 40),
-    ("multivariate_normal", np.zeros(8), 0.5 + np.eye(8)),
-    ("choice", 1000),
-]
-
-OTHERS: list[tuple[Any, ...]] = [
-    ("bernoulli", 0.3),
-    ("cauchy", 1.0, 2.0),
-    ("exponential_power", 1.5),
-    ("log_gamma", 0.1),
-    ("truncated_normal", -1.0, 2.0),
-    ("truncated_normal", 3.0, np.inf),
-    ("categorical", np.random.default_rng(1).random((HOT, 8))),
-    ("sphere", 3),
-    ("ball", 3),
-    ("simplex", 3),
-    ("corner_simplex", 3),
-    ("in_simplex", np.eye(3)),
-]
 
 # randompack's name for a law and for its parameters.
 PACKED = {
@@ -96,7 +35,7 @@ MKL_METHODS = {
 }
 
 
-def label(law: str, parameters: list[Any]) -> str:
+def label(law: str, parameters: Sequence[Any]) -> str:
     shown = [
         f"{value:g}" if np.ndim(value) == 0 else f"[{np.shape(value)[-1]}]" for value in parameters
     ]
@@ -113,13 +52,13 @@ def hot(library: Any, law: str, *parameters: Any, **keywords: Any) -> Contender:
     return calls
 
 
-def _varied(parameters: list[Any]) -> list[np.ndarray]:
+def _varied(parameters: Sequence[Any]) -> list[np.ndarray]:
     """Return arrays that scatter each parameter by a tenth either way."""
     rng = np.random.default_rng(1)
     return [(value * rng.uniform(0.9, 1.1, HOT)).astype(type(value)) for value in parameters]
 
 
-def peers_of(law: str, parameters: list[Any]) -> dict[str, Contender]:
+def peers_of(law: str, parameters: Sequence[Any]) -> dict[str, Contender]:
     contenders = {"NumPy": hot(np, law, *parameters)}
     if law in PACKED:
         name, *names = PACKED[law]
@@ -134,18 +73,32 @@ def peers_of(law: str, parameters: list[Any]) -> dict[str, Contender]:
     return contenders
 
 
-def law_rows() -> Iterator[Row]:
-    for law, *parameters in LAWS + VECTORS:
-        name = SCALAR + label(law, parameters)
-        yield Row(name, HOT, hot(va, law, *parameters), peers_of(law, parameters))
-    for law, *parameters in LAWS:
-        if parameters:
-            arrays = _varied(parameters)
-            yield Row(
-                ARRAY + label(law, parameters),
-                HOT,
-                hot(va, law, *arrays),
-                {"NumPy": hot(np, law, *arrays)},
-            )
-    for law, *parameters in OTHERS:
-        yield Row(BEYOND + label(law, parameters), HOT, hot(va, law, *parameters), {})
+def beside_numpy(law: str, *parameters: Any) -> Row:
+    name, theirs = SCALAR + label(law, parameters), peers_of(law, parameters)
+    return Row(name, HOT, hot(va, law, *parameters), theirs)
+
+
+def with_arrays(law: str, *parameters: Any) -> Row:
+    name, arrays = ARRAY + label(law, parameters), _varied(parameters)
+    return Row(name, HOT, hot(va, law, *arrays), {"NumPy": hot(np, law, *arrays)})
+
+
+def beyond_numpy(law: str, *parameters: Any) -> Row:
+    return Row(BEYOND + label(law, parameters), HOT, hot(va, law, *parameters), {})
+
+
+def beside_other(law: str, parameters: Sequence[Any], peer: str, theirs: Call) -> Row:
+    return Row(label(law, parameters), HOT, hot(va, law, *parameters), {peer: once(theirs)})
+
+
+def truncated(law: str, whole: Any, low: float, below: float, high: float) -> Iterator[Row]:
+    """Beside inversion of SciPy's distribution `whole`, between its cdf at `below` and `high`."""
+    rng, draw = np.random.default_rng(1), getattr(va.default_rng(1, threads=1), law)
+
+    def inverted(parameter: Any) -> Any:
+        u = rng.uniform(whole.cdf(below, parameter), whole.cdf(high, parameter), FEW)
+        return whole.ppf(u, parameter)
+
+    for kind, parameter in [("scalar", 2.5), ("array", rng.uniform(0.5, 10, FEW))]:
+        ours = once(draw, parameter, low, high, size=FEW)
+        yield Row(f"{law}, {kind} parameters", FEW, ours, {"SciPy": once(inverted, parameter)})

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 import variates as va
-from rows import HOT, Contender, Row
+
+from rows.row import HOT, Contender, Row
 
 # Each takes a generator, and a number from 2 to 3 that differs from one draw to the next.
 DRAWS: dict[str, Callable[[Any, float], Any]] = {
@@ -64,7 +65,7 @@ def _compiled(draw: Callable[[Any, float], Any], source: str) -> Contender:
     return cache(calls)
 
 
-def numba_rows() -> Iterator[Row]:
+def rows() -> Iterator[Row]:
     peers = {name: {"NumPy": _compiled(draw, "generator")} for name, draw in DRAWS.items()}
     for name, draw in DRAWS.items():
         yield Row(f"in Numba, {name}", HOT, _compiled(draw, "stream"), peers[name])

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import variates as va
 from peers import Call
-from rows import HOT, Row
+
+from rows.row import HOT, Row
 
 KEYED = "keys: "
 
@@ -32,7 +33,7 @@ def _plain(draw: Callable[..., Any], count: int, make: Callable[[], Any]) -> lis
     return [partial(draw, make(), _shapes(count), size=count)]
 
 
-def key_rows() -> Iterator[Row]:
+def rows() -> Iterator[Row]:
     generators = {
         "variates, unkeyed": partial(va.default_rng, 1, threads=1),
         "NumPy, unkeyed": partial(np.random.default_rng, 1),

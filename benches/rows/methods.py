@@ -1,24 +1,18 @@
 """`method="table"` beside the exact peers and our normal, and the quantiles beside SciPy's."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import variates as va
-from law_rows import LAWS, hot, label, peers_of
 from peers import Call
-from rows import HOT, Contender, Row
 from scipy import special, stats
 from variates._core import LAWS as DECLARED
 
-# SciPy takes microseconds a quantile.
-FEW = 2**12
-
-
-def once(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Contender:
-    return lambda: [partial(function, *arguments, **keywords)]
+from rows import continuous, discrete
+from rows.by_name import hot, label, peers_of
+from rows.row import FEW, HOT, Row, once
 
 
 def _new_tables(law: str, *parameters: float) -> list[Call]:
@@ -28,9 +22,13 @@ def _new_tables(law: str, *parameters: float) -> list[Call]:
     return [lambda: draw(first + 1e-9 * next(steps), *rest, method="table")]
 
 
-def table_rows() -> Iterator[Row]:
+def _table_rows() -> Iterator[Row]:
     truncated = partial(stats.truncnorm.rvs, -1, 2, random_state=np.random.default_rng(1))
-    for law, *parameters in [*LAWS, ("truncated_normal", -1.0, 2.0)]:
+    for law, *parameters in [
+        *continuous.IN_NUMPY,
+        *discrete.IN_NUMPY,
+        ("truncated_normal", -1.0, 2.0),
+    ]:
         if "table" in DECLARED[law].methods:
             theirs = (
                 peers_of(law, parameters)
@@ -48,7 +46,7 @@ def table_rows() -> Iterator[Row]:
         yield Row(name, 1, partial(_new_tables, law, *parameters), {})
 
 
-def quantile_rows() -> Iterator[Row]:
+def _quantile_rows() -> Iterator[Row]:
     rng = np.random.default_rng(1)
 
     def between(low: float, high: float) -> np.ndarray:
@@ -68,3 +66,8 @@ def quantile_rows() -> Iterator[Row]:
     ]:
         ours = once(getattr(va.quantile, law), u, *parameters, threads=1)
         yield Row(f"quantile: {law}", FEW, ours, {"SciPy": once(theirs, u, *parameters)})
+
+
+def rows() -> Iterator[Row]:
+    yield from _table_rows()
+    yield from _quantile_rows()

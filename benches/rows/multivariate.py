@@ -1,13 +1,29 @@
-"""The laws of matrices and directions, beside SciPy's and what one would write with NumPy."""
+"""The distributions of a vector or a matrix."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import variates as va
-from method_rows import FEW, once
-from rows import HOT, Row
 from scipy import stats
+
+from rows.by_name import beside_numpy, beside_other, beyond_numpy
+from rows.row import FEW, HOT, Row, once
+
+IN_NUMPY: list[tuple[Any, ...]] = [
+    ("dirichlet", [2.0, 3.0, 0.5, 1.0]),
+    ("multinomial", 50, [0.1, 0.2, 0.3, 0.4]),
+    ("multivariate_hypergeometric", [30, 50, 20, 40], 40),
+    ("multivariate_normal", np.zeros(8), 0.5 + np.eye(8)),
+]
+OTHERS: list[tuple[Any, ...]] = [
+    ("sphere", 3),
+    ("ball", 3),
+    ("simplex", 3),
+    ("corner_simplex", 3),
+    ("in_simplex", np.eye(3)),
+]
 
 
 def _normal_by_hand(rng: np.random.Generator, mean: np.ndarray, cov: np.ndarray) -> np.ndarray:
@@ -20,7 +36,16 @@ def _canonical_by_hand(rng: np.random.Generator, shift: np.ndarray, q: np.ndarra
 
 
 def rows() -> Iterator[Row]:
+    yield from (beside_numpy(*call) for call in IN_NUMPY)
+    yield from (beyond_numpy(*call) for call in OTHERS)
     ours, numpy = va.default_rng(1, threads=1), np.random.default_rng(1)
+    alpha = np.array([2.0, 0.5, 3.0, 1.0])
+    yield beside_other(
+        "dirichlet_multinomial",
+        [20, alpha],
+        "NumPy",
+        lambda: numpy.multinomial(20, numpy.dirichlet(alpha, HOT)),
+    )
     scale, centre, mu = np.eye(4) + 0.5, np.zeros(4), np.array([0.6, 0.0, 0.8])
     for name, count, our_call, theirs in [
         ("wishart, 4 x 4", FEW, partial(ours.wishart, 7, scale), stats.wishart(7, scale)),

@@ -1,11 +1,12 @@
-"""Weighted samples and resampling, beside what one would write with NumPy."""
+"""Choosing and ordering items, beside NumPy's own or what one would write with it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import variates as va
-from method_rows import FEW, once
-from rows import Row
+
+from rows.by_name import beside_numpy, beyond_numpy
+from rows.row import FEW, HOT, NEW, Row, once
 
 PARTICLES = 10**6
 
@@ -28,6 +29,10 @@ def _weighted_by_hand(rng: np.random.Generator, k: int, weights: np.ndarray) -> 
 
 def rows() -> Iterator[Row]:
     ours, numpy = va.default_rng(1, threads=1), np.random.default_rng(1)
+    order = {"NumPy": once(numpy.permutation, NEW)}
+    yield Row("permutation(10**7)", NEW, once(ours.permutation, NEW), order)
+    yield beside_numpy("choice", 1000)
+    yield beyond_numpy("categorical", np.random.default_rng(1).random((HOT, 8)))
     logits, weights = ours.normal(size=PARTICLES), ours.exponential(size=(FEW, 100))
     for method in ("systematic", "stratified", "multinomial"):
         yield Row(
