@@ -103,7 +103,7 @@ def navigation(index: str, folder: str, pages: list[str]) -> Iterator[Any]:
 
 
 def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
-    """Link each row of the tables of laws to its method's entry in the reference."""
+    """Link each row of the tables of distributions to its method's entry in the reference."""
     if not page.file.src_uri.startswith("docs/laws/"):
         return markdown
 
