@@ -7,7 +7,9 @@ reference for each further check of the long validation.
 from functools import cache
 
 from table import continuous, discrete, multivariate, samplers, selection
-from table.samplers import log_normal as log_normal
+
+# The stored pickles in tests/data name these as attributes of `table`.
+from table.samplers import cube, log_binomial_like, log_normal  # noqa: F401
 
 GROUPS = [continuous, discrete, multivariate, selection, samplers]
 SCALARS = continuous.CASES + discrete.CASES
