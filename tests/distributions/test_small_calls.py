@@ -1,4 +1,4 @@
-"""The short ways through a call, which nothing but the clock may tell from the long one."""
+"""Native methods. Plain arguments take one tile, which only the clock may tell from a whole job."""
 
 import copy
 import gc
@@ -17,6 +17,7 @@ from checks import assert_same, state_of
 from hypothesis import given
 from hypothesis import strategies as st
 from table import OTHERS, SCALARS
+from variates._generator.native import native
 
 CASES = [case for case in SCALARS if not case.keywords]
 NAMES = sorted({case.law for case in CASES})
@@ -34,11 +35,19 @@ def outcome(call):
     return type(values), array.dtype, array.shape, array.tobytes(), state_of(rng)
 
 
-def assert_as_its_function(name, *args, **keywords):
-    function = getattr(va.Generator, name)
-    assert inspect.isfunction(function)
-    direct = outcome(lambda rng: getattr(rng, name)(*args, **keywords))
-    assert direct == outcome(lambda rng: function(rng, *args, **keywords))
+def unplain(value):
+    """The same parameter, in a form that is broadcast."""
+    if type(value) is list:
+        return tuple(value)
+    if type(value) is np.ndarray and value.ndim == 1:
+        return np.repeat(value, 2)[::2]
+    return np.array(value) if type(value) in (int, float) else value
+
+
+def assert_alike_when_broadcast(name, params, *others, **keywords):
+    plain = outcome(lambda rng: getattr(rng, name)(*params, *others, **keywords))
+    broadcast = outcome(lambda rng: getattr(rng, name)(*map(unplain, params), *others, **keywords))
+    assert plain == broadcast
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
@@ -55,18 +64,13 @@ def test_a_few_values_are_the_first_of_many(case):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
-def test_a_call_does_what_its_function_does(case):
-    names = list(inspect.signature(getattr(va.default_rng(), case.law)).parameters)
-    assert_as_its_function(case.law, *case.args)
-    assert_as_its_function(case.law, **dict(zip(names, case.args, strict=False)), size=2)
-    assert_as_its_function(case.law, *map(np.atleast_1d, case.args))
-    assert_as_its_function(case.law, *(np.array(arg)[()] for arg in case.args))
-    assert_as_its_function(case.law, *case.args[:-1])
-    assert_as_its_function(case.law, *case.args, *[None] * 6)
-    assert_as_its_function(case.law, *case.args, **{names[0]: 1})
+def test_plain_and_broadcast_parameters_give_the_same(case):
+    assert_alike_when_broadcast(case.law, case.args)
+    for at in range(len(case.args)):
+        for wrong in (-1, 0):
+            assert_alike_when_broadcast(case.law, [*case.args[:at], wrong, *case.args[at + 1 :]])
     for keywords in [
-        {"sise": 1},
-        {"".join(["si", "ze"]): 2},
+        {"size": 2},
         {"size": True},
         {"size": (2, -1)},
         {"size": (0, 2)},
@@ -81,7 +85,45 @@ def test_a_call_does_what_its_function_does(case):
         {"out": np.zeros(3), "size": 4},
         {"out": np.zeros(3), "dtype": np.float32},
     ]:
-        assert_as_its_function(case.law, *case.args, **keywords)
+        assert_alike_when_broadcast(case.law, case.args, **keywords)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_arguments_are_matched_as_python_matches_them(case):
+    declared = inspect.signature(getattr(va.default_rng(), case.law))
+    # Names that are made at run time are not interned.
+    names = ["".join(name) for name in declared.parameters]
+    named = dict(zip(names, case.args, strict=False))
+    expected = outcome(lambda rng: case.draw(rng, 2))
+    size = {"".join("size"): 2}
+    assert outcome(lambda rng: getattr(rng, case.law)(**named, **size)) == expected
+    function = getattr(va.Generator, case.law)
+    assert outcome(lambda rng: function(rng, *case.args, size=2)) == expected
+    for args, keywords in [
+        (case.args[:-1], {}),
+        ((*case.args, *[None] * 6), {}),
+        (case.args, {names[0]: 1}),
+        (case.args, {"sise": 1}),
+    ]:
+        try:
+            declared.bind(*args, **keywords)
+        except TypeError:
+            with pytest.raises(TypeError, match=rf"{case.law}\(\)"):
+                getattr(va.default_rng(), case.law)(*args, **keywords)
+
+
+def test_a_method_named_at_run_time_is_found():
+    drawn = [va.default_rng(1).normal(method=name) for name in ("polar", "".join("polar"))]
+    assert drawn[0] == drawn[1] != va.default_rng(1).normal()
+
+
+def test_a_native_method_with_a_body_is_refused():
+    def rayleigh(self, scale=1.0):
+        """Its body would never run."""
+        return 1.0
+
+    with pytest.raises(TypeError, match="body would never run"):
+        native(rayleigh)
 
 
 @pytest.mark.parametrize("case", OTHERS, ids=lambda case: case.id)
@@ -108,16 +150,17 @@ def test_a_few_vectors_are_the_first_of_many(case):
         np.array([0.25, 9, 0.75])[::2],
         np.array([0.25, 0.75], ">f8"),
         np.ma.array([0.25, 0.75], mask=[0, 1]),
-        0.5,
+        np.float64(0.5),
     ],
     ids=repr,
 )
-def test_a_row_is_read_as_the_function_reads_it(row):
+def test_a_plain_row_is_read_as_any_other(row):
     for size in (None, (), 2, (2, 0), 40, -1):
-        assert_as_its_function("dirichlet", row, size)
-        for n in (5, np.int64(5), 5.0, -1, [1, 2]):
-            assert_as_its_function("multinomial", n, row, size)
-    assert_as_its_function("multinomial", 5, row, tolerance=1.0)
+        assert_alike_when_broadcast("dirichlet", [row], size)
+        for n in (5, np.int64(5), np.float64(5), -1, [1, 2]):
+            assert_alike_when_broadcast("multinomial", [n, row], size)
+    with pytest.raises(TypeError, match="tolerance"):
+        va.default_rng().multinomial(5, row, tolerance=1.0)
 
 
 EDGES = [sign * 2**bits for bits in (0, 1, 7, 8, 15, 16, 31, 32, 63, 64, 127) for sign in (1, -1)]
@@ -126,8 +169,8 @@ BOUNDS = st.builds(int.__add__, st.sampled_from(EDGES), st.integers(-1, 1))
 
 @pytest.mark.parametrize("dtype", [None, int, bool, "u2", float, *INTEGER_TYPES])
 @given(BOUNDS, st.none() | BOUNDS, st.sampled_from([None, (), 3]), st.booleans())
-def test_integers_do_what_their_function_does(dtype, low, high, size, endpoint):
-    assert_as_its_function("integers", low, high, size, dtype, endpoint)
+def test_plain_and_broadcast_bounds_give_the_same(dtype, low, high, size, endpoint):
+    assert_alike_when_broadcast("integers", [low, high], size, dtype, endpoint)
 
 
 @pytest.mark.parametrize("name", NAMES)
