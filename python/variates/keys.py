@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from variates._core import Driver, EngineCore, child_by_integer, child_by_text, stream_counter
 from variates._generator import Generator
 from variates._generator.base import Base
-from variates._generator.sequences import Sequences
+from variates._generator.selection.choice import Choices
 from variates._numba import key_type
 from variates._support import subclasses
 from variates._support.arguments import integer, key_bytes, shape_of
@@ -194,7 +194,7 @@ class Key:
         return f"<Key {self._bytes.hex()}>"
 
 
-class _OneDraw(Laws, Sequences):
+class _OneDraw(Laws, Choices):
     """A `Streams` as `choice` and the samplers see it: it draws for all ids at once."""
 
     def __init__(self, streams: "Streams", shape: tuple[int, ...]) -> None:

@@ -1,4 +1,4 @@
-"""`Generator`, put together from its laws by topic."""
+"""`Generator`, put together from its continuous, discrete, multivariate and selection methods."""
 
 import copy
 from typing import TYPE_CHECKING, Any, Self, TypeVar
@@ -7,7 +7,9 @@ import numpy as np
 
 from variates._core import LAWS
 from variates._generator.base import Base
-from variates._generator.sequences import Sequences
+from variates._generator.former_modules import register_former_modules
+from variates._generator.selection.choice import Choices
+from variates._generator.selection.shuffles import Shuffles
 from variates._support import subclasses
 from variates._support.arguments import either
 from variates._support.types import RandomSource
@@ -18,21 +20,15 @@ if TYPE_CHECKING:
 else:
     from variates._generator.continuous import Continuous
     from variates._generator.discrete import Discrete
-    from variates._generator.gamma import GammaFamily
-    from variates._generator.gibbs import Gibbs
-    from variates._generator.matrices import Matrices
-    from variates._generator.risk import Risk
-    from variates._generator.truncated import Truncated
-    from variates._generator.vectors import Vectors
-    from variates._generator.weights import Weights
+    from variates._generator.multivariate import Multivariate
+    from variates._generator.selection.indices import Indices
 
-    class Laws(
-        Continuous, GammaFamily, Discrete, Vectors, Gibbs, Truncated, Risk, Matrices, Weights
-    ):
+    # The methods for which the core declares a distribution. `Streams` has them too.
+    class Laws(Continuous, Discrete, Multivariate, Indices):
         pass
 
 
-class Generator(Laws, Sequences, Base, subclasses.KeepsAttributes, np.random.Generator):  # type: ignore[misc]
+class Generator(Laws, Choices, Shuffles, Base, subclasses.KeepsAttributes, np.random.Generator):  # type: ignore[misc]
     """A `numpy.random.Generator` that is faster, threaded, and the same on every machine.
 
     The methods have NumPy's names, arguments and shapes, but give other values for a seed.
@@ -138,6 +134,8 @@ class Generator(Laws, Sequences, Base, subclasses.KeepsAttributes, np.random.Gen
 
     __str__ = __repr__
 
+
+register_former_modules(Generator)
 
 # The methods that draw independent values. `choice` takes any objects, so the core has no law.
 LAW_NAMES = sorted([*LAWS, "choice"])

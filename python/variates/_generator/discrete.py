@@ -1,4 +1,4 @@
-"""The laws on the integers."""
+"""The distributions of one integer."""
 
 from typing import Any
 
@@ -90,6 +90,37 @@ class Discrete(Base):
         --------
         >>> print(rng.binomial(10, 0.3, size=10**6).mean().round(1))
         3.0
+        """
+
+    @native
+    def beta_binomial(
+        self,
+        n: ArrayLike,
+        a: ArrayLike,
+        b: ArrayLike,
+        size: Size = None,
+        *,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
+        """Draw the number of successes in `n` trials that share a chance drawn from a beta law.
+
+        The mass at k is ``comb(n, k) * beta(k + a, n - k + b) / beta(a, b)``. That is
+        ``scipy.stats.betabinom(n, a, b)``.
+
+        Parameters
+        ----------
+        n : array_like
+            A non-negative integer.
+        a, b : array_like
+            The shapes, positive and finite.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.beta_binomial(10, 2, 3, size=10**6).mean().round(1))
+        4.0
         """
 
     @native
@@ -234,6 +265,38 @@ class Discrete(Base):
         --------
         >>> print(rng.poisson(4, size=10**6).mean().round(1))
         4.0
+        """
+
+    @native
+    def truncated_poisson(
+        self,
+        lam: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike | None = None,
+        size: Size = None,
+        *,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
+        """Draw from a Poisson law conditioned on [low, high], however far out that lies.
+
+        The mass at k is proportional to ``lam**k / k!`` on the interval: that of
+        ``scipy.stats.poisson(lam)``, cut off.
+
+        Parameters
+        ----------
+        lam : array_like
+            The mean before truncation, from 0 to 9.2e18. At 0 the value is `low`, which is the
+            limit.
+        low, high : array_like
+            Non-negative integers, both included. By default `high` is int64's largest.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> print(rng.truncated_poisson(0.5, 1, size=10**6).mean().round(2))
+        1.27
         """
 
     @native

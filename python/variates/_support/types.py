@@ -1,7 +1,7 @@
 """Names for the kinds of argument that recur."""
 
 from collections.abc import Sequence
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 Array: TypeAlias = NDArray[Any]
 Reals: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+Item = TypeVar("Item", bound=np.generic)
 
 Shape: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 Size: TypeAlias = Shape | None

@@ -1,4 +1,4 @@
-"""The laws of samples without replacement."""
+"""The distributions of an index or a set of indices. Unlike the rest, `Streams` has these too."""
 
 from typing import Any
 
@@ -6,17 +6,49 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variates._core import LAWS
+from variates._generator.arrays import as_rows, as_stack, sum_tolerance
 from variates._generator.base import Base
-from variates._generator.vectors import _blocks, _rows, sum_tolerance
-from variates._support.arguments import integer, unmasked
+from variates._support.arguments import either_form, integer, unmasked
 from variates._support.types import DType, Out, Size
 
+(_OF_LOGITS,) = LAWS["categorical"].forms
 (_BY_WEIGHT,) = LAWS["subset"].forms
 # What float16 would be allowed is enough to change a probability visibly.
 _MOST_TOLERANCE = sum_tolerance(np.ones(1, np.float32))
 
 
-class Weights(Base):
+class Indices(Base):
+    def categorical(
+        self,
+        weights: ArrayLike | None = None,
+        size: Size = None,
+        *,
+        logits: ArrayLike | None = None,
+        dtype: DType = None,
+        out: Out = None,
+    ) -> Any:
+        """Draw one category for each row of weights.
+
+        For many draws from one row, `Cutpoint` is faster.
+
+        Parameters
+        ----------
+        weights : array_like, shape (..., k)
+            Non-negative, with any positive sum.
+        logits : array_like, shape (..., k)
+            Their logarithms, in place of `weights`.
+        size, dtype, out
+            See `Generator`.
+
+        Examples
+        --------
+        >>> rng.categorical([[0, 0, 7], [1, 0, 0]]).tolist()
+        [2, 0]
+        """
+        form, numbers = either_form(weights, logits, "logits")
+        law, rows = LAWS["categorical"] if logits is None else _OF_LOGITS, as_rows(form, numbers)
+        return self._draw(law, size, dtype, out, rows)
+
     def subset(
         self,
         n: ArrayLike,
@@ -53,7 +85,7 @@ class Weights(Base):
         count = integer("k", k)
         if weights is None:
             return self._draw(LAWS["subset"], size, dtype, out, unmasked("n", n), count)
-        rows = _rows("weights", weights)
+        rows = as_rows("weights", weights)
         return self._draw(_BY_WEIGHT, size, dtype, out, integer("n", n), count, rows)
 
     def inclusion(
@@ -80,6 +112,6 @@ class Weights(Base):
         >>> rng.inclusion([1, 0, 1]).tolist()
         [True, False, True]
         """
-        rows = _blocks("probabilities", probabilities)
+        rows = as_stack("probabilities", probabilities)
         tolerance = min(sum_tolerance(probabilities), _MOST_TOLERANCE)
         return self._draw(LAWS["inclusion"], size, dtype, out, rows, tolerance)

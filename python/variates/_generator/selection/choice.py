@@ -1,62 +1,28 @@
-"""Choices and shuffles. A shuffle, or a sample without replacement, is one value."""
+"""Samples of items, of particles and of bytes. A sample without replacement is one value."""
 
 import builtins
 import math
 import operator
 import sys
-import warnings
-from collections.abc import MutableSequence, Sequence
-from typing import Any, TypeGuard, TypeVar, cast, overload
+from typing import Any, cast, overload
 
 import numpy as np
-from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike, NDArray
 
-from variates._core import (
-    INPUTS,
-    Kernel,
-    Law,
-    permuted_rows,
-    plain_array,
-    resample,
-    shuffle_lanes,
-    shuffle_list,
-    shuffle_slices,
-    subset,
-    sums_to_one,
-)
+from variates._core import INPUTS, Kernel, Law, plain_array, resample, subset, sums_to_one
+from variates._generator.arrays import as_items, is_list, rounding_of
 from variates._generator.base import Base
-from variates._generator.vectors import rounding_of
-from variates._support.arguments import either_form, integer, option, reals, shape_of, unmasked
+from variates._support.arguments import either_form, integer, option, reals, shape_of
 from variates._support.blocks import BLOCK, transformed
 from variates._support.float_mode import default_mode
-from variates._support.frames import as_array
 from variates._support.output import deliver
-from variates._support.types import Array, DType, Integers, Out, Shape, Size
+from variates._support.types import Array, DType, Integers, Item, Out, Shape, Size
 
-Item = TypeVar("Item", bound=np.generic)
-
-# The arrays whose items the core may move. A subclass may keep more, such as a mask.
-_PLAIN = (np.ndarray, np.memmap)
 _SCHEMES = {name: name for name in ("systematic", "stratified", "residual", "multinomial")}
 
 
-def _is_list(values: object) -> TypeGuard[list[Any]]:
-    """Whether `values` is exactly a list, whose array shares no memory with it."""
-    return type(values) is list
-
-
-def _array(name: str, values: Any) -> Array:
-    """Return `values` as an array."""
-    if type(values) is np.ndarray:
-        return values
-    if type(values) is list and (array := plain_array(values)) is not None:
-        return array
-    return np.asarray(values) if type(values) is int else as_array(unmasked(name, values))
-
-
 def _probabilities(p: ArrayLike, population: int) -> Array:
-    ready = plain_array(p) if _is_list(p) else p
+    ready = plain_array(p) if is_list(p) else p
     if sums_to_one(ready, population):
         return cast("Array", ready)
     if not np.iterable(p):
@@ -74,15 +40,6 @@ def _probabilities(p: ArrayLike, population: int) -> Array:
     return weights
 
 
-def _is_worth_gathering(items: Array, axis: int) -> bool:
-    """Whether to take the slices in their new order, which beats swapping them in a copy.
-
-    It does not for a small array, for small slices, or within short rows.
-    """
-    large = items.size > max(2000, 7 * items.shape[axis]) and math.prod(items.shape[axis:]) > 8
-    return large and items.flags.c_contiguous
-
-
 def _index_law(
     population: int, p: ArrayLike | None, count: int
 ) -> tuple[Law | Kernel, tuple[Any, ...]]:
@@ -94,7 +51,7 @@ def _index_law(
     return Kernel.weighted("p", _probabilities(p, population), cutpoints, None), ()
 
 
-class Sequences(Base):
+class Choices(Base):
     def bytes(self, length: int) -> builtins.bytes:
         """Return random bytes, which are not fit for cryptography.
 
@@ -195,7 +152,7 @@ class Sequences(Base):
         >>> len(set(rng.choice(10**18, 5, replace=False)))
         5
         """
-        items = _array("a", a)
+        items = as_items("a", a)
         if items.ndim == 0:
             try:
                 population = operator.index(items.item())
@@ -289,138 +246,3 @@ class Sequences(Base):
         count = len(numbers) if n is None else integer("n", n, 0, sys.maxsize)
         scheme = option("method", method, _SCHEMES)
         return resample(self._driver, numbers, weights is None, count, scheme)
-
-    def _order(self, length: int) -> Integers:
-        order = np.arange(length, dtype=np.int64)
-        shuffle_lanes(self._driver, order, 0)
-        return order
-
-    def shuffle(self, x: Array | MutableSequence[Any], axis: int = 0) -> None:
-        """Put an array or a list into a uniformly random order, in place.
-
-        Parameters
-        ----------
-        x : ndarray or mutable sequence
-            What to reorder.
-        axis : int
-            The axis along which whole slices of an array move.
-
-        Examples
-        --------
-        >>> cards = list("ABCDE")
-        >>> rng.shuffle(cards)
-        >>> sorted(cards)
-        ['A', 'B', 'C', 'D', 'E']
-        """
-        if type(x) is list and axis == 0:
-            shuffle_list(self._driver, x)
-            return
-        length = len(x)
-        if not isinstance(x, np.ndarray):
-            if axis != 0:
-                raise NotImplementedError(f"axis must be 0 unless x is an ndarray, got {axis}")
-            if not isinstance(x, Sequence):
-                message = (
-                    f"x is a {type(x).__name__}, not a Sequence; if its items "
-                    "are views, shuffling repeats some"
-                )
-                warnings.warn(message, UserWarning, stacklevel=2)
-            with self._core.transaction():
-                items = [x[j] for j in self._order(length).tolist()]
-                if isinstance(x, list):
-                    # In one step, so that an interrupt cannot lose an item.
-                    x[:] = items
-                else:
-                    for i, item in enumerate(items):
-                        x[i] = item
-            return
-        axis = normalize_axis_index(axis, x.ndim)
-        if not x.flags.writeable:
-            raise ValueError("x must be writable, and is read-only")
-        if type(x) not in _PLAIN or not shuffle_slices(self._driver, x, axis):
-            slices = x.swapaxes(0, axis)
-            with self._core.transaction():
-                slices[...] = slices[self._order(len(slices))]
-
-    @overload
-    def permutation(self, x: int, axis: int = 0) -> Integers: ...
-    @overload
-    def permutation(self, x: NDArray[Item], axis: int = 0) -> NDArray[Item]: ...
-    @overload
-    def permutation(self, x: ArrayLike, axis: int = 0) -> Array: ...
-    def permutation(self, x: Any, axis: int = 0) -> Array:
-        """Return a shuffled copy.
-
-        Parameters
-        ----------
-        x : array_like or int
-            What to reorder, or the number n for ``range(n)``.
-        axis : int
-            The axis along which whole slices move.
-
-        Examples
-        --------
-        >>> sorted(rng.permutation(4).tolist())
-        [0, 1, 2, 3]
-        """
-        if isinstance(x, int | np.integer):
-            return self._order(int(x))
-        items = _array("x", x)
-        axis = normalize_axis_index(axis, items.ndim)
-        if items.ndim > 1 and _is_worth_gathering(items, axis):
-            with self._core.transaction():
-                return items.take(self._order(items.shape[axis]), axis, mode="clip")
-        copy = items if _is_list(x) and items.flags.c_contiguous else items.copy()
-        self.shuffle(copy, axis)
-        return copy
-
-    @overload
-    def permuted(
-        self, x: NDArray[Item], *, axis: int | None = None, out: Out = None
-    ) -> NDArray[Item]: ...
-    @overload
-    def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Out = None) -> Array: ...
-    def permuted(self, x: ArrayLike, *, axis: int | None = None, out: Out = None) -> Array:
-        """Return a copy in which each lane along an axis is shuffled on its own.
-
-        Parameters
-        ----------
-        x : array_like
-            What to reorder.
-        axis : int, optional
-            The axis of the lanes. By default all elements are shuffled together.
-        out : ndarray, optional
-            Where to put the result; it may be `x`.
-
-        Examples
-        --------
-        >>> rng.permuted([[1, 2, 3], [4, 5, 6]], axis=1).sum(axis=1).tolist()
-        [6, 15]
-        """
-        source = _array("x", x)
-        if axis is not None:
-            axis = normalize_axis_index(axis, source.ndim)
-            if out is None and (rows := permuted_rows(self._driver, source, axis)) is not None:
-                return rows
-        if out is None:
-            out = source if _is_list(x) else source.copy("K")
-        elif not isinstance(out, np.ndarray):
-            raise TypeError(f"out must be a NumPy array, got {type(out)}")
-        elif out.shape != source.shape:
-            raise ValueError(f"out must have the shape of x, {source.shape}, got {out.shape}")
-        else:
-            np.copyto(out, source, casting="safe")
-        if type(out) in _PLAIN and shuffle_lanes(self._driver, out, axis):
-            return out
-        with self._core.transaction():
-            if axis is None:
-                flat = np.asarray(out).reshape(-1)
-                self.shuffle(flat)
-                if not np.may_share_memory(flat, out):
-                    out[...] = flat.reshape(out.shape)
-                return out
-            lanes = np.moveaxis(out, axis, -1)
-            order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
-            shuffle_lanes(self._driver, order, order.ndim - 1)
-            lanes[...] = np.take_along_axis(lanes, order, -1)
-            return out
