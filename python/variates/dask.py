@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 from variates._core import Driver
 from variates._generator import LAW_NAMES, default_rng
 from variates._generator import Generator as EagerGenerator
-from variates._lazy.graph import Plan, empty_block, lazy_array
+from variates._lazy.graph import Plan, empty_chunk, lazy_array
 from variates._lazy.parameters import Parameters
 from variates._support.arguments import integer, shape_of
 from variates._support.types import Array, DType, RandomSource, Shape
@@ -29,7 +29,7 @@ from variates.samplers import ARS, Sampler
 __all__ = ["Generator", "sample"]
 
 
-class _Checker(EagerGenerator):
+class _DryRunGenerator(EagerGenerator):
     """A generator that checks a call's arguments, and draws nothing."""
 
     def __init__(self, rng: EagerGenerator) -> None:
@@ -37,7 +37,7 @@ class _Checker(EagerGenerator):
         self._drive_by(Driver(self._core, 1, only_checks=True))
 
 
-def _of_law(
+def _lazy_distribution(
     name: str, given: dict[str, Any], chunks: Any, rng: EagerGenerator, threads: int
 ) -> Any:
     """Return the lazy draw of a law that the core declares, and move `rng` past it."""
@@ -45,7 +45,7 @@ def _of_law(
     parameters = Parameters(name, given)
     shape = parameters.batch_shape(size)
     if not parameters.is_lazy:
-        method(_Checker(rng), size=size, **given)
+        method(_DryRunGenerator(rng), size=size, **given)
     with rng.bit_generator.lock, rng._core.transaction():
         plan = Plan(
             partial(method, **parameters.shared), copy.copy(rng.bit_generator), threads, shape
@@ -57,7 +57,7 @@ def _of_law(
         )
 
 
-def _of_population(
+def _lazy_items(
     label: str,
     draw: Callable[..., Array],
     size: Shape | None,
@@ -69,7 +69,7 @@ def _of_population(
     shape = () if size is None else shape_of(size)
     with rng.bit_generator.lock, rng._core.transaction():
         plan = Plan(draw, copy.copy(rng.bit_generator), threads, shape)
-        nothing = empty_block(plan, rng.bit_generator)
+        nothing = empty_chunk(plan, rng.bit_generator)
         return lazy_array(label, plan, [], chunks, nothing.shape[1:], nothing.dtype)
 
 
@@ -97,7 +97,7 @@ class Generator:
     """
 
     def __init__(self, rng: RandomSource = None, *, threads: int = 1) -> None:
-        self.rng = _jumping(rng)
+        self.rng = _generator_that_jumps(rng)
         self.threads = integer("threads", threads, 1)
 
     def __repr__(self) -> str:
@@ -108,7 +108,7 @@ class Generator:
         def __getattr__(self, law: str) -> Callable[..., Any]: ...
 
 
-def _jumping(source: RandomSource) -> EagerGenerator:
+def _generator_that_jumps(source: RandomSource) -> EagerGenerator:
     rng = default_rng(source)
     if not rng._core.can_jump:
         kind = type(rng.bit_generator)
@@ -119,7 +119,7 @@ def _jumping(source: RandomSource) -> EagerGenerator:
     return rng
 
 
-def _lazy_law(name: str) -> Callable[..., Any]:
+def _lazy_method(name: str) -> Callable[..., Any]:
     law = getattr(EagerGenerator, name)
     signature = inspect.signature(law)
 
@@ -129,7 +129,7 @@ def _lazy_law(name: str) -> Callable[..., Any]:
         if given.pop("out", None) is not None:
             raise TypeError("a lazy draw has no out; use dask.array.store")
         if name != "choice":
-            return _of_law(name, given, chunks, self.rng, self.threads)
+            return _lazy_distribution(name, given, chunks, self.rng, self.threads)
         if not given.get("replace", True) or given.get("axis", 0):
             raise ValueError(
                 "a lazy choice must be with replacement and along axis 0; "
@@ -137,7 +137,7 @@ def _lazy_law(name: str) -> Callable[..., Any]:
             )
         size = given.pop("size", None)
         draw = partial(law, **copy.deepcopy(given))
-        return _of_population(name, draw, size, chunks, self.rng, self.threads)
+        return _lazy_items(name, draw, size, chunks, self.rng, self.threads)
 
     method.__name__, method.__qualname__ = name, f"Generator.{name}"
     method.__doc__ = (
@@ -148,7 +148,7 @@ def _lazy_law(name: str) -> Callable[..., Any]:
 
 
 for _name in LAW_NAMES:
-    setattr(Generator, _name, _lazy_law(_name))
+    setattr(Generator, _name, _lazy_method(_name))
 
 
 def _from_sampler(sampler: Sampler, dtype: DType, rng: EagerGenerator, size: Shape) -> Array:
@@ -191,7 +191,7 @@ def sample(
     """
     if not isinstance(sampler, Sampler):
         raise TypeError(f"sampler must be one of variates, got {sampler!r}")
-    if not sampler._splits:
+    if not sampler._is_splittable:
         advice = (
             "its frozen()"
             if isinstance(sampler, ARS)
@@ -203,4 +203,4 @@ def sample(
         )
     draw = partial(_from_sampler, sampler._snapshot(), dtype)
     label, count = type(sampler).__name__, integer("threads", threads, 1)
-    return _of_population(label, draw, size, chunks, _jumping(rng), count)
+    return _lazy_items(label, draw, size, chunks, _generator_that_jumps(rng), count)

@@ -194,11 +194,11 @@ class Key:
         return f"<Key {self._bytes.hex()}>"
 
 
-class _OneDraw(Laws, Choices):
+class _AllIdsGenerator(Laws, Choices):
     """A `Streams` as `choice` and the samplers see it: it draws for all ids at once."""
 
     def __init__(self, streams: "Streams", shape: tuple[int, ...]) -> None:
-        self._block = shape, (0,) * len(shape)
+        self._chunk_place = shape, (0,) * len(shape)
         self._core = streams._core
         self._drive_by(streams._new_driver(size_is_per_id=False))
 
@@ -263,10 +263,10 @@ class Streams(Laws, Base):
             self._core, *thread_limits(self._threads), *ids, size_is_per_id=size_is_per_id
         )
 
-    def _for_one_draw(self, size: Size) -> tuple[tuple[int, ...], Generator]:
+    def _shape_and_generator(self, size: Size) -> tuple[tuple[int, ...], Generator]:
         """Return the shape of a draw of `size` values for each id, and a generator to make it."""
         shape = self._shape if size is None else self._shape + shape_of(size)
-        return shape, cast("Generator", _OneDraw(self, shape))
+        return shape, cast("Generator", _AllIdsGenerator(self, shape))
 
     @property
     def key(self) -> Key:
@@ -320,7 +320,7 @@ class Streams(Laws, Base):
         axis = normalize_axis_index(axis, axes) if axes else 0
         if size is None and out is not None:
             size = out.shape[rank + axis : out.ndim - max(axes - axis - 1, 0)]
-        shape, rng = self._for_one_draw(size)
+        shape, rng = self._shape_and_generator(size)
         # A generator puts the axes of a sample at `axis`, and those of the ids must come first.
         first, inside = range(rank), range(axis, axis + rank)
         place = out if out is None or not axis else np.moveaxis(out, first, inside)

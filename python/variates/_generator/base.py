@@ -53,8 +53,8 @@ class Base:
     _driver: Driver
     # The driver's `draw`: (law or kernel, size, dtype, out, *parameters).
     _draw: Callable[..., Any]
-    # The shape of a larger array and a corner in it, if this generator draws just that block.
-    _block: tuple[tuple[int, ...], tuple[int, ...]] | None = None
+    # The shape of a larger array and a corner in it, if this generator draws just that chunk.
+    _chunk_place: tuple[tuple[int, ...], tuple[int, ...]] | None = None
 
     def _attach(self, engine: Any, threads: int | None) -> None:
         if not isinstance(engine, np.random.BitGenerator):
@@ -64,7 +64,7 @@ class Base:
             )
         self._threads = None if threads is None else integer("threads", threads, 1)
         self._core = _core_of(engine)
-        self._drive_by(Driver(self._core, *thread_limits(self._threads), self._block))
+        self._drive_by(Driver(self._core, *thread_limits(self._threads), self._chunk_place))
 
     def _drive_by(self, driver: Driver) -> None:
         self._driver, self._draw = driver, driver.draw

@@ -21,7 +21,7 @@ def _method(name: str) -> Callable[..., Any]:
     return _METHODS[name]
 
 
-class _Face:
+class _FunctionProxy:
     """The attributes of a native method, by which it is inspected and pickled as a function is."""
 
     __wrapped__: Callable[..., Any]
@@ -83,7 +83,7 @@ def native_with(
             (positional, keywords),
             defaults | hidden,
             converter,
-            (declaration, function, _Face(function)),
+            (declaration, function, _FunctionProxy(function)),
         )
         return _METHODS[name]
 

@@ -1,4 +1,4 @@
-"""The Dask graph of a draw: a task for each block, which jumps to its own place in the stream."""
+"""The Dask graph of a draw: a task for each chunk, which jumps to its own place in the stream."""
 
 import copy
 import math
@@ -20,8 +20,8 @@ _dask, _da = require("dask", "dask"), require("dask.array", "dask")
 _SPAN = -1
 
 
-class _BlockGenerator(Generator):
-    """A generator whose every draw is one block of a larger array."""
+class _ChunkGenerator(Generator):
+    """A generator whose every draw is one chunk of a larger array."""
 
     def __init__(
         self,
@@ -30,7 +30,7 @@ class _BlockGenerator(Generator):
         whole: tuple[int, ...],
         corner: tuple[int, ...],
     ) -> None:
-        self._block = whole, corner
+        self._chunk_place = whole, corner
         super().__init__(engine, threads)
 
 
@@ -56,7 +56,7 @@ class _Task:
     def __call__(self, *pieces: Array) -> Array:
         plan, rank = self.plan, len(self.plan.whole)
         corner, size = zip(*(span[0].tolist() for span in pieces[:rank]), strict=True)
-        rng = _BlockGenerator(copy.copy(plan.engine), plan.threads, plan.whole, corner)
+        rng = _ChunkGenerator(copy.copy(plan.engine), plan.threads, plan.whole, corner)
         # An array of objects stands for a list, which is converted by other rules.
         parameters = [piece.tolist() if piece.dtype == object else piece for piece in pieces[rank:]]
         return plan.draw(rng, size=size, **dict(zip(self.names, parameters, strict=True)))
@@ -68,9 +68,9 @@ class _Task:
         return _dask.base.tokenize(plan.draw, state, plan.threads, plan.shape, self.names)
 
 
-def empty_block(plan: Plan, engine: np.random.BitGenerator) -> Array:
+def empty_chunk(plan: Plan, engine: np.random.BitGenerator) -> Array:
     """Return none of the values of a plan without parameters, and move `engine` past them all."""
-    return plan.draw(_BlockGenerator(engine, 1, (math.prod(plan.shape),), (0,)), size=(0,))
+    return plan.draw(_ChunkGenerator(engine, 1, (math.prod(plan.shape),), (0,)), size=(0,))
 
 
 def _chunks(chunks: Any, whole: tuple[int, ...], value_shape: tuple[int, ...]) -> Any:

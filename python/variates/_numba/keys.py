@@ -86,7 +86,7 @@ def _type_stream(args: Any, keywords: Any) -> Any:
 
 
 @infer_getattr
-class _Methods(AttributeTemplate):
+class _KeyMethods(AttributeTemplate):
     key = KeyType
 
     def resolve_child(self, owner: KeyType) -> Any:

@@ -102,7 +102,7 @@ def _lower_call(law: Law, context: Any, builder: Any, signature: Any, args: Any)
 
 
 @infer_getattr
-class _Methods(AttributeTemplate):
+class _StreamMethods(AttributeTemplate):
     key = StreamType
 
     def generic_resolve(self, owner: StreamType, name: str) -> Any:

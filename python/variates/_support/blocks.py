@@ -10,11 +10,11 @@ from variates._support.output import UNBOUNDED, Bounds, assemble, check_out
 from variates._support.types import Array, DType, Out, Size
 
 
-class Source(Protocol):
+class GeneratorLike(Protocol):
     """What these need of a generator."""
 
     _core: EngineCore
-    _block: Any
+    _chunk_place: Any
 
 
 # The values in a block: enough to make a Python call's cost vanish, few enough to stay in cache.
@@ -24,7 +24,7 @@ BLOCK = 1 << 16
 def in_blocks(
     blocks: Callable[[tuple[int, ...]], Iterator[Array]],
     size: Size,
-    rng: Source,
+    rng: GeneratorLike,
     dtype: DType,
     out: Out,
     bounds: Bounds = UNBOUNDED,
@@ -51,7 +51,7 @@ def transformed(
     draw: Callable[[Any], Array],
     transform: Callable[[Array], Array],
     size: Size,
-    rng: Source,
+    rng: GeneratorLike,
     dtype: DType,
     out: Out,
     bounds: Bounds = UNBOUNDED,
@@ -59,8 +59,8 @@ def transformed(
     """Return `transform` of one law's values, which `draw` makes for a size."""
 
     def blocks(shape: tuple[int, ...]) -> Iterator[Array]:
-        # A generator that draws one block of a larger array must be asked for all of it at once.
-        for part in [shape] if rng._block else block_sizes(shape):
+        # A generator that draws one chunk of a larger array must be asked for all of it at once.
+        for part in [shape] if rng._chunk_place else block_sizes(shape):
             yield transform(draw(part).reshape(-1))
 
     return in_blocks(blocks, size, rng, dtype, out, bounds)

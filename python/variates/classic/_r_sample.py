@@ -15,7 +15,7 @@ _MOST_SEARCHED = 200
 Uniforms = Callable[[int], Reals]
 
 
-class _Picks:
+class _GrowingSample:
     """A sample as it grows, and the uniforms for the rest of it."""
 
     def __init__(self, uniforms: Uniforms, count: int) -> None:
@@ -43,7 +43,7 @@ class _Picks:
                 return value % (1 << bits)
 
 
-def _evenly(picks: _Picks, population: int, replace: bool) -> list[int]:
+def _evenly(picks: _GrowingSample, population: int, replace: bool) -> list[int]:
     hashed = population > _HASHED and 2 * picks.missing <= population
     # The items seen, if repeats are rejected; or else those that were moved into a gap.
     known: dict[int, int] = {}
@@ -79,7 +79,7 @@ def _descending(p: list[float]) -> list[int]:
     return heap
 
 
-def _by_alias(picks: _Picks, p: Reals) -> list[int]:
+def _by_alias(picks: _GrowingSample, p: Reals) -> list[int]:
     n = len(p)
     share, alias = (p * n).tolist(), list(range(n))
     poor = [i for i in range(n) if share[i] < 1]
@@ -102,14 +102,14 @@ def sample(
 ) -> Array | list[int]:
     """Return the indices of a sample."""
     if weights is None:
-        return _evenly(_Picks(uniforms, count), population, replace)
+        return _evenly(_GrowingSample(uniforms, count), population, replace)
     if len(weights) != population or not (np.isfinite(weights) & (weights >= 0)).all():
         raise ValueError(f"prob must hold {population} finite, non-negative numbers, got {weights}")
     if np.count_nonzero(weights) < max(1, 0 if replace else count):
         raise ValueError("prob has too few positive entries")
     p = weights / np.cumsum(weights)[-1]
     if replace and (population * p > 0.1).sum() > _MOST_SEARCHED:
-        return _by_alias(_Picks(uniforms, count), p)
+        return _by_alias(_GrowingSample(uniforms, count), p)
     order, u = np.array(_descending(p.tolist())), uniforms(count)
     if replace:
         return order[np.searchsorted(np.cumsum(p[order])[:-1], u)]

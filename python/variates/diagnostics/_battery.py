@@ -22,7 +22,7 @@ _BLOCK = 1 << 20
 Outcome = tuple[float, float]
 
 
-class _Source:
+class _Uniforms:
     """The engine's uniforms, with the bits that it lacks filled in by a good engine."""
 
     def __init__(self, engine: np.random.BitGenerator) -> None:
@@ -57,7 +57,7 @@ def _chi_square(observed: Array, chances: Any) -> Outcome:
     return statistic, _stats().chi2.sf(statistic, len(observed) - 1)
 
 
-def _tuples(dim: int, most_bits: int, source: _Source, n: int) -> Outcome:
+def _tuples(dim: int, most_bits: int, source: _Uniforms, n: int) -> Outcome:
     """Count tuples that do not overlap in a grid of equal cells."""
     count = n // dim
     bits = min(most_bits, int(math.log2(count / 32)) // dim)
@@ -70,7 +70,7 @@ def _tuples(dim: int, most_bits: int, source: _Source, n: int) -> Outcome:
     return _chi_square(observed, 1 / len(observed))
 
 
-def _kolmogorov_smirnov(source: _Source, n: int) -> Outcome:
+def _kolmogorov_smirnov(source: _Uniforms, n: int) -> Outcome:
     u = np.sort(source.uniforms(n // 4))
     excess = u - np.arange(len(u)) / len(u)
     distance = max(excess.max(), 1 / len(u) - excess.min())
@@ -79,14 +79,14 @@ def _kolmogorov_smirnov(source: _Source, n: int) -> Outcome:
     return distance, _stats().kstwobign.sf(distance * (root + 0.12 + 0.11 / root))
 
 
-def _serial_correlation(source: _Source, n: int) -> Outcome:
+def _serial_correlation(source: _Uniforms, n: int) -> Outcome:
     """Sum the squared correlations at lags 1 to 16."""
     x, lags = source.uniforms(n // 2) - 0.5, range(1, 17)
     statistic = sum(144 * np.dot(x[lag:], x[:-lag]) ** 2 / (len(x) - lag) for lag in lags)
     return statistic, _stats().chi2.sf(statistic, len(lags))
 
 
-def _gaps(source: _Source, n: int) -> Outcome:
+def _gaps(source: _Uniforms, n: int) -> Outcome:
     """Compare the waits between visits to the lowest eighth with their geometric law."""
     waits = np.diff(np.flatnonzero(source.uniforms(n // 2) < 1 / 8), prepend=-1) - 1
     longest = int(math.log(n / 16 / 8 / 32) / -math.log(7 / 8))
@@ -98,7 +98,7 @@ def _gaps(source: _Source, n: int) -> Outcome:
     )
 
 
-def _runs(source: _Source, n: int) -> Outcome:
+def _runs(source: _Uniforms, n: int) -> Outcome:
     """Count the runs up and down."""
     u = source.uniforms(n // 2)
     rising = u[1:] > u[:-1]
@@ -107,7 +107,7 @@ def _runs(source: _Source, n: int) -> Outcome:
     return z, _stats().norm.sf(z)
 
 
-def _birthday_spacings(source: _Source, n: int) -> Outcome:
+def _birthday_spacings(source: _Uniforms, n: int) -> Outcome:
     """Count the equal gaps between sorted pairs, which a lattice makes far too common."""
     count = min(n // 8, 1 << 23)
     bits = math.ceil(math.log2(count**3 / 64) / 2)
@@ -123,7 +123,7 @@ def _birthday_spacings(source: _Source, n: int) -> Outcome:
     )
 
 
-def _binary_rank(source: _Source, n: int) -> Outcome:
+def _binary_rank(source: _Uniforms, n: int) -> Outcome:
     """Compare the ranks of 64 by 64 matrices of leading bits with their law."""
     count = max(min(n // 1024, 1 << 15), 256)
     matrices = source.digits(16, count, 64, 4).astype(np.uint16).view(np.uint64)[..., 0]
@@ -140,7 +140,7 @@ def _binary_rank(source: _Source, n: int) -> Outcome:
     return _chi_square(observed, chances)
 
 
-def _linear_complexity(source: _Source, n: int) -> Outcome:
+def _linear_complexity(source: _Uniforms, n: int) -> Outcome:
     """Find the shortest linear recurrence of the leading bit (Berlekamp and Massey)."""
     # At full size, well over twice the degree of the Mersenne Twister.
     half = max(min(n // 1024, 1 << 16), 256)
@@ -157,7 +157,7 @@ def _linear_complexity(source: _Source, n: int) -> Outcome:
     return length, source.between(2.0 ** -(rank + 1), 2.0**-rank)
 
 
-_TESTS: dict[str, Callable[[_Source, int], Outcome]] = {
+_TESTS: dict[str, Callable[[_Uniforms, int], Outcome]] = {
     "frequency": partial(_tuples, 1, 12),
     "Kolmogorov-Smirnov": _kolmogorov_smirnov,
     "serial correlation": _serial_correlation,
@@ -200,7 +200,7 @@ def battery(engine: np.random.BitGenerator | np.random.Generator, *, scale: floa
         raise TypeError(f"engine must be an engine, such as MT19937(seed), got {engine!r}")
     if not 0.001 <= scale <= 4:
         raise ValueError(f"scale must be from 0.001 to 4, got {scale!r}")
-    source, results = _Source(copy.deepcopy(engine)), []
+    source, results = _Uniforms(copy.deepcopy(engine)), []
     with progress() as show:
         for done, (name, test) in enumerate(_TESTS.items()):
             show(done / len(_TESTS), name)

@@ -157,7 +157,7 @@ class ARS(Sampler):
         domain, discrete, nodes, _, _ = self._hull.save()
         frozen = copy.copy(self)
         frozen._hull = Hull.restore((domain, discrete, nodes, 0, (0, 0, 0)), self._hull.noise())
-        frozen._splits = True
+        frozen._is_splittable = True
         return frozen
 
     def _stored(self) -> dict[str, Any]:
@@ -173,11 +173,11 @@ class ARS(Sampler):
         self._logpdf, self._dlogpdf = copy.copy(state["logpdf"]), state["dlogpdf"]
         self._hull = Hull.restore(state["hull"], state.get("noise", (0.0, 0.0)))
         _, self._discrete, _, max_nodes, _ = state["hull"]
-        self._splits = max_nodes == 0
+        self._is_splittable = max_nodes == 0
 
     def __repr__(self) -> str:
         domain, _, nodes, _, _ = self._hull.save()
-        flags = ", discrete=True" * self._discrete + ", frozen" * self._splits
+        flags = ", discrete=True" * self._discrete + ", frozen" * self._is_splittable
         return f"ARS({name_of(self._logpdf.function)}, domain={domain}, nodes={len(nodes)}{flags})"
 
 

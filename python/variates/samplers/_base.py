@@ -15,7 +15,7 @@ from variates._support.types import Array, DType, Out, RandomSource, Reals, Shap
 from variates.engines._base import FORMAT_VERSION
 from variates.keys import Streams
 
-Source: TypeAlias = RandomSource | Streams
+RngOrStreams: TypeAlias = RandomSource | Streams
 # The key in a pickle for the attributes that a subclass adds. No attribute has such a name.
 _ADDED = "added attributes"
 
@@ -30,22 +30,22 @@ class Sampler(abc.ABC):
     """
 
     # Whether each value takes a fixed number of engine outputs, so that a draw can be split.
-    _splits = False
+    _is_splittable = False
 
     @overload
     def sample(
-        self, size: None = None, *, rng: Source = None, dtype: DType = None, out: None = None
+        self, size: None = None, *, rng: RngOrStreams = None, dtype: DType = None, out: None = None
     ) -> Any: ...
     @overload
     def sample(
-        self, size: Shape, *, rng: Source = None, dtype: DType = None, out: Out = None
+        self, size: Shape, *, rng: RngOrStreams = None, dtype: DType = None, out: Out = None
     ) -> Array: ...
     @overload
     def sample(
-        self, size: None = None, *, rng: Source = None, dtype: DType = None, out: Array
+        self, size: None = None, *, rng: RngOrStreams = None, dtype: DType = None, out: Array
     ) -> Array: ...
     def sample(
-        self, size: Size = None, *, rng: Source = None, dtype: DType = None, out: Out = None
+        self, size: Size = None, *, rng: RngOrStreams = None, dtype: DType = None, out: Out = None
     ) -> Any:
         """Draw values. If this fails, the engine is left as it was.
 
@@ -68,7 +68,7 @@ class Sampler(abc.ABC):
             return self._sample(size, rng, dtype, out)
         if not isinstance(rng, Streams):
             return self._sample(size, default_rng(rng), dtype, out)
-        if not self._splits:
+        if not self._is_splittable:
             raise TypeError(
                 f"{type(self).__name__} works in batches, so a value would depend on the other "
                 "ids of a Streams; use Cutpoint, DynamicWeights, Empirical, Inversion, "
@@ -76,7 +76,7 @@ class Sampler(abc.ABC):
             )
         if size is None and isinstance(out, np.ndarray):
             size = out.shape[len(rng.shape) : out.ndim - self._value_axes()]
-        shape, generator = rng._for_one_draw(size)
+        shape, generator = rng._shape_and_generator(size)
         return self._sample(shape, generator, dtype, out)
 
     @abc.abstractmethod

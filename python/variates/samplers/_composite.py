@@ -60,11 +60,11 @@ class _Composite(Sampler):
         return [drawing(f"{self._noun}[{i}]", part) for i, part in enumerate(self._parts)]
 
     @abc.abstractmethod
-    def _block(self, count: int, rng: Generator) -> Array: ...
+    def _sample_block(self, count: int, rng: Generator) -> Array: ...
 
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
         return in_blocks(
-            lambda shape: (self._block(count, rng) for count in block_sizes(shape)),
+            lambda shape: (self._sample_block(count, rng) for count in block_sizes(shape)),
             size,
             rng,
             dtype,
@@ -124,7 +124,7 @@ class Mixture(_Composite):
         lows, highs = zip(*map(bounds_of, itertools.compress(self._parts, drawable)), strict=True)
         return functools.reduce(np.minimum, lows), functools.reduce(np.maximum, highs)
 
-    def _block(self, count: int, rng: Generator) -> Array:
+    def _sample_block(self, count: int, rng: Generator) -> Array:
         # A narrow dtype makes the stable sort a radix sort.
         picks = self._picker.sample(count, rng=rng, dtype=np.min_scalar_type(len(self._parts)))
         shares = np.bincount(picks, minlength=len(self._parts)).tolist()
@@ -161,7 +161,7 @@ class Convolution(_Composite):
         lows, highs = zip(*map(bounds_of, self._parts), strict=True)
         return functools.reduce(np.add, lows), functools.reduce(np.add, highs)
 
-    def _block(self, count: int, rng: Generator) -> Array:
+    def _sample_block(self, count: int, rng: Generator) -> Array:
         terms = (draw(count, rng) for draw in self._draws())
         total = next(terms)
         for i, term in enumerate(terms, 1):
@@ -219,7 +219,7 @@ class Sequential(_Composite):
                 )
         return self._parts
 
-    def _block(self, count: int, rng: Generator) -> Array:
+    def _sample_block(self, count: int, rng: Generator) -> Array:
         vectors = np.empty((count, 0))
         for i, step in enumerate(self._parts):
             draw = functools.partial(_step, step, vectors[:, :i])
@@ -260,7 +260,7 @@ class OrderStatistic(Sampler):
     6.1
     """
 
-    _splits = True
+    _is_splittable = True
     # Whether the quantiles come from solving the tail.
     _solves = False
 

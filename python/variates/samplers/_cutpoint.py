@@ -60,7 +60,7 @@ class Cutpoint(Sampler):
     ['a', 'b', 'c']
     """
 
-    _splits = True
+    _is_splittable = True
 
     @in_default_mode
     def __init__(
@@ -210,7 +210,7 @@ class Empirical(Sampler):
     3.0
     """
 
-    _splits = True
+    _is_splittable = True
 
     @in_default_mode
     def __init__(self, data: ArrayLike, *, interpolate: bool = False) -> None:

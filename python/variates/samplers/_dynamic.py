@@ -43,7 +43,7 @@ class DynamicWeights(Sampler):
     ([1, 1, 1], 2.5)
     """
 
-    _splits = True
+    _is_splittable = True
 
     def __init__(
         self, weights: ArrayLike | None = None, *, log_weights: ArrayLike | None = None

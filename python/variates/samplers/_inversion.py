@@ -80,7 +80,7 @@ class Inversion(Sampler):
     [-1.98, 1.98]
     """
 
-    _splits = True
+    _is_splittable = True
     _ends: Bounds | None = None
 
     @in_default_mode

@@ -51,7 +51,7 @@ class Rejecting(Sampler):
         """The share of all proposals so far that were accepted; NaN before the first."""
         return self._accepted / self._proposed if self._proposed else math.nan
 
-    def _blocks(self, wanted: int, rng: Generator) -> Iterator[Array]:
+    def _accepted_blocks(self, wanted: int, rng: Generator) -> Iterator[Array]:
         # Batches follow this call's own rate, so that the values depend on nothing before it.
         proposed = accepted = 0
         while True:
@@ -96,7 +96,7 @@ class Rejecting(Sampler):
         wanted = np.dtype(getattr(out, "dtype", np.float64) if dtype is None else dtype)
 
         def blocks(shape: tuple[int, ...]) -> Iterator[Array]:
-            exact = self._blocks(math.prod(shape), rng)
+            exact = self._accepted_blocks(math.prod(shape), rng)
             narrow = wanted.kind == "f" and wanted.itemsize < 8
             return self._rounded(exact, wanted) if narrow else exact
 

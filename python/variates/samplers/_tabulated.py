@@ -37,7 +37,7 @@ class Tabulated(Sampler):
     Tabulated(steps=20, support=(...))
     """
 
-    _splits = True
+    _is_splittable = True
 
     def __init__(self, x: ArrayLike, density: ArrayLike) -> None:
         self._build(x, density)

@@ -162,7 +162,7 @@ class Choices(Base):
         else:
             population = items.shape[axis]
             axis %= items.ndim
-        single = size is None and dtype is None and out is None and not self._block
+        single = size is None and dtype is None and out is None and not self._chunk_place
         flat = items.ndim <= 1 and items.flags.c_contiguous
         if single and flat and replace and 0 < population < 2**63:
             # Nothing can fail after the draw, so it needs no transaction.
@@ -173,7 +173,7 @@ class Choices(Base):
             size = out.shape[axis : out.ndim - len(items.shape[axis + 1 :])]
         shape = () if size is None else shape_of(size)
         count = math.prod(shape)
-        whole = self._block[0] if self._block else shape
+        whole = self._chunk_place[0] if self._chunk_place else shape
         if population <= 0 and 0 not in whole:
             raise ValueError(f"a must not be empty unless no items are drawn, got {a!r}")
         if population >= 2**63:
