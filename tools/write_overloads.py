@@ -1,11 +1,14 @@
 """Write the overloads that type checkers see for the laws: `python tools/write_overloads.py`.
 
 They follow from each law's declaration and signature, so a new law needs no typing by hand.
+A test holds the names of the methods in a signature to those that the core declares.
 """
 
 import inspect
+import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from variates._core import LAWS
 from variates._generator import Generator
@@ -29,9 +32,16 @@ _T = TypeVar("_T", bound=np.generic)
 CLASSES = {"Laws": False, "ArrayLaws": True}
 
 
+def plain_type(annotation: Any) -> str | None:
+    """Return how to write a type that is the same in every overload, such as that of `method`."""
+    if get_origin(annotation) is Literal:
+        return f"Literal[{', '.join(map(json.dumps, get_args(annotation)))}]"
+    return annotation.__name__ if annotation in (int, float, str, bool) else None
+
+
 def overloads(name: str, always_arrays: bool) -> Iterator[str]:
     method = getattr(Generator, name)
-    signature = inspect.signature(method).replace(return_annotation=inspect.Signature.empty)
+    signature, hints = inspect.signature(method), get_type_hints(method)
     law = LAWS[name]
     discrete, of_scalars = law.is_discrete, not any(own.dims for own in law.parameters)
     gives_scalars = of_scalars and not always_arrays
@@ -51,7 +61,6 @@ def overloads(name: str, always_arrays: bool) -> Iterator[str]:
         for parameter in list(signature.parameters.values())[1:]:
             if parameter.kind is parameter.KEYWORD_ONLY and not starred:
                 parts, starred = [*parts, "*"], True
-            plain = {int: "int", float: "float", str: "str", bool: "bool"}.get(parameter.annotation)
             if chosen and parameter.name == "method":
                 # Only by keyword, since an argument without a default cannot follow one with.
                 parts += ["*"] * (not starred) + [f'method: Literal["{chosen}"]']
@@ -59,7 +68,7 @@ def overloads(name: str, always_arrays: bool) -> Iterator[str]:
                 continue
             optional = " | None" * (parameter.default is None)
             kind = {"size": size, "dtype": dtype, "out": out}.get(
-                parameter.name, plain or numbers + optional
+                parameter.name, plain_type(hints[parameter.name]) or numbers + optional
             )
             parts.append(
                 f"{parameter.name}: {kind}" + " = ..." * (parameter.default is not parameter.empty)

@@ -10,6 +10,8 @@ Examples
 True
 """
 
+from __future__ import annotations
+
 import copy
 import inspect
 import math

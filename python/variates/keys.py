@@ -1,5 +1,7 @@
 """`Key` and `Streams`: a random stream for every entity. Stored pickles name this module."""
 
+from __future__ import annotations
+
 import functools
 import hashlib
 import math
@@ -140,7 +142,7 @@ class Key:
 
     def streams(
         self, ids: IdsLike, second: IdsLike | None = None, *, threads: int | None = None
-    ) -> "Streams":
+    ) -> Streams:
         """Return the streams of many ids, or of many ordered pairs, each at its start.
 
         A second call with any of the same ids repeats their values. For new ones, keep the
@@ -164,7 +166,7 @@ class Key:
     def __eq__(self, other: object) -> bool:
         return self._bytes == other._bytes if isinstance(other, Key) else NotImplemented
 
-    def __lt__(self, other: "Key") -> bool:
+    def __lt__(self, other: Key) -> bool:
         return self._bytes < other._bytes if isinstance(other, Key) else NotImplemented
 
     def __hash__(self) -> int:
@@ -197,7 +199,7 @@ class Key:
 class _AllIdsGenerator(Laws, Choices):
     """A `Streams` as `choice` and the samplers see it: it draws for all ids at once."""
 
-    def __init__(self, streams: "Streams", shape: tuple[int, ...]) -> None:
+    def __init__(self, streams: Streams, shape: tuple[int, ...]) -> None:
         self._chunk_place = shape, (0,) * len(shape)
         self._core = streams._core
         self._drive_by(streams._new_driver(size_is_per_id=False))

@@ -5,6 +5,8 @@ Examples
 >>> axes = va.plot.triples(va.classic.RANDU(1))
 """
 
+from __future__ import annotations
+
 import copy
 import math
 from typing import TYPE_CHECKING, Any, cast
@@ -24,15 +26,15 @@ from variates.samplers._callback import Callback
 from variates.samplers._distribution import is_discrete, is_distribution, require_method
 from variates.samplers._scipy import adapted
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 __all__ = ["histogram", "hull", "pairs", "rejection", "trace", "triples"]
 
-require("matplotlib", "plot")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+else:
+    Axes = require("matplotlib.axes", "plot").Axes
 
 
-def _axes(ax: "Axes | None", **keywords: Any) -> "Axes":
+def _axes(ax: Axes | None, **keywords: Any) -> Axes:
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -57,9 +59,9 @@ def histogram(
     density: Any = None,
     *,
     bins: int = 80,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     vectorized: bool | None = None,
-) -> "Axes":
+) -> Axes:
     """Draw a sample's histogram against the density that it should have.
 
     Parameters
@@ -129,7 +131,7 @@ def _tuples(engine: RandomSource, n: int, dim: int) -> tuple[Reals, Any]:
     return rng.random((integer("n", n, 1), dim)).T, rng.bit_generator
 
 
-def pairs(engine: RandomSource, n: int = 5000, *, ax: "Axes | None" = None) -> "Axes":
+def pairs(engine: RandomSource, n: int = 5000, *, ax: Axes | None = None) -> Axes:
     """Draw pairs of successive uniforms, which a good engine scatters evenly.
 
     Parameters
@@ -159,7 +161,7 @@ def pairs(engine: RandomSource, n: int = 5000, *, ax: "Axes | None" = None) -> "
     return ax
 
 
-def triples(engine: RandomSource, n: int = 8000, *, ax: "Axes | None" = None) -> "Axes":
+def triples(engine: RandomSource, n: int = 8000, *, ax: Axes | None = None) -> Axes:
     """Draw triples of successive uniforms. An LCG's are seen along their planes.
 
     Parameters
@@ -193,7 +195,7 @@ def triples(engine: RandomSource, n: int = 8000, *, ax: "Axes | None" = None) ->
     return space  # type: ignore[no-any-return]
 
 
-def hull(sampler: ARS, *, ax: "Axes | None" = None) -> "Axes":
+def hull(sampler: ARS, *, ax: Axes | None = None) -> Axes:
     """Draw an adaptive rejection sampler's log-density, between its hull and its squeeze.
 
     Parameters
@@ -234,8 +236,8 @@ def rejection(
     n: int = 2000,
     *,
     rng: RandomSource = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the points that a rejection sampler accepts and rejects.
 
     Scalars are shown under their envelope, vectors by their first two coordinates, and a ratio of
@@ -296,7 +298,7 @@ def rejection(
     return ax
 
 
-def trace(chains: Chains | ArrayLike, dimension: int = 0, *, ax: "Axes | None" = None) -> "Axes":
+def trace(chains: Chains | ArrayLike, dimension: int = 0, *, ax: Axes | None = None) -> Axes:
     """Draw one coordinate of Markov chains against time. Chains that have mixed overlap.
 
     Parameters

@@ -26,6 +26,8 @@ Examples
 [[0.11, 6.22], [2.3, 14.21]]
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

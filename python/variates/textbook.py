@@ -11,6 +11,8 @@ Examples
 (4,)
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any

@@ -1,10 +1,18 @@
 """The types that users see."""
 
+import importlib
+import inspect
+import pkgutil
+import pydoc
+import re
 import runpy
 from pathlib import Path
+from typing import get_args, get_type_hints
 
+import pytest
 import variates
 from checks import run_python
+from variates._core import LAWS
 
 USAGE = """
 from typing import Any, assert_type
@@ -38,6 +46,23 @@ assert_type(va.Cutpoint([1]).sample(3, rng=rng), NDArray[Any])
 assert_type(va.montecarlo.integrate(np.sin, 0, 1).estimate, float)
 numpy: np.random.Generator = rng
 rng.normal(sigma=1)  # type: ignore[call-overload]
+
+# A needless `ignore` is an error too.
+streams = va.Key(1).streams([1, 2])
+assert_type(rng.gamma(2.0, method="table"), float)
+assert_type(rng.standard_exponential(3, None, "zig"), NDArray[np.float64])
+assert_type(rng.normal(size=3, method="half_word"), NDArray[np.float32])
+assert_type(streams.gamma(2.0, method="inversion"), NDArray[np.float64])
+assert_type(rng.resample([1], method="residual"), NDArray[np.int64])
+assert_type(rng.multivariate_normal([0], [[1]], method="eigh"), NDArray[np.float64])
+assert_type(rng.multivariate_hypergeometric([2], 1, method="count"), NDArray[np.int64])
+rng.gamma(2.0, method="polar")  # type: ignore[call-overload]
+rng.normal(method="default")  # type: ignore[call-overload]
+rng.poisson(4, 3, method="half_word")  # type: ignore[call-overload]
+streams.gamma(2.0, method="polar")  # type: ignore[call-overload]
+rng.resample([1], method="table")  # type: ignore[arg-type]
+rng.multivariate_normal([0], [[1]], method="qr")  # type: ignore[call-overload]
+rng.multivariate_hypergeometric([2], 1, method="svd")  # type: ignore[call-overload]
 """
 
 
@@ -58,6 +83,64 @@ def test_overloads_give_the_right_types(tmp_path):
 def test_the_overloads_are_up_to_date():
     written = runpy.run_path(str(Path(__file__).parents[2] / "tools/write_overloads.py"))["text"]()
     assert (Path(variates.__file__).parent / "_generator/typed.pyi").read_text() == written
+
+
+# The calls whose `method` is not in a declaration, with valid arguments.
+UNDECLARED = {
+    "multivariate_hypergeometric": ([2], 1),
+    "multivariate_normal": ([0], [[1]]),
+    "resample": ([1],),
+}
+
+
+def names_of_methods(name):
+    return get_args(get_type_hints(getattr(variates.Generator, name)).get("method"))
+
+
+@pytest.mark.parametrize("name", sorted(LAWS.keys() - UNDECLARED.keys()))
+def test_method_is_typed_by_the_declared_names(name):
+    declared = tuple(LAWS[name].methods)
+    assert names_of_methods(name) == (declared if len(declared) > 1 else ())
+
+
+@pytest.mark.parametrize(("name", "arguments"), UNDECLARED.items())
+def test_method_is_typed_by_the_accepted_names(name, arguments, rng):
+    draw = getattr(rng, name)
+    with pytest.raises(ValueError, match="method must be one of") as error:
+        draw(*arguments, method="?")
+    assert names_of_methods(name) == tuple(re.findall(r"'(\w+)'", str(error.value)))
+    for method in names_of_methods(name):
+        draw(*arguments, method=method)
+
+
+def public_callables():
+    """Yield each public function and class, and a class's constructor and methods."""
+    names = [own.name for own in pkgutil.iter_modules(variates.__path__) if own.name[0] != "_"]
+    for module in [variates, *(importlib.import_module(f"variates.{name}") for name in names)]:
+        for thing in filter(callable, (getattr(module, name) for name in module.__all__)):
+            yield thing
+            for name, member in inspect.getmembers(thing) if inspect.isclass(thing) else ():
+                is_ours = str(getattr(member, "__module__", "")).startswith("variates")
+                if is_ours and inspect.isroutine(member) and not re.match("_[^_]", name):
+                    yield member
+
+
+def test_every_public_signature_is_short_and_its_hints_resolve():
+    for thing in public_callables():
+        signature = inspect.signature(thing)
+        assert len(str(signature)) <= 4 * 80, f"{thing} needs from __future__ import annotations"
+        annotated = {
+            own.name for own in signature.parameters.values() if own.annotation is not own.empty
+        }
+        hints = get_type_hints(thing)
+        assert inspect.isclass(thing) or annotated <= hints.keys(), thing
+
+
+def test_help_shows_a_short_signature_with_the_methods(rng):
+    text = pydoc.plain(pydoc.render_doc(rng.gamma))
+    shown = text[text.index("gamma(") : text.index(rng.gamma.__doc__.splitlines()[0])]
+    assert len(shown) <= 4 * 80
+    assert all(word in shown for word in ["shape", "ArrayLike", "inversion", "table"])
 
 
 def test_the_stub_of_the_core_matches_it(tmp_path):

@@ -1,7 +1,7 @@
 """The API reference, read from the installed package.
 
-Laws reach `Generator` through mixins and descriptors, and the Dask generator's are made in a loop,
-so only the live objects show all that a user can call.
+Methods reach `Generator` through mixins and descriptors, and the Dask generator's are made in a
+loop, so only the live objects show all that a user can call.
 """
 
 import importlib

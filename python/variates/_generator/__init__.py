@@ -1,5 +1,7 @@
 """`Generator`, put together from its continuous, discrete, multivariate and selection methods."""
 
+from __future__ import annotations
+
 import copy
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 

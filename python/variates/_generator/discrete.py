@@ -1,6 +1,8 @@
 """The distributions of one integer."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -19,7 +21,7 @@ class Discrete(Base):
         dtype: DType = None,
         endpoint: bool = False,
         *,
-        method: str = "default",
+        method: Literal["default", "half_word"] = "default",
         out: Out = None,
     ) -> Any:
         """Draw uniform integers from `low` up to `high`.
@@ -69,7 +71,7 @@ class Discrete(Base):
         p: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -129,7 +131,7 @@ class Discrete(Base):
         p: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -160,7 +162,7 @@ class Discrete(Base):
         nsample: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -189,7 +191,7 @@ class Discrete(Base):
         p: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -217,7 +219,7 @@ class Discrete(Base):
         p: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -246,7 +248,7 @@ class Discrete(Base):
         lam: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -305,7 +307,7 @@ class Discrete(Base):
         a: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

@@ -1,5 +1,7 @@
 """Engines that are made of copies of other engines."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """The other recurrences of the textbooks."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """Linear congruential generators, and what number theory says of them."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Mapping

@@ -1,5 +1,7 @@
 """R's random numbers, from version 3.6 on, written from its behaviour."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Iterator
 from typing import Any

@@ -1,5 +1,7 @@
 """The classic tests of uniforms, most as in Knuth (The Art of Computer Programming, 3.3)."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Goodness of fit in bins, with the tails apart."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """What a set of tests found."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The seven main engines. `variates.Engine` has the members that they share."""
 
+from __future__ import annotations
+
 import copy
 import functools
 import math

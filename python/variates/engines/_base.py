@@ -1,5 +1,7 @@
 """What all engines share: seeding, jumping, spawning and the stored form of their state."""
 
+from __future__ import annotations
+
 import copy
 import os
 import pickle
@@ -61,7 +63,7 @@ class Engine(subclasses.KeepsAttributes, BitGenerator):
         self,
         parameters: dict[str, Any],
         numbers: Sequence[int] = (),
-        parts: Sequence["Engine"] = (),
+        parts: Sequence[Engine] = (),
     ) -> None:
         """Make the core's engine, as yet unseeded."""
         if hasattr(self, "_core"):

@@ -7,6 +7,7 @@ Examples
 3.14
 """
 
+from variates._support.types import Array, Reals  # noqa: F401
 from variates.montecarlo._estimates import Estimate, expectation, integrate
 from variates.montecarlo._filter import FilterResult, particle_filter
 from variates.montecarlo._metropolis import Chains, metropolis
@@ -21,6 +22,7 @@ __all__ = [
     "particle_filter",
 ]
 
-# Pickles name this module, so that the private ones are free to move.
+# Pickles name this module, so that the private ones are free to move. `typing.get_type_hints`
+# then looks here for the names in a class's annotations, such as `Reals`.
 for _name in __all__:
     globals()[_name].__module__ = __name__

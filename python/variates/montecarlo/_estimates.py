@@ -1,5 +1,7 @@
 """Monte Carlo estimates with their errors, in constant memory."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass, replace

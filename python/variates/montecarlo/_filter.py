@@ -1,5 +1,7 @@
 """Sequential importance sampling with resampling."""
 
+from __future__ import annotations
+
 import functools
 import warnings
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Random-walk Metropolis sampling, and the verdict on its chains."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 

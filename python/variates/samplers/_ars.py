@@ -1,5 +1,7 @@
 """Adaptive rejection sampling: from one density many times, or from many densities once each."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Sequence

@@ -1,5 +1,7 @@
 """The interface of a sampler."""
 
+from __future__ import annotations
+
 import abc
 import inspect
 from typing import Any, Self, TypeAlias, overload

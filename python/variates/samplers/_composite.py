@@ -3,6 +3,8 @@
 A component is a sampler, a SciPy distribution, or a function ``draw(size, rng)``.
 """
 
+from __future__ import annotations
+
 import abc
 import functools
 import itertools

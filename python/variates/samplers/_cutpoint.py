@@ -1,5 +1,7 @@
 """Samplers over a finite set: weights, a discrete distribution, or observed data."""
 
+from __future__ import annotations
+
 from typing import Any, Self
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Sampling by weights that change between draws."""
 
+from __future__ import annotations
+
 import copy
 from typing import Any, Self
 

@@ -1,5 +1,7 @@
 """Sampling by a quantile function, given or tabulated."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from typing import Any

@@ -1,5 +1,7 @@
 """The ratio-of-uniforms method."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 from typing import Any

@@ -1,5 +1,7 @@
 """Rejection from a proposal that the user gives."""
 
+from __future__ import annotations
+
 import abc
 import math
 import numbers

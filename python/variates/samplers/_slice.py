@@ -5,6 +5,8 @@ doubles there still grows. A point that fails Neal's test of the doubling is not
 update stays where it was. That is reversible too, and needs the test only once.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,5 +1,7 @@
 """Sampling from a density that is given as a table."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike

@@ -1,6 +1,8 @@
 """The uniform distribution, and other shapes on an interval or a circle."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +14,12 @@ from variates._support.types import DType, Out, Size
 class Bounded(Base):
     @native
     def random(
-        self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "default"
+        self,
+        size: Size = None,
+        dtype: DType = None,
+        out: Out = None,
+        *,
+        method: Literal["default", "half_word"] = "default",
     ) -> Any:
         """Draw the engine's published uniforms, in [0, 1).
 
@@ -39,7 +46,7 @@ class Bounded(Base):
         high: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "half_word", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -69,7 +76,7 @@ class Bounded(Base):
         right: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -96,7 +103,7 @@ class Bounded(Base):
         a: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -124,7 +131,7 @@ class Bounded(Base):
         kappa: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

@@ -1,6 +1,8 @@
 """The exponential distribution, and its powers, logarithms and differences."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -16,7 +18,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "ziggurat",
+        method: Literal["ziggurat", "zig", "inversion", "inv", "half_word"] = "ziggurat",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -40,7 +42,11 @@ class ExponentialRelatives(Base):
 
     @native
     def standard_exponential(
-        self, size: Size = None, dtype: DType = None, method: str = "ziggurat", out: Out = None
+        self,
+        size: Size = None,
+        dtype: DType = None,
+        method: Literal["ziggurat", "zig", "inversion", "inv", "half_word"] = "ziggurat",
+        out: Out = None,
     ) -> Any:
         """Draw from the exponential law with mean 1.
 
@@ -64,7 +70,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -94,7 +100,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -123,7 +129,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -150,7 +156,7 @@ class ExponentialRelatives(Base):
         a: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -178,7 +184,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -209,7 +215,7 @@ class ExponentialRelatives(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

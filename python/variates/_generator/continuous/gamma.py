@@ -1,6 +1,8 @@
 """The gamma distribution, and those that are built on it."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +19,7 @@ class GammaFamily(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -46,7 +48,7 @@ class GammaFamily(Base):
         dtype: DType = None,
         out: Out = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
     ) -> Any:
         """Draw from a gamma law with scale 1.
 
@@ -152,7 +154,7 @@ class GammaFamily(Base):
         b: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -179,7 +181,7 @@ class GammaFamily(Base):
         df: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -234,7 +236,7 @@ class GammaFamily(Base):
         dfden: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -289,7 +291,7 @@ class GammaFamily(Base):
         df: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

@@ -1,6 +1,8 @@
 """The normal distribution, and those that are built on it."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +19,7 @@ class NormalFamily(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "ziggurat",
+        method: Literal["ziggurat", "polar", "box_muller", "inversion", "half_word"] = "ziggurat",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -47,7 +49,12 @@ class NormalFamily(Base):
 
     @native
     def standard_normal(
-        self, size: Size = None, dtype: DType = None, out: Out = None, *, method: str = "ziggurat"
+        self,
+        size: Size = None,
+        dtype: DType = None,
+        out: Out = None,
+        *,
+        method: Literal["ziggurat", "polar", "box_muller", "inversion", "half_word"] = "ziggurat",
     ) -> Any:
         """Draw from the normal law with mean 0 and variance 1.
 
@@ -73,7 +80,7 @@ class NormalFamily(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -104,7 +111,7 @@ class NormalFamily(Base):
         sigma: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -163,7 +170,7 @@ class NormalFamily(Base):
         scale: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "table"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

@@ -1,6 +1,8 @@
 """The Cauchy, stable and Pareto distributions, whose tails can fall as slowly as a power."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +19,7 @@ class PowerTails(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -42,7 +44,12 @@ class PowerTails(Base):
 
     @native
     def standard_cauchy(
-        self, size: Size = None, *, method: str = "default", dtype: DType = None, out: Out = None
+        self,
+        size: Size = None,
+        *,
+        method: Literal["default", "inversion"] = "default",
+        dtype: DType = None,
+        out: Out = None,
     ) -> Any:
         """Draw from the Cauchy law with median 0 and quartiles -1 and 1.
 
@@ -102,7 +109,7 @@ class PowerTails(Base):
         a: ArrayLike,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -131,7 +138,7 @@ class PowerTails(Base):
         scale: ArrayLike = 1.0,
         size: Size = None,
         *,
-        method: str = "default",
+        method: Literal["default", "inversion"] = "default",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:

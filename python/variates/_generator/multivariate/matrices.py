@@ -1,5 +1,7 @@
 """Covariance, correlation and orthogonal matrices."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Points on a sphere, in a ball and in a simplex."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from numpy.typing import ArrayLike

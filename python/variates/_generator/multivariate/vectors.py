@@ -1,7 +1,9 @@
 """Normal and t vectors, and vectors of proportions or counts."""
 
+from __future__ import annotations
+
 import operator
-from typing import Any, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +40,7 @@ class Vectors(Base):
         check_valid: str = "warn",
         tol: float = 1e-8,
         *,
-        method: str = "svd",
+        method: Literal["svd", "eigh", "cholesky"] = "svd",
         dtype: DType = None,
         out: Out = None,
     ) -> Any:
@@ -223,7 +225,7 @@ class Vectors(Base):
         colors: ArrayLike,
         nsample: ArrayLike,
         size: Size = None,
-        method: str = "marginals",
+        method: Literal["marginals", "count"] = "marginals",
         *,
         dtype: DType = None,
         out: Out = None,

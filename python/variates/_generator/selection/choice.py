@@ -1,10 +1,12 @@
 """Samples of items, of particles and of bytes. A sample without replacement is one value."""
 
+from __future__ import annotations
+
 import builtins
 import math
 import operator
 import sys
-from typing import Any, cast, overload
+from typing import Any, Literal, TypeAlias, cast, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +20,8 @@ from variates._support.float_mode import default_mode
 from variates._support.output import deliver
 from variates._support.types import Array, DType, Integers, Item, Out, Shape, Size
 
-_SCHEMES = {name: name for name in ("systematic", "stratified", "residual", "multinomial")}
+ResamplingMethod: TypeAlias = Literal["systematic", "stratified", "residual", "multinomial"]
+_SCHEMES = {name: name for name in get_args(ResamplingMethod)}
 
 
 def _probabilities(p: ArrayLike, population: int) -> Array:
@@ -215,7 +218,7 @@ class Choices(Base):
         n: int | None = None,
         *,
         logits: ArrayLike | None = None,
-        method: str = "systematic",
+        method: ResamplingMethod = "systematic",
     ) -> Integers:
         """Return the sorted indices of the particles that survive a resampling.
 

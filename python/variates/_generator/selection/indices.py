@@ -1,5 +1,7 @@
 """The distributions of an index or a set of indices. Unlike the rest, `Streams` has these too."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Random orders. A shuffle is one value."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import MutableSequence, Sequence

@@ -55,7 +55,9 @@ def _of_one_point(dist: Any, x: float) -> float:
     return float(family._pdf((x - loc) / scale, *shapes)) / scale
 
 
-class _Routes:
+class _CdfOrDensity:
+    """The two ways to a table, by the cdf and by integrating the density, and their checks."""
+
     def __init__(self, dist: Any, domain: Domain, u_error: float, vectorized: bool | None) -> None:
         self._dist, self._domain, self._u_error = dist, domain, u_error
         self._vectorized = vectorized
@@ -177,7 +179,7 @@ class _Routes:
 def from_distribution(
     dist: Any, domain: Domain, u_error: float, vectorized: bool | None, stage: build.Stage
 ) -> Table:
-    routes = _Routes(dist, domain, u_error, vectorized)
+    routes = _CdfOrDensity(dist, domain, u_error, vectorized)
     stage(0.0, "integrating the density")
     integral = None if routes.cdf_is_own else routes.integral
     if routes.has_cdf:
