@@ -4,11 +4,14 @@ Its nodes include the ends of a panel, so no jump can hide near one. It uses onl
 arithmetic, whose bits are the same everywhere.
 """
 
+import functools
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from variates._support.float_mode import in_default_mode
 from variates._support.types import Reals
 
 _OUTER, _INNER = (math.sqrt((15 + sign * 2 * math.sqrt(15)) / 33) for sign in (1, -1))
@@ -29,18 +32,25 @@ def _lagrange(node: Fraction, nodes: list[Fraction]) -> list[Fraction]:
     return powers
 
 
-def _matrices() -> tuple[Reals, Reals, Reals]:
-    """Return what takes values at the nodes to their mean, their polynomial, and its slopes."""
+class _Matrices(NamedTuple):
+    """What takes values at the nodes to their mean, their polynomial, and its slopes."""
+
+    mean: Reals
+    powers: Reals
+    slopes: Reals
+
+
+@functools.cache
+@in_default_mode
+def _matrices() -> _Matrices:
+    """Work them out at first use, since exact fractions would slow the package's import."""
     nodes = list(map(Fraction, _NODES))
     bases = [_lagrange(node, nodes) for node in nodes]
     mean = [[sum(basis[k] / (k + 1) for k in range(0, 7, 2)) for basis in bases]]
     slopes = [
         [sum(k * basis[k] * x ** (k - 1) for k in range(1, 7)) for basis in bases] for x in nodes
     ]
-    return np.array(mean, float), np.array(bases, float).T, np.array(slopes, float)
-
-
-_MEAN, _POWERS, _SLOPES = _matrices()
+    return _Matrices(np.array(mean, float), np.array(bases, float).T, np.array(slopes, float))
 
 
 def _times(matrix: Reals, values: Reals) -> Reals:
@@ -70,16 +80,16 @@ def at_exact_nodes(start: Reals, end: Reals, x: Reals, values: Reals) -> Reals:
     width = end - start
     shift = 2 * (_PLACES - (x - start) / width)
     wide = width >= NARROWEST * step(start, end)
-    return np.where(wide, values + _times(_SLOPES, values - values[3]) * shift, values)
+    return np.where(wide, values + _times(_matrices().slopes, values - values[3]) * shift, values)
 
 
 def mean(values: Reals) -> Reals:
-    return _times(_MEAN, values)[0]  # type: ignore[no-any-return]
+    return _times(_matrices().mean, values)[0]  # type: ignore[no-any-return]
 
 
 def polynomial(values: Reals) -> Reals:
     """Return the coefficients of the polynomial through the values, on [-1, 1]."""
-    powers = _times(_POWERS, values - values[3])
+    powers = _times(_matrices().powers, values - values[3])
     powers[0] += values[3]
     return powers
 
