@@ -43,3 +43,12 @@ def test_released_methods_and_lazy_tasks_open_in_a_new_process():
 def test_every_unbound_method_pickles_as_itself():
     for name, method in inspect.getmembers(va.Generator, inspect.isfunction):
         assert pickle.loads(pickle.dumps(method)) is method, name
+
+
+def test_the_code_that_cloudpickle_stored_for_a_released_method_still_draws():
+    def normal(self, loc=0.0, scale=1.0, size=None, *, method="ziggurat", dtype=None, out=None):
+        return self._draw_by("normal", method, size, dtype, out, loc, scale)
+
+    for method in ("ziggurat", "polar"):
+        expected = va.default_rng(1).normal(2, 3, method=method)
+        assert normal(va.default_rng(1), 2, 3, method=method) == expected

@@ -13,7 +13,7 @@ import numpy as np
 import variates as va
 from checks import ALPHA
 from scipy import stats
-from variates.diagnostics._battery import _TESTS, _Source
+from variates.diagnostics._battery import _TESTS, _Uniforms
 from variates.diagnostics._fit import Bins
 
 BLOCK = 1 << 16
@@ -84,7 +84,7 @@ PATTERNS = [
 ]
 
 
-class Interleaved(_Source):
+class Interleaved(_Uniforms):
     """The battery's uniforms, from the arrays that `blocks` yields."""
 
     def __init__(self, blocks, helper):

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from variates._core import Driver, EngineCore, WriteLog
-from variates._support.arguments import integer
+from variates._core import LAWS, Driver, EngineCore, WriteLog
+from variates._support.arguments import integer, option
 from variates._support.threads import thread_limits
 from variates.engines import Engine
 
@@ -68,6 +68,10 @@ class Base:
 
     def _drive_by(self, driver: Driver) -> None:
         self._driver, self._draw = driver, driver.draw
+
+    def _draw_by(self, name: str, method: str, *arguments: Any) -> Any:
+        """cloudpickle stores a bound method with its code, and that of 0.2.0 calls this."""
+        return self._draw(option("method", method, LAWS[name].methods), *arguments)
 
     @property
     def threads(self) -> int:
