@@ -24,7 +24,7 @@ pub trait InputSource {
 impl InputSource for dyn Engine {
     #[inline(always)]
     fn with_inputs<R>(&mut self, feed: Feed, len: usize, work: impl FnOnce(&[u64]) -> R) -> R {
-        let (one, mut few, mut many);
+        let (one, two, mut few, mut many);
         let inputs: &[u64] = match (feed, len) {
             (Feed::Words, 1) => {
                 one = [self.next_word()];
@@ -33,6 +33,10 @@ impl InputSource for dyn Engine {
             (Feed::Uniforms, 1) => {
                 one = [to_bits(self.next_uniform())];
                 &one
+            }
+            (Feed::Words, 2) => {
+                two = [self.next_word(), self.next_word()];
+                &two
             }
             (_, ..=FEW_INPUTS) => {
                 few = [0; FEW_INPUTS];

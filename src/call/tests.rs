@@ -80,13 +80,9 @@ fn fill(
     stream: &SharedEngine,
     threads: usize,
 ) {
-    let call = Call::new(
-        Subject::Kernel(law),
-        operands.iter().cloned().collect(),
-        None,
-        Some(out.shape()),
-    );
-    let call = call.unwrap().check(TestHost).unwrap();
+    let (mut operands, shape) = (operands.iter().cloned().collect(), out.shape().to_vec());
+    let call = Call::new(Subject::Kernel(law), &mut operands, None, Some(&shape)).unwrap();
+    let call = call.check(TestHost).unwrap();
     driver(stream, threads).fill(&call, &mut out).unwrap();
 }
 

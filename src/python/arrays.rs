@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_ORDER, PY_ARRAY_API, npy_intp};
+use numpy::npyffi::{NPY_ARRAY_CARRAY, NPY_ARRAY_WRITEABLE, NPY_ORDER, PY_ARRAY_API, npy_intp};
 use numpy::{
     PyArrayDescr, PyArrayDescrMethods, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods,
     dtype,
@@ -34,6 +34,7 @@ pub fn descriptor(py: Python<'_>, wanted: Dtype) -> Bound<'_, PyArrayDescr> {
 }
 
 /// `None` for an array that the core cannot read.
+#[inline]
 pub fn known_dtype(array: &NumpyArray) -> Option<Dtype> {
     let descriptor = array.dtype();
     let native = descriptor.is_native_byteorder() != Some(false);
@@ -47,23 +48,39 @@ pub fn data(array: &NumpyArray) -> *mut u8 {
 }
 
 /// The array's elements, unless the core cannot read its dtype.
+#[inline]
 pub fn readable<'a>(array: &'a NumpyArray) -> Option<Array<'a>> {
     let dtype = known_dtype(array)?;
     // SAFETY: NumPy keeps an array's memory while anything refers to the array.
     Some(unsafe { Array::new(data(array), dtype, array.shape(), array.strides()) })
 }
 
-pub fn require_writable(array: &NumpyArray, name: &str) -> Result<()> {
+#[inline]
+fn has_flags(array: &NumpyArray, flags: c_int) -> bool {
     // SAFETY: the pointer is to a live array.
-    let flags = unsafe { (*array.as_array_ptr()).fields.flags };
+    unsafe { (*array.as_array_ptr()).fields.flags & flags == flags }
+}
+
+/// Lets `work` write an array's elements, if they are adjacent and aligned 64-bit words.
+#[inline(always)]
+pub fn with_words<R>(array: &NumpyArray, work: impl FnOnce(&mut [u64]) -> R) -> Option<R> {
+    let is_plain = has_flags(array, NPY_ARRAY_CARRAY) && array.dtype().itemsize() == 8;
+    // SAFETY: NumPy says that they are, and that they may be written.
+    is_plain
+        .then(|| work(unsafe { std::slice::from_raw_parts_mut(data(array).cast(), array.len()) }))
+}
+
+#[inline]
+pub fn require_writable(array: &NumpyArray, name: &str) -> Result<()> {
     require!(
-        flags & NPY_ARRAY_WRITEABLE != 0,
+        has_flags(array, NPY_ARRAY_WRITEABLE),
         "{name} must be writable, and is read-only"
     );
     Ok(())
 }
 
 /// The elements of a call's result, which are of this `dtype`.
+#[inline]
 pub fn writable<'a>(out: &'a NumpyArray, dtype: Dtype) -> Result<ArrayMut<'a>> {
     require_writable(out, "out")?;
     let array = readable(out).filter(|array| array.dtype == dtype);

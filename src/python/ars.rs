@@ -171,7 +171,8 @@ impl Hull {
         let output = OutputArguments { size, dtype, out };
         Ok(with_callbacks(|| {
             let destination = output.convert(py, (kernel.layout().output, Feed::Words))?;
-            let call = destination.bind(Subject::Kernel(&kernel), Operands::new())?;
+            let mut none = Operands::new();
+            let call = destination.bind(Subject::Kernel(&kernel), &mut none)?;
             destination.produce(&call.shape(), |out| {
                 let mut sampler = self.sampler().clone();
                 (driver.attached(py)).fill_adaptively(&mut sampler, &mut callbacks, out)?;

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyTuple};
 use smallvec::SmallVec;
 
-use super::arrays::filled;
+use super::arrays::{self, filled};
 use super::driver::Driver;
 use super::exit;
 use super::host::with_callbacks;
@@ -18,7 +18,7 @@ use super::output::{Destination, OutputArguments};
 use super::parameters::{Limit, Parameter, plain_limit, plain_parameter, plain_row};
 use crate::call::array::{Dtype, MOST_PARAMS, Shape};
 use crate::call::bind::integers::Limits;
-use crate::call::bind::{Call, LawMethod, SharedParams, Subject};
+use crate::call::bind::{Call, LawMethod, Operands, SharedParams, Subject};
 use crate::error::{Error, Result};
 use crate::law::frame::{Blocks, Feed, Kernel, Output, Param, Values};
 use crate::simd::Buffer;
@@ -42,14 +42,17 @@ pub fn with_call<'py>(
     params: &[Param],
     given: &[Borrowed<'_, 'py, PyAny>],
     destination: &Destination<'_, 'py>,
-    work: impl FnOnce(Call) -> Drawn<'py>,
+    work: impl FnOnce(&Call) -> Drawn<'py>,
 ) -> Drawn<'py> {
     let (out, mut converted) = (destination.out_elements(), SmallVec::<[_; 4]>::new());
     for (param, value) in params.iter().zip(given) {
         converted.push(Parameter::new(param, value, out.as_ref())?);
     }
-    let operands = converted.iter().map(Parameter::operand);
-    work(destination.bind(subject, operands.collect::<Result<_>>()?)?)
+    let mut operands = Operands::new();
+    for parameter in &converted {
+        operands.push(parameter.operand()?);
+    }
+    work(&destination.bind(subject, &mut operands)?)
 }
 
 impl<'py> Draw<'_, 'py> {
@@ -129,12 +132,18 @@ impl<'py> Draw<'_, 'py> {
         };
         briefly_in_default_mode(|| {
             let call = params.bind(kernel)?;
-            match destination.out.is_none() && destination.dtype == Dtype::native(output) {
-                true => filled(self.py, shape, output, |out| {
-                    driver.one_tile(&call, out.len(), out)
-                }),
-                false => destination.produce(shape, |out| driver.one_tile_into(&call, out)),
+            let array = destination.array(shape)?;
+            let fill = |words: &mut [u64]| driver.one_tile(&call, words.len(), words);
+            let is_native = destination.dtype == Dtype::native(output);
+            match is_native
+                .then(|| arrays::with_words(&array, fill))
+                .flatten()
+            {
+                Some(filled) => filled?,
+                None => driver
+                    .one_tile_into(&call, &mut arrays::writable(&array, destination.dtype)?)?,
             }
+            Ok(array.into_any())
         })
     }
 
@@ -239,8 +248,11 @@ impl<'py> Draw<'_, 'py> {
             let limits: (Limits, _) =
                 (low.limits()?, high.as_ref().map(Limit::limits).transpose()?);
             let range = law.integer_range(limits, endpoint, destination.dtype)?;
-            let call = destination.bind(Subject::Kernel(range.kernel), range.operands())?;
-            self.fill(call, destination)
+            let mut operands = range.operands();
+            self.fill(
+                &destination.bind(Subject::Kernel(range.kernel), &mut operands)?,
+                destination,
+            )
         })
     }
 
@@ -252,7 +264,7 @@ impl<'py> Draw<'_, 'py> {
         destination: &mut Destination<'_, 'py>,
     ) -> Drawn<'py> {
         self.generally(destination, |destination| {
-            let fill = |call: Call| self.fill(call, destination);
+            let fill = |call: &Call| self.fill(call, destination);
             let Some(converter) = self.converter else {
                 return with_call(subject, params, self.params, destination, fill);
             };
@@ -280,7 +292,7 @@ impl<'py> Draw<'_, 'py> {
         with_callbacks(|| work(destination))
     }
 
-    fn fill(&self, call: Call, destination: &Destination<'_, 'py>) -> Drawn<'py> {
+    fn fill(&self, call: &Call, destination: &Destination<'_, 'py>) -> Drawn<'py> {
         if self.driver.only_checks {
             self.warn(call.check(self.py)?.warning())?;
             return destination.empty();

@@ -96,7 +96,7 @@ impl Driver {
         Ok(Self {
             placement: Some(Box::new(Keyed::new(&firsts, seconds.as_ref())?)),
             ids: ids.map(|ids| ids.into_any().unbind()).collect(),
-            leading_axes: size_is_per_id.then(|| firsts.shape()),
+            leading_axes: size_is_per_id.then(|| firsts.shape().into()),
             ..Self::new(engine, threads, default, None, false)?
         })
     }

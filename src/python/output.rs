@@ -114,9 +114,9 @@ impl<'a, 'py> Destination<'a, 'py> {
         self.out.and_then(arrays::readable)
     }
 
-    pub fn bind<'b>(&self, subject: Subject<'b>, operands: Operands<'b>) -> Result<Call<'b>> {
-        let out = self.out.map(|out| out.shape().into());
-        Call::new(subject, operands, self.size.clone(), out)
+    pub fn bind<'b>(&self, subject: Subject<'b>, operands: &'b mut Operands) -> Result<Call<'b>> {
+        let out = self.out.map(|out| out.shape());
+        Call::new(subject, operands, self.size.as_deref(), out)
     }
 
     /// The object for one value, which `bytes` start with.
@@ -126,6 +126,19 @@ impl<'a, 'py> Destination<'a, 'py> {
             true => numpy_scalar(self.py, bytes, self.dtype)?,
             false => python_number(self.py, bytes, self.dtype)?,
         })
+    }
+
+    /// `out`, or else a new array, for a result of this `shape`.
+    #[inline(always)]
+    pub fn array(&self, shape: &[usize]) -> Result<NumpyArray<'py>> {
+        let Some(out) = self.out else {
+            return Ok(arrays::empty(self.py, shape, self.dtype)?);
+        };
+        require!(
+            out.shape() == shape,
+            "the shape of out has changed during the call"
+        );
+        Ok(out.clone())
     }
 
     /// Has `fill` fill a result of this `shape`, which is a number if nothing asked for an array.
@@ -140,14 +153,7 @@ impl<'a, 'py> Destination<'a, 'py> {
             fill(&mut ArrayMut::of_one(&mut slot, self.dtype))?;
             return self.scalar(slot.to_ne_bytes());
         }
-        let array = match self.out {
-            Some(out) => out.clone(),
-            None => arrays::empty(self.py, shape, self.dtype)?,
-        };
-        require!(
-            array.shape() == shape,
-            "the shape of out has changed during the call"
-        );
+        let array = self.array(shape)?;
         fill(&mut arrays::writable(&array, self.dtype)?)?;
         Ok(array.into_any())
     }

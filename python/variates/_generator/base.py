@@ -39,9 +39,7 @@ def _fingerprint(engine: np.random.BitGenerator) -> bytes | None:
         return None
 
 
-def _core_of(engine: np.random.BitGenerator) -> EngineCore:
-    if isinstance(engine, Engine):
-        return engine._core
+def _core_for_numpy(engine: np.random.BitGenerator) -> EngineCore:
     log = WriteLog()
     with contextlib.suppress(TypeError):
         log = _NUMPY_LOCKS.setdefault(engine.lock, log)
@@ -63,7 +61,7 @@ class Base:
                 f"got {engine!r}; default_rng takes a seed"
             )
         self._threads = None if threads is None else integer("threads", threads, 1)
-        self._core = _core_of(engine)
+        self._core = engine._core if isinstance(engine, Engine) else _core_for_numpy(engine)
         self._drive_by(Driver(self._core, *thread_limits(self._threads), self._chunk_place))
 
     def _drive_by(self, driver: Driver) -> None:

@@ -36,7 +36,7 @@ impl<'v> BroadcastParam<'v> {
         };
         let ((_, core), number) = (operand.split_shape(param), param.domain.number);
         let (shape, len): (Shape, usize) = (
-            batch.iter().chain(&core).copied().collect(),
+            batch.iter().chain(core).copied().collect(),
             core.iter().product(),
         );
         let view = array.broadcast(&shape);

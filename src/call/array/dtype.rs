@@ -37,19 +37,22 @@ pub(in crate::call) use with_type;
 
 impl Dtype {
     /// From NumPy's kind character and item size.
+    #[inline]
     pub fn of_kind(kind: u8, size: usize) -> Option<Self> {
-        use Dtype::*;
-        let candidates: &[Dtype] = match kind {
-            b'f' => &[F64, F32],
-            b'i' => &[I64, I32, I16, I8],
-            b'u' => &[U64, U32, U16, U8],
-            b'b' => &[Bool],
-            _ => &[],
-        };
-        candidates
-            .iter()
-            .copied()
-            .find(|dtype| dtype.size() == size)
+        Some(match (kind, size) {
+            (b'f', 8) => Dtype::F64,
+            (b'f', 4) => Dtype::F32,
+            (b'i', 8) => Dtype::I64,
+            (b'i', 4) => Dtype::I32,
+            (b'i', 2) => Dtype::I16,
+            (b'i', 1) => Dtype::I8,
+            (b'u', 8) => Dtype::U64,
+            (b'u', 4) => Dtype::U32,
+            (b'u', 2) => Dtype::U16,
+            (b'u', 1) => Dtype::U8,
+            (b'b', 1) => Dtype::Bool,
+            _ => return None,
+        })
     }
 
     /// The dtype that holds a kernel's values as they are.

@@ -23,7 +23,8 @@ pub type Shape = crate::law::frame::Lengths;
 pub struct Array<'a> {
     base: *mut u8,
     pub dtype: Dtype,
-    axes: SmallVec<[Axis; 4]>,
+    shape: Shape,
+    strides: SmallVec<[isize; 4]>,
     memory: PhantomData<&'a [u8]>,
 }
 
@@ -44,18 +45,18 @@ pub enum Operand<'a> {
 }
 
 impl Operand<'_> {
-    pub fn shape(&self) -> Shape {
+    #[inline]
+    pub fn shape(&self) -> &[usize] {
         match self {
-            Operand::Constant(_) => Shape::new(),
+            Operand::Constant(_) => &[],
             Operand::Array(array) => array.shape(),
         }
     }
 
     /// Its shape without the core dimensions of its parameter, and those.
-    pub(super) fn split_shape(&self, param: &Param) -> (Shape, Shape) {
-        let shape = self.shape();
-        let (leading, core) = shape.split_at(shape.len() - param.dims.len());
-        (leading.into(), core.into())
+    #[inline]
+    pub(super) fn split_shape(&self, param: &Param) -> (&[usize], &[usize]) {
+        self.shape().split_at(self.shape().len() - param.dims.len())
     }
 }
 
@@ -84,15 +85,14 @@ impl<'a> Deref for ArrayMut<'a> {
 impl<'a> Array<'a> {
     /// # Safety
     /// Every element must be readable from any thread for `'a`. Strides are in bytes.
+    #[inline]
     pub unsafe fn new(base: *mut u8, dtype: Dtype, shape: &[usize], strides: &[isize]) -> Self {
-        let axes = shape
-            .iter()
-            .zip(strides)
-            .map(|(&len, &stride)| Axis { len, stride });
+        assert_eq!(shape.len(), strides.len());
         Self {
             base,
             dtype,
-            axes: axes.collect(),
+            shape: Shape::from_slice(shape),
+            strides: SmallVec::from_slice(strides),
             memory: PhantomData,
         }
     }
@@ -113,24 +113,29 @@ impl<'a> Array<'a> {
         }
     }
 
-    pub fn shape(&self) -> Shape {
-        self.axes.iter().map(|axis| axis.len).collect()
+    #[inline]
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    #[inline]
+    fn axes(&self) -> impl DoubleEndedIterator<Item = Axis> {
+        let pairs = self.shape.iter().zip(self.strides.iter());
+        pairs.map(|(&len, &stride)| Axis { len, stride })
     }
 
     /// The elements in C order.
     pub(super) fn view(&self) -> View<'a> {
         // SAFETY: these are the array's own elements.
-        unsafe { View::new(self.base, self.dtype, self.axes.iter().copied()) }
+        unsafe { View::new(self.base, self.dtype, self.axes()) }
     }
 
     /// The elements in C order once broadcast to `shape`, which must be possible.
     pub(super) fn broadcast(&self, shape: &[usize]) -> View<'a> {
-        let added = shape.len() - self.axes.len();
+        let (added, mut own_axes) = (shape.len() - self.shape.len(), self.axes());
         let axes = shape.iter().enumerate().map(|(i, &len)| {
-            let own = i
-                .checked_sub(added)
-                .map(|i| self.axes[i])
-                .filter(|own| own.len != 1);
+            let own = (i >= added).then(|| own_axes.next()).flatten();
+            let own = own.filter(|own| own.len != 1);
             assert!(own.is_none_or(|own| own.len == len));
             Axis {
                 len,
@@ -145,29 +150,28 @@ impl<'a> Array<'a> {
     /// last `kept` axes.
     pub(super) fn without_repeats(&self, kept: usize) -> Self {
         let mut array = self.clone();
-        let leading = array.axes.len() - kept;
-        for axis in array.axes[..leading]
+        let leading = &mut array.shape[..self.shape.len() - kept];
+        for (len, _) in leading
             .iter_mut()
-            .filter(|axis| axis.stride == 0)
+            .zip(&self.strides)
+            .filter(|own| *own.1 == 0)
         {
-            axis.len = axis.len.min(1);
+            *len = (*len).min(1);
         }
         array
     }
 
     /// The last axis, and the start of each lane along it.
     pub(super) fn lanes(&self) -> Option<(Axis, View<'a>)> {
-        let (&last, others) = self.axes.split_last().filter(|(last, _)| last.len > 0)?;
+        let mut others = self.axes();
+        let last = others.next_back().filter(|last| last.len > 0)?;
         // SAFETY: these are the elements at index 0 of the last axis, which is not empty.
-        Some((last, unsafe {
-            View::new(self.base, self.dtype, others.iter().copied())
-        }))
+        Some((last, unsafe { View::new(self.base, self.dtype, others) }))
     }
 
     fn extent(&self) -> Range<isize> {
         let start = self.base as isize;
-        self.axes
-            .iter()
+        self.axes()
             .fold(start..start + self.dtype.size() as isize, |extent, axis| {
                 let reach = axis
                     .stride
@@ -180,17 +184,12 @@ impl<'a> Array<'a> {
     /// same `scalars` are safe, because a tile's parameters are read before its values are stored.
     pub fn is_overwritten_by(&self, out: &Array, scalars: bool) -> bool {
         let (own, other) = (self.extent(), out.extent());
-        let same = scalars && own == other && self.base == out.base && self.axes == out.axes;
+        let same = scalars && own == other && self.base == out.base && self.axes().eq(out.axes());
         own.start < other.end && other.start < own.end && !same
     }
 
     /// Whether an axis stays in one place, so that its elements cannot hold different values.
     pub fn has_repeats(&self) -> bool {
-        let empty = self.axes.iter().any(|axis| axis.len == 0);
-        !empty
-            && self
-                .axes
-                .iter()
-                .any(|axis| axis.len > 1 && axis.stride == 0)
+        !self.shape.contains(&0) && self.axes().any(|axis| axis.len > 1 && axis.stride == 0)
     }
 }

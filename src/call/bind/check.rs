@@ -95,7 +95,7 @@ fn check_operand(param: &Param, operand: &Operand, interrupt: Interrupt) -> Resu
         &Operand::Constant(bits) => check_domain(param, &[bits], ALONE, false),
         Operand::Array(_) if param.domain.is_everything() => Ok(()),
         Operand::Array(array) => {
-            let (shape, is_unsigned) = (&array.shape(), array.dtype == Dtype::U64);
+            let (shape, is_unsigned) = (array.shape(), array.dtype == Dtype::U64);
             (array.view()).tiles(param.domain.number, interrupt, |start, values| {
                 check_domain(param, values, Place { shape, start }, is_unsigned)
             })
@@ -210,7 +210,7 @@ impl Given for Distinct<'_> {
     fn block(&self, param: usize, index: usize) -> (Buffer<f64>, String) {
         let (leading, _) = self.operands[param].split_shape(&self.params[param]);
         let block = self.blocks(param, index..index + 1);
-        (block, show_index(index, &leading))
+        (block, show_index(index, leading))
     }
 
     fn blocks(&self, param: usize, indices: std::ops::Range<usize>) -> Buffer<f64> {

@@ -190,7 +190,7 @@ fn check_array(array: &Array, allowed: Allowed) -> Result<i128> {
         let [low, high] = ends.map(|key| widened(key.cast_unsigned() ^ flip, dtype));
         if !(allowed.holds(low) && allowed.holds(high)) {
             let values = tile.iter().map(|&bits| widened(bits, dtype));
-            allowed.scan(values, start, &array.shape())?;
+            allowed.scan(values, start, array.shape())?;
         }
         greatest = greatest.max(high);
         Ok(())
@@ -224,7 +224,7 @@ impl<'a> Limit for Limits<'a> {
                     words.extend(tile.iter().map(|bits| bits.wrapping_sub(minus as u64)));
                     Ok(())
                 })?;
-                LimitsParam::Copied(words, array.shape())
+                LimitsParam::Copied(words, array.shape().into())
             }
             Limits::Wide(values, shape) => {
                 let mut words = room(values.len())?;

@@ -124,9 +124,9 @@ impl<'a> SharedParams<'a> {
     #[inline(always)]
     pub fn of_numbers(numbers: &[u64]) -> Self {
         let mut params = Self::default();
-        numbers
-            .iter()
-            .for_each(|&bits| params.push(Values::One(bits)));
+        for &bits in numbers {
+            params.push(Values::One(bits));
+        }
         params
     }
 
@@ -165,14 +165,14 @@ pub struct Call<'a> {
     subject: Subject<'a>,
     /// The kernel, if the subject is a distribution.
     instance: Option<Cow<'a, Instance>>,
-    operands: Operands<'a>,
+    operands: &'a [Operand<'a>],
     /// The shape of the array of values, without the axes of one value.
     batch: Shape,
 }
 
 /// A call whose kernel accepts all of its parameters.
 pub struct CheckedCall<'a> {
-    call: Call<'a>,
+    call: &'a Call<'a>,
     prepared: Prepared,
 }
 
@@ -180,9 +180,9 @@ impl<'a> Call<'a> {
     /// `size` and `out` are the shapes that the caller asked for, if any.
     pub fn new(
         subject: Subject<'a>,
-        mut operands: Operands<'a>,
-        size: Option<Shape>,
-        out: Option<Shape>,
+        operands: &'a mut Operands,
+        size: Option<&[usize]>,
+        out: Option<&[usize]>,
     ) -> Result<Self> {
         let (params, implied) = match subject {
             Subject::Law(own) => (own.law.params, own.law.implied),
@@ -195,13 +195,13 @@ impl<'a> Call<'a> {
         let instance = match subject {
             Subject::Law(own) => Some(own.instance(|i| match &operands[i] {
                 &Operand::Constant(bits) => own.shape_of_constant(i, bits),
-                Operand::Array(array) => array.shape(),
+                Operand::Array(array) => Shape::from_slice(array.shape()),
             })?),
             _ => None,
         };
         let value = instance.as_ref().map_or(&[][..], |own| &own.shape);
         Ok(Self {
-            batch: shape::batch_shape(params, value, &operands, size, out)?,
+            batch: shape::batch_shape(params, value, operands, size, out)?,
             subject,
             instance,
             operands,
@@ -211,15 +211,20 @@ impl<'a> Call<'a> {
     /// The shape of the result.
     pub fn shape(&self) -> Shape {
         let value = self.instance.as_ref().map_or(&[][..], |own| &own.shape);
-        self.batch.iter().chain(value).copied().collect()
+        let mut shape = Shape::from_slice(&self.batch);
+        shape.extend_from_slice(value);
+        shape
     }
 
     /// Checks every parameter, and lets a distribution prepare, as by factoring a matrix.
-    pub fn check(self, host: impl Host) -> Result<CheckedCall<'a>> {
+    pub fn check(&self, host: impl Host) -> Result<CheckedCall<'_>> {
         let elements =
             |operand: &Operand| -> f64 { operand.shape().iter().map(|&len| len as f64).product() };
         let cost = 0.1 * self.operands.iter().map(elements).product::<f64>();
-        let prepared = host.compute(cost, |interrupt| self.prepare(interrupt))?;
+        let prepared = match self.operands {
+            [] => Prepared::default(),
+            _ => host.compute(cost, |interrupt| self.prepare(interrupt))?,
+        };
         Ok(CheckedCall {
             call: self,
             prepared,
@@ -228,12 +233,14 @@ impl<'a> Call<'a> {
 
     fn prepare(&self, interrupt: Interrupt) -> Result<Prepared> {
         match self.subject {
-            Subject::Quantile(kernel) => check::quantile(kernel, &self.operands, interrupt)?,
-            _ => check::operands(self.kernel(), &self.operands, interrupt)?,
+            Subject::Quantile(kernel) => check::quantile(kernel, self.operands, interrupt)?,
+            _ => check::operands(self.kernel(), self.operands, interrupt)?,
         }
         match &self.instance {
-            Some(instance) => check::prepare(instance, &self.operands, interrupt),
-            None => Ok(Prepared::default()),
+            Some(instance) if instance.law.prepare.is_some() => {
+                check::prepare(instance, self.operands, interrupt)
+            }
+            _ => Ok(Prepared::default()),
         }
     }
 
@@ -258,7 +265,7 @@ impl<'a> CheckedCall<'a> {
     }
 
     pub(super) fn operands(&self) -> &[Operand<'a>] {
-        &self.call.operands
+        self.call.operands
     }
 
     pub(super) fn batch(&self) -> &[usize] {

@@ -25,12 +25,16 @@ fn merge(shape: &mut Shape, other: &[usize]) -> bool {
 pub(super) fn joint_shape(params: &[Param], operands: &[Operand]) -> Result<Shape> {
     let mut joint = Shape::new();
     for (param, operand) in params.iter().zip(operands) {
-        let (own, before) = (operand.split_shape(param).0, joint.clone());
+        let own = operand.split_shape(param).0;
+        if own.is_empty() {
+            continue;
+        }
+        let before = joint.clone();
         require!(
-            merge(&mut joint, &own),
+            merge(&mut joint, own),
             "{} of shape {} cannot be broadcast with the other parameters, of shape {}",
             param.name,
-            show_shape(&own),
+            show_shape(own),
             show_shape(&before)
         );
     }
@@ -42,27 +46,27 @@ pub(super) fn batch_shape(
     params: &[Param],
     value: &[usize],
     operands: &[Operand],
-    size: Option<Shape>,
-    out: Option<Shape>,
+    size: Option<&[usize]>,
+    out: Option<&[usize]>,
 ) -> Result<Shape> {
     let mut asked = size;
     if let Some(whole) = out {
-        let Some(batch) = whole.strip_suffix(value).map(Shape::from) else {
+        let Some(batch) = whole.strip_suffix(value) else {
             let wanted = match value {
                 [len] => format!("a last axis of length {len}"),
                 _ => format!("last axes of shape {}", show_shape(value)),
             };
             return Err(Error::Value(format!(
                 "out must have {wanted}, got shape {}",
-                show_shape(&whole)
+                show_shape(whole)
             )));
         };
         if let Some(size) = asked {
             require!(
                 size == batch,
                 "size {} does not match out, of shape {}",
-                show_shape(&size),
-                show_shape(&whole)
+                show_shape(size),
+                show_shape(whole)
             );
         }
         asked = Some(batch);
@@ -71,10 +75,10 @@ pub(super) fn batch_shape(
     if let Some(asked) = asked {
         let own = joint.clone();
         require!(
-            merge(&mut joint, &asked) && joint == asked,
+            merge(&mut joint, asked) && *joint == *asked,
             "parameters of shape {} cannot be broadcast to the output's shape {}",
             show_shape(&own),
-            show_shape(&asked)
+            show_shape(asked)
         );
     }
     Ok(joint)

@@ -16,8 +16,8 @@ fn law(name: &str) -> LawMethod {
 }
 
 fn bound(law: &LawMethod, operands: &[Operand], size: Option<&[usize]>) -> Result<Shape> {
-    let operands = operands.iter().cloned().collect();
-    let call = Call::new(Subject::Law(law), operands, size.map(Shape::from), None)?;
+    let mut operands = operands.iter().cloned().collect();
+    let call = Call::new(Subject::Law(law), &mut operands, size, None)?;
     let shape = call.shape();
     call.check(TestHost).map(|_| shape)
 }
@@ -171,7 +171,7 @@ proptest! {
         let (low, high) = ([low], high.map(|high| [high]));
         let limits = (Limits::Wide(&low, &[1]), high.as_ref().map(|high| Limits::Wide(high, &[1])));
         let of_arrays = integers.integer_range(limits, endpoint, dtype).and_then(|range| {
-            Call::new(Subject::Kernel(range.kernel), range.operands(), None, None)?.check(TestHost).map(drop)
+            Call::new(Subject::Kernel(range.kernel), &mut range.operands(), None, None)?.check(TestHost).map(drop)
         });
         prop_assert_eq!(of_arrays.is_ok(), fits);
     }
@@ -191,7 +191,7 @@ fn an_array_of_bounds_may_reach_one_past_int64() {
         Ok(ends([0, last[0], range.endpoint.into()], Dtype::I64)[1])
     };
     assert_eq!(last_of(9).unwrap(), 8);
-    assert_eq!(last_of(1 << 63).unwrap(), i64::MAX.into());
+    assert_eq!(last_of(1 << 63).unwrap(), i128::from(i64::MAX));
     let verdict = message(last_of((1 << 63) + 1)).unwrap();
     assert!(verdict.starts_with("high[1999] must be from"), "{verdict}");
     let huge = message(integers.integer_range((-HUGE, Some(1)), false, Dtype::I8));

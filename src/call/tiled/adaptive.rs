@@ -3,7 +3,7 @@
 
 use super::Job;
 use crate::call::Driver;
-use crate::call::array::ArrayMut;
+use crate::call::array::{ArrayMut, Shape};
 use crate::error::Result;
 use crate::sampler::ars::{Ars, Density};
 use crate::state::{Checkpoint, Host};
@@ -28,7 +28,7 @@ impl<H: Host> Driver<'_, H> {
         density: &mut dyn Density,
         out: &mut ArrayMut,
     ) -> Result<()> {
-        let shape = out.shape();
+        let shape = Shape::from_slice(out.shape());
         let count: usize = shape.iter().product();
         let mut done = 0;
         // Even an empty job is run, since the block of a larger array still moves the engine.

@@ -42,9 +42,9 @@ pub struct Keyed {
 impl Keyed {
     /// The arrays hold unsigned integers, and have one shape.
     pub fn new(first: &Array<'static>, second: Option<&Array<'static>>) -> Result<Self> {
-        let shape = first.shape();
+        let shape = Shape::from_slice(first.shape());
         require!(
-            second.is_none_or(|second| second.shape() == shape),
+            second.is_none_or(|second| *second.shape() == *shape),
             "the two ids of each pair must have one shape"
         );
         let (first, second) = (first.view(), second.map(Array::view));
