@@ -11,6 +11,9 @@ pub mod simd;
 
 pub mod math;
 
+#[macro_use]
+pub mod linalg;
+
 pub mod engine;
 
 pub mod law;

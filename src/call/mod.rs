@@ -22,7 +22,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use crate::error::{Interrupt, NEVER, Result};
-use crate::law::frame::Layout;
+use crate::law::declaration::Layout;
 use crate::simd::mode::briefly_in_default_mode;
 use crate::state::{BRIEF, EngineState, Host, Locked, SharedEngine, Skip};
 use array::ArrayMut;

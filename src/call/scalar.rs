@@ -5,7 +5,7 @@ use super::array::Dtype;
 use super::bind::SharedCall;
 use crate::engine::Engine;
 use crate::error::{NEVER, Result};
-use crate::law::frame::{Feed, Kernel, Tile, to_bits};
+use crate::law::declaration::{Feed, Kernel, Tile, to_bits};
 use crate::simd::Buffer;
 use crate::state::{Host, draw_inputs};
 

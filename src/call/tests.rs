@@ -9,7 +9,7 @@ use super::sequential::Lanes;
 use super::threads::Threads;
 use super::*;
 use crate::law::LAWS;
-use crate::law::frame::{Feed, Instance, Kernel, Number, Output, to_bits};
+use crate::law::declaration::{Feed, Instance, Kernel, Number, Output, to_bits};
 use crate::simd::at_every_level;
 use crate::state::tests::{TestHost, seeded};
 
@@ -112,7 +112,7 @@ fn flat(
 
 /// Rising parameters on this scale, or a probability where that is all that is allowed.
 fn operands(law: &Instance, scale: f64) -> Vec<Operand<'static>> {
-    let operand = |(i, param): (usize, &crate::law::frame::Param)| {
+    let operand = |(i, param): (usize, &crate::law::declaration::Param)| {
         let value = scale * (1 + i) as f64;
         let choices = match param.domain.number {
             Number::Real => [value, 0.4, 1.5].map(to_bits),

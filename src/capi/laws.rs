@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use crate::call::bind::LawMethod;
 use crate::error::{Error, Result};
 use crate::law::LAWS;
-use crate::law::frame::{Law, Method};
+use crate::law::declaration::{Law, Method};
 use crate::lazy::Lazy;
 
 /// A hash of all that compiled code assumes of a law and its method. If a release changes any of

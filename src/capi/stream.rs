@@ -11,7 +11,7 @@ use crate::call::bind::SharedCall;
 use crate::call::scalar::{InputSource, next_value, run_kernel};
 use crate::engine::aes::{Key, halves, joined};
 use crate::error::Result;
-use crate::law::frame::{Feed, Instance, Kernel, to_bits};
+use crate::law::declaration::{Feed, Instance, Kernel, to_bits};
 use crate::math::{two_to, unit};
 use crate::simd::Buffer;
 

@@ -3,7 +3,7 @@
 pub mod aes;
 mod classic;
 mod digits;
-mod foreign;
+mod external;
 mod gf2;
 mod kiss;
 mod kiss64;
@@ -24,7 +24,7 @@ use num_bigint::BigUint;
 
 use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
-pub use foreign::{BitGen, Foreign};
+pub use external::{BitGen, Foreign};
 pub use null::NullEngine;
 
 /// The greatest uniform in single precision.

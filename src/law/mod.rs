@@ -1,17 +1,20 @@
 //! The laws: parameters and words in, values out. None knows an engine, a thread or a dtype.
 
 pub mod continuous;
+pub mod declaration;
 pub mod discrete;
-pub mod frame;
 mod half;
+pub mod multivariate;
 mod quantile;
+pub mod rejection;
+pub mod selection;
 mod table;
-pub mod vector;
 
 use continuous::*;
+use declaration::Law;
 use discrete::*;
-use frame::Law;
-use vector::*;
+use multivariate::*;
+use selection::*;
 
 /// Every law. Each has a method of the facade with its name.
 pub static LAWS: &[Law] = &[

@@ -10,7 +10,6 @@ mod exp;
 pub mod gamma;
 mod log;
 mod mass;
-pub mod packing;
 mod quantile;
 pub mod special;
 #[allow(clippy::approx_constant)]

@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 
 use crate::call::array::{Array, ArrayMut, Dtype};
 use crate::error::{Result, require, reserve};
-use crate::law::frame::Output;
+use crate::law::declaration::Output;
 
 pub type NumpyArray<'py> = Bound<'py, PyUntypedArray>;
 

@@ -12,7 +12,7 @@ use super::host::with_callbacks;
 use super::output::OutputArguments;
 use crate::call::bind::{Operands, Subject};
 use crate::error::{Interrupt, Result, require, show_index};
-use crate::law::frame::{Feed, Kernel};
+use crate::law::declaration::{Feed, Kernel};
 use crate::sampler::ars::{self, Ars, Density, Node, Noise, Tally};
 use crate::sampler::noise;
 use crate::state::{Host, with_interrupt_check};

@@ -20,7 +20,7 @@ use crate::call::array::{Dtype, MOST_PARAMS, Shape};
 use crate::call::bind::integers::Limits;
 use crate::call::bind::{Call, LawMethod, Operands, SharedParams, Subject};
 use crate::error::{Error, Result};
-use crate::law::frame::{Blocks, Feed, Kernel, Output, Param, Values};
+use crate::law::declaration::{Blocks, Feed, Kernel, Output, Param, Values};
 use crate::simd::Buffer;
 use crate::simd::mode::{briefly_in_default_mode, in_callers_mode};
 

@@ -18,7 +18,7 @@ use crate::call::array::{Array, Dtype, MOST_PARAMS, Shape};
 use crate::call::threads::Threads;
 use crate::call::tiled::{Block, Keyed, Placement};
 use crate::call::{self};
-use crate::law::frame::Kernel as _;
+use crate::law::declaration::Kernel as _;
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct Driver {

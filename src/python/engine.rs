@@ -13,7 +13,7 @@ use super::numpy_engine::{NumpyEngine, WriteLog, bitgen};
 use crate::capi::bit_generator::interface;
 use crate::engine::{Foreign, Traits, build};
 use crate::error::{Result, require};
-use crate::law::frame::{Feed, Pair, RetryStream};
+use crate::law::declaration::{Feed, Pair, RetryStream};
 use crate::simd::mode::in_default_mode;
 use crate::state::{Checkpoint, EngineState, Host, SharedEngine, Spare};
 

@@ -8,9 +8,8 @@ use pyo3::prelude::*;
 
 use super::arrays::to_vec;
 use super::functions::elementwise;
-use crate::error::Error;
-use crate::error::show_index;
-use crate::law::frame::{self, Domain, Output};
+use crate::error::{Error, show_index};
+use crate::law::declaration::{self, Domain, Output};
 use crate::math::Drift;
 use crate::sampler::{Inversion, Piecewise, SumTree, Tabulated, Weighted};
 use crate::simd::mode::in_default_mode;
@@ -48,7 +47,7 @@ impl From<Arc<SumTree>> for Kernel {
 }
 
 impl Kernel {
-    pub fn inner(&self) -> &dyn frame::Kernel {
+    pub fn inner(&self) -> &dyn declaration::Kernel {
         match &self.0 {
             Kind::Weighted(kernel) => kernel,
             Kind::Inversion(kernel) => kernel,

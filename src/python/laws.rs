@@ -7,7 +7,7 @@ use pyo3::types::PyDict;
 
 use crate::call::bind::LawMethod;
 use crate::error::Result;
-use crate::law::frame::{self, Instance, Lengths, Method, Number, Output, Role};
+use crate::law::declaration::{self, Instance, Lengths, Method, Number, Output, Role};
 
 /// A distribution, with one of its methods chosen.
 #[pyclass(frozen, module = "variates._core")]
@@ -27,7 +27,10 @@ pub struct Parameter {
     if_none: Option<u64>,
 }
 
-pub fn by_name<'py>(py: Python<'py>, laws: &'static [frame::Law]) -> PyResult<Bound<'py, PyDict>> {
+pub fn by_name<'py>(
+    py: Python<'py>,
+    laws: &'static [declaration::Law],
+) -> PyResult<Bound<'py, PyDict>> {
     let named = PyDict::new(py);
     for law in laws {
         named.set_item(law.name, Law::new(law, &law.default))?;
@@ -36,7 +39,7 @@ pub fn by_name<'py>(py: Python<'py>, laws: &'static [frame::Law]) -> PyResult<Bo
 }
 
 impl Law {
-    fn new(law: &'static frame::Law, method: &'static Method) -> Self {
+    fn new(law: &'static declaration::Law, method: &'static Method) -> Self {
         Self(LawMethod::new(law, method))
     }
 
@@ -56,7 +59,7 @@ impl Law {
 
     #[getter]
     fn parameters(&self) -> Vec<Parameter> {
-        let describe = |param: &frame::Param| Parameter {
+        let describe = |param: &declaration::Param| Parameter {
             name: param.name,
             dims: param.mentions().into(),
             varies: param.role == Role::Varying,
@@ -136,6 +139,6 @@ impl Law {
 
     /// The words or uniforms that one value takes, or that two share by `half_word`.
     fn words(&self, shapes: Vec<Vec<usize>>) -> PyResult<usize> {
-        Ok(frame::Kernel::layout(&*self.instance(&shapes)?).inputs)
+        Ok(declaration::Kernel::layout(&*self.instance(&shapes)?).inputs)
     }
 }

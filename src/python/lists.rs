@@ -8,7 +8,7 @@ use pyo3::types::{PyFloat, PyInt, PyList, PyString};
 
 use super::arrays::{adopt, data, filled};
 use super::exit;
-use crate::law::frame::{Output, to_bits};
+use crate::law::declaration::{Output, to_bits};
 
 /// `None` unless `bits` takes every item.
 fn numbers<'py>(

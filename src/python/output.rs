@@ -11,7 +11,7 @@ use super::errors::Showing;
 use crate::call::array::{Array, ArrayMut, Dtype, Shape};
 use crate::call::bind::{Call, GivenDtype, Operands, Subject, output_dtype};
 use crate::error::{Error, Result, require};
-use crate::law::frame::{Feed, Output};
+use crate::law::declaration::{Feed, Output};
 
 /// NumPy's own limit.
 const MOST_AXES: usize = 64;

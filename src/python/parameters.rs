@@ -12,7 +12,7 @@ use super::errors::explained;
 use crate::call::array::{Array, Dtype, Operand, Shape};
 use crate::call::bind::integers::{HUGE, Limits};
 use crate::error::{Error, Result, reserve, show_index};
-use crate::law::frame::{Number, Param, Role, to_bits};
+use crate::law::declaration::{Number, Param, Role, to_bits};
 use crate::simd::{Buffer, TILE};
 
 /// Whether this is an `int`, or the integer that NumPy's arrays yield.

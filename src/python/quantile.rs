@@ -12,7 +12,7 @@ use super::output::OutputArguments;
 use crate::call::bind::Subject;
 use crate::call::threads::Threads;
 use crate::call::tiled::evaluate;
-use crate::law::frame::{Kernel, QuantileKernel};
+use crate::law::declaration::{Kernel, QuantileKernel};
 
 /// `arguments` are the distribution's parameters, and then `u`. `threads` and `default` are as for a `Driver`.
 #[pyfunction]

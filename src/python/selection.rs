@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use super::arrays::filled;
 use super::driver::Driver;
 use crate::error::{Error, require};
-use crate::law::frame::Output;
+use crate::law::declaration::Output;
 use crate::math::{rough_sum, two_to};
 use crate::sampler::resample::{Scheme, Weights};
 

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::Piecewise;
 use crate::error::{NEVER, Result, require};
-use crate::law::frame::{Kernel, Layout, Output, Params, Tile, confine};
+use crate::law::declaration::{Kernel, Layout, Output, Params, Tile, confine};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{at_most, two_to};
 use crate::simd::Arg;

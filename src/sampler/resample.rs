@@ -7,7 +7,7 @@
 use super::weighted::check_weights;
 use crate::engine::Engine;
 use crate::error::{Error, Interrupt, Result, reserve};
-use crate::law::frame::exponentials;
+use crate::law::rejection::exponentials;
 use crate::math::{accurate_sum, exp, real_to_count, small_to_integer, two_to};
 use crate::simd::{Buffer, TILE};
 

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use super::weighted::check_weights;
 use crate::engine::Engine;
 use crate::error::{Interrupt, Result, require, reserve};
-use crate::law::frame::exponentials;
-use crate::law::vector::partial_shuffle::{partner, swap};
+use crate::law::rejection::exponentials;
+use crate::law::selection::partial_shuffle::{partner, swap};
 use crate::math::{SIGN, ln, ln_normal};
 use crate::simd::{Buffer, TILE};
 

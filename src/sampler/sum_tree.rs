@@ -7,10 +7,10 @@
 //! one. A sum of weights that overflows is stored shrunk, and negated to say so. A sum of weights
 //! that were given as logarithms is stored as a multiple of its largest term.
 
+use super::weighted::check_weights;
 use crate::error::{Error, Interrupt, Result, require, reserve};
-use crate::law::frame::{Domain, Kernel, Layout, Output, Tile};
+use crate::law::declaration::{Domain, Kernel, Layout, Output, Tile};
 use crate::math::{at_least, at_most, exp, ln, two_to, unit};
-use crate::sampler::weighted::check_weights;
 use crate::simd::{Buffer, TILE, prefetch, vectorised};
 
 const WIDTH: usize = 8;

@@ -6,7 +6,7 @@
 
 use super::Piecewise;
 use crate::error::{Interrupt, Result, require, reserve};
-use crate::law::frame::{Kernel, Layout, Output, Params, Tile, confine};
+use crate::law::declaration::{Kernel, Layout, Output, Params, Tile, confine};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{Drift, FRACTION, accumulate, at_least, at_most, two_to};
 use crate::simd::{Arg, Buffer, TILE};

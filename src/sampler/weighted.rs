@@ -1,7 +1,7 @@
 //! Drawing categories in proportion to their weights, from a cutpoint table.
 
 use crate::error::{Error, Interrupt, Result, require};
-use crate::law::frame::{Domain, Feed, Kernel, Layout, Output, Tile};
+use crate::law::declaration::{Domain, Feed, Kernel, Layout, Output, Tile};
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{Drift, accumulate, at_least, exp, fold_unordered, two_to};
 use crate::simd::TILE;

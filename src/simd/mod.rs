@@ -11,6 +11,7 @@ mod marks;
 pub mod mode;
 #[cfg(target_arch = "aarch64")]
 pub mod neon;
+pub mod packing;
 mod streaming;
 
 pub use buffer::Buffer;

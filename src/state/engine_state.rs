@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use crate::engine::Engine;
 use crate::error::{Interrupt, Result, require};
-use crate::law::frame::{Feed, Layout, Pair};
+use crate::law::declaration::{Feed, Layout, Pair};
 use crate::simd::{Buffer, TILE};
 
 /// An engine that cannot jump would take hours to pass more outputs than this.

@@ -33,7 +33,7 @@ impl Host for TestHost {
 /// The engine of this name, always with the same seed.
 pub fn seeded(name: &str) -> EngineState {
     let mut engine = build(name, &[], Vec::new()).unwrap();
-    let mut entropy = crate::law::frame::RetryStream::new([1]);
+    let mut entropy = crate::law::declaration::RetryStream::new([1]);
     engine.seed(&mut || entropy.word());
     EngineState::new(engine)
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::view::View;
 use super::{Operand, Shape};
-use crate::law::frame::{Blocks, Number, Param, Params, Values};
+use crate::law::declaration::{Blocks, Number, Param, Params, Values};
 use crate::simd::Buffer;
 
 enum Storage<'a> {

@@ -1,6 +1,6 @@
 //! The element types of arrays, and conversion to and from the 64 bits that kernels work in.
 
-use crate::law::frame::Output;
+use crate::law::declaration::Output;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dtype {

@@ -9,14 +9,14 @@ use std::ops::{Deref, Range};
 
 use smallvec::SmallVec;
 
-use crate::law::frame::Param;
+use crate::law::declaration::Param;
 pub(super) use broadcast::BroadcastParams;
 pub use broadcast::MOST_PARAMS;
 pub use dtype::Dtype;
 pub(super) use dtype::with_type;
 pub(super) use view::{Axis, View};
 
-pub type Shape = crate::law::frame::Lengths;
+pub type Shape = crate::law::declaration::Lengths;
 
 /// An array that can be read for `'a`.
 #[derive(Clone)]

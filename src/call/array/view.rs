@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::Dtype;
 use super::dtype::with_type;
 use crate::error::{Interrupt, Result};
-use crate::law::frame::{Number, to_bits};
+use crate::law::declaration::{Number, to_bits};
 use crate::simd::{Buffer, TILE, vectorised};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

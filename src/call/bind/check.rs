@@ -7,7 +7,7 @@ use super::Operands;
 use super::shape::joint_shape;
 use crate::call::array::{BroadcastParams, Dtype, Operand};
 use crate::error::{Error, Interrupt, Result, show_index};
-use crate::law::frame::{
+use crate::law::declaration::{
     Blocks, Given, Instance, Kernel, Number, Param, Params, Prepared, QuantileKernel, Values,
 };
 use crate::memory::require_room;

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use crate::call::array::Dtype;
 use crate::error::{Error, Result, require};
-use crate::law::frame::{Feed, Output};
+use crate::law::declaration::{Feed, Output};
 
 /// The caller's `dtype`, or that of `out`.
 #[derive(Clone, Copy)]

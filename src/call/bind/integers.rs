@@ -3,7 +3,7 @@
 use super::{LawMethod, Operands};
 use crate::call::array::{Array, Dtype, Operand, Shape};
 use crate::error::{Error, NEVER, Result, reserve, show_index};
-use crate::law::frame::{Instance, Number};
+use crate::law::declaration::{Instance, Number};
 use crate::simd::vectorised;
 
 /// Stands for any integer too large for an `i128`, and its negative for any too small.

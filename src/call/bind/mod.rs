@@ -16,11 +16,11 @@ use smallvec::SmallVec;
 
 use super::array::{MOST_PARAMS, Operand, Shape};
 use crate::error::{Error, Interrupt, Result, require};
-use crate::law::discrete::integers::INTEGERS;
-use crate::law::frame::{
+use crate::law::declaration::{
     Feed, Instance, Kernel, Law, Lengths, Method, Output, Params, Prepared, QuantileKernel, Role,
     Values, to_bits,
 };
+use crate::law::discrete::integers::INTEGERS;
 use crate::state::Host;
 pub use dtype::{GivenDtype, output_dtype};
 

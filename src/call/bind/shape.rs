@@ -2,7 +2,7 @@
 
 use crate::call::array::{Operand, Shape};
 use crate::error::{Error, Result, require, show_shape};
-use crate::law::frame::Param;
+use crate::law::declaration::Param;
 
 /// Widens `shape` to what it and `other` broadcast to, if they do.
 fn merge(shape: &mut Shape, other: &[usize]) -> bool {

@@ -7,7 +7,7 @@ use super::*;
 use crate::call::array::Dtype;
 use crate::call::tests::array;
 use crate::law::LAWS;
-use crate::law::frame::{Blocks, Number};
+use crate::law::declaration::{Blocks, Number};
 use crate::state::tests::TestHost;
 
 fn law(name: &str) -> LawMethod {
@@ -43,7 +43,7 @@ fn shared_and_broadcast_parameters_get_the_same_verdict() {
             continue;
         };
         for case in 0..choices.len().pow(given.len().min(3) as u32) {
-            let bits = |(i, param): (usize, &crate::law::frame::Param)| {
+            let bits = |(i, param): (usize, &crate::law::declaration::Param)| {
                 let x = choices[case / choices.len().pow(i as u32 % 3) % choices.len()];
                 match param.domain.number {
                     Number::Real => to_bits(x),

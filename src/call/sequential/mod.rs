@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::threads::Threads;
 use super::{Driver, Effort};
 use crate::error::{Interrupt, NEVER, Result};
-use crate::law::frame::{Layout, Output};
+use crate::law::declaration::{Layout, Output};
 use crate::sampler::resample::{Scheme, Weights, resample};
 use crate::sampler::subset;
 use crate::simd::mode::briefly_in_default_mode;

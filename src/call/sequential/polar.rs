@@ -11,7 +11,7 @@ use crate::call::Effort;
 use crate::call::tiled::Job;
 use crate::engine::{Engine, Traits};
 use crate::error::{Error, Result};
-use crate::law::frame::Pair;
+use crate::law::declaration::Pair;
 use crate::simd::TILE;
 use crate::state::{EngineState, Host, Skip};
 

@@ -6,7 +6,7 @@ use crate::call::array::{Array, ArrayMut, Axis, View};
 use crate::call::threads::{self, ParallelWork};
 use crate::engine::Engine;
 use crate::error::{Interrupt, NEVER, Result};
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::simd::{Buffer, TILE, prefetch};
 
 /// The bytes that are taken to stay in the nearest cache.

@@ -3,7 +3,7 @@
 use super::store::Target;
 use crate::call::array::Dtype;
 use crate::error::Result;
-use crate::law::frame::{Integers, Kernel, Slots, Tile};
+use crate::law::declaration::{Integers, Kernel, Slots, Tile};
 
 /// Puts the low half of each word first in memory.
 pub fn order_halves(words: &mut [u64]) {

@@ -9,7 +9,7 @@ use crate::call::array::{ArrayMut, BroadcastParams, Dtype, Operand};
 use crate::call::threads;
 use crate::engine::Engine;
 use crate::error::{Interrupt, NEVER, Result};
-use crate::law::frame::{Feed, Kernel, Layout, Params, Tile};
+use crate::law::declaration::{Feed, Kernel, Layout, Params, Tile};
 use crate::memory::threads_with_room;
 use crate::simd::{Buffer, TILE};
 use crate::state::{EngineState, draw_inputs};

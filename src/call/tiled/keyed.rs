@@ -16,7 +16,7 @@ use crate::call::array::{Array, Shape, View};
 use crate::engine::aes::{Aes128, Cipher, Key, halves, joined, plus, uniforms_of_words};
 use crate::engine::{Engine, Traits};
 use crate::error::{Error, Interrupt, Result, require, show_shape};
-use crate::law::frame::Number;
+use crate::law::declaration::Number;
 use crate::math::unit;
 use crate::simd::{Buffer, TILE, vectorised};
 use crate::state::{EngineState, Skip};

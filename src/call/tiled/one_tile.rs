@@ -6,7 +6,7 @@ use crate::call::array::{ArrayMut, Dtype};
 use crate::call::bind::SharedCall;
 use crate::call::scalar::run_kernel;
 use crate::error::Result;
-use crate::law::frame::{Instance, Kernel, Layout};
+use crate::law::declaration::{Instance, Kernel, Layout};
 use crate::simd::TILE;
 use crate::state::{Host, draw_inputs};
 

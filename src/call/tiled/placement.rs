@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Job;
 use crate::call::array::Shape;
 use crate::error::{Interrupt, Result, require, show_shape};
-use crate::law::frame::Layout;
+use crate::law::declaration::Layout;
 use crate::state::{EngineState, Skip};
 
 pub trait Placement: Send + Sync {

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 
 use crate::call::array::{ArrayMut, Dtype, View, with_type};
 use crate::error::{Error, Result};
-use crate::law::frame::Output;
+use crate::law::declaration::Output;
 use crate::simd::{Buffer, LINE, StreamingCopy, fence, vectorised};
 
 /// Outputs from this size on would not stay in cache anyway.

@@ -4,8 +4,9 @@
 //! conditioned on a sum below 1.
 
 use super::gamma::{log_kernel, log_ratio, log_ratios, stored};
-use crate::law::frame::{Domain, Law, Tile, branch, exponentials, reject};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
+use crate::law::rejection::{branch, exponentials, reject};
 use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{at_most, exp};
 use crate::simd::{Arg, Buffer, Marked};

@@ -1,7 +1,7 @@
 //! The Cauchy law, as the tangent of a uniform angle.
 
 use super::{LOC_SCALE, symmetric_quantiles, whole_line};
-use crate::law::frame::{Law, Params, Probabilities, Tile};
+use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::math::{open_unit, sin_cos_turns};
 
 pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill).inverted(quantile, whole_line);

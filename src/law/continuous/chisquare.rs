@@ -8,8 +8,9 @@
 
 use super::gamma::{density, gammas, half};
 use super::half_line;
-use crate::law::frame::{Domain, Law, Tile, exponentials, normals};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
+use crate::law::rejection::{exponentials, normals};
 use crate::law::table::continuous::{located, scalars, standard};
 use crate::simd::{Arg, Buffer};
 

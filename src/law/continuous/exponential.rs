@@ -1,8 +1,9 @@
 //! The exponential law, by the ziggurat or as -ln(1 - u).
 
 use super::{SCALE, half_line};
-use crate::law::frame::{Feed, Law, Method, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Feed, Law, Method, Params, Probabilities, Tile};
 use crate::law::half;
+use crate::law::rejection::exponentials_into;
 use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)

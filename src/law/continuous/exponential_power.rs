@@ -5,7 +5,7 @@
 
 use super::LOC_SCALE;
 use super::gamma::gammas;
-use crate::law::frame::{Domain, Law, Param, Tile, scaled};
+use crate::law::declaration::{Domain, Law, Param, Tile, scaled};
 use crate::math::{exp, ln, open_unit, signed};
 use crate::simd::{Arg, count};
 

@@ -4,7 +4,7 @@
 use super::chisquare::noncentral_parts;
 use super::gamma::{half, log_kernel, log_ratios, stored};
 use super::half_line;
-use crate::law::frame::{Domain, Law, Param, Tile};
+use crate::law::declaration::{Domain, Law, Param, Tile};
 use crate::law::quantile;
 use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{exp, ln};

@@ -12,8 +12,9 @@
 //! [`stored`] gives that form below shape 1, and the value itself from 1 on.
 
 use super::half_line;
-use crate::law::frame::{Domain, Law, Tile, branch, normals, normals_into, resolve_marked};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
+use crate::law::rejection::{branch, normals, normals_into, resolve_marked};
 use crate::law::table::continuous::{Density, Slope, is_moderate, located, scalars, standard};
 use crate::math::{
     HALF_EPSILON, at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit, scaled_square,

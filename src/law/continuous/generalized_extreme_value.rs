@@ -1,7 +1,8 @@
 //! The generalised extreme value law, as (exp(xi G) - 1) / xi for a Gumbel value G.
 
 use super::generalized_pareto::{PARAMS, bend, ends};
-use crate::law::frame::{Law, Params, Probabilities, Tile, confine, exponentials_into};
+use crate::law::declaration::{Law, Params, Probabilities, Tile, confine};
+use crate::law::rejection::exponentials_into;
 use crate::math::{ln, ln_normal};
 
 pub const GENERALIZED_EXTREME_VALUE: Law = Law::real("generalized_extreme_value", PARAMS, 1, fill)

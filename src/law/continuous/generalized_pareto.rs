@@ -1,8 +1,7 @@
 //! The generalised Pareto law, as (exp(xi E) - 1) / xi for an exponential E.
 
-use crate::law::frame::{
-    Domain, Law, Param, Params, Probabilities, Tile, confine, exponentials_into,
-};
+use crate::law::declaration::{Domain, Law, Param, Params, Probabilities, Tile, confine};
+use crate::law::rejection::exponentials_into;
 use crate::math::{HALF_EPSILON, exp_m1, within};
 
 pub(super) const PARAMS: &[Param] = &[

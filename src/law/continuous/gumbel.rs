@@ -1,7 +1,8 @@
 //! The Gumbel law of maxima, as minus the logarithm of an exponential.
 
 use super::{LOC_SCALE, scale_at, whole_line};
-use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
 use crate::math::{exp, ln, ln_normal};
 

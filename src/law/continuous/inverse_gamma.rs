@@ -2,7 +2,7 @@
 //! since a small scale can bring back a value whose gamma underflows.
 
 use super::gamma::stored;
-use crate::law::frame::{Domain, Law, Tile};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::math::{exp, ln};
 
 pub const INVERSE_GAMMA: Law = Law::real(

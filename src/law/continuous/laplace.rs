@@ -1,7 +1,8 @@
 //! The Laplace law, as an exponential with the sign bit that its ziggurat leaves unused.
 
 use super::{LOC_SCALE, symmetric_quantiles, whole_line};
-use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 use crate::math::{ln, signed};
 
 pub const LAPLACE: Law = Law::real("laplace", LOC_SCALE, 1, fill).inverted(quantile, whole_line);

@@ -1,7 +1,7 @@
 //! The logistic law, as the log-odds of a uniform.
 
 use super::{LOC_SCALE, symmetric_quantiles, whole_line};
-use crate::law::frame::{Law, Params, Probabilities, Tile};
+use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
 use crate::math::{exp, ln, ln_normal, open_unit};
 

@@ -1,7 +1,8 @@
 //! The log-normal law, from its definition.
 
 use super::{normal, whole_line};
-use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, normals_into};
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
+use crate::law::rejection::normals_into;
 use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
 use crate::math::{exp, ln, two_to};
 

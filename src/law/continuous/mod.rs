@@ -32,7 +32,7 @@ pub mod vonmises;
 pub mod wald;
 pub mod weibull;
 
-use super::frame::{Domain, Param, Params, Probabilities, scaled};
+use crate::law::declaration::{Domain, Param, Params, Probabilities, scaled};
 use crate::math::at_most;
 
 const LOC_SCALE: &[Param] = &[Domain::REAL.of("loc"), Domain::NON_NEGATIVE.of("scale")];

@@ -1,8 +1,9 @@
 //! The normal law, by five methods.
 
 use super::{LOC_SCALE, scale_at, whole_line};
-use crate::law::frame::{Feed, Law, Method, Pair, Params, Probabilities, Tile, normals_into};
+use crate::law::declaration::{Feed, Law, Method, Pair, Params, Probabilities, Tile};
 use crate::law::half;
+use crate::law::rejection::normals_into;
 use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 

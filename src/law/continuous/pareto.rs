@@ -1,7 +1,8 @@
 //! The Pareto law of the second kind, or Lomax law, as exp(E / a) - 1 for an exponential E.
 
 use super::half_line;
-use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 use crate::math::exp_m1;
 
 pub const PARETO: Law =

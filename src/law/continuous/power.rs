@@ -1,6 +1,7 @@
 //! The power law on [0, 1], with density a x^(a - 1), as exp(-E / a) for an exponential E.
 
-use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 use crate::math::exp;
 
 pub const POWER: Law =

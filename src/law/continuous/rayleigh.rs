@@ -1,7 +1,8 @@
 //! The Rayleigh law, as the root of twice an exponential.
 
 use super::{SCALE, half_line};
-use crate::law::frame::{Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 
 pub const RAYLEIGH: Law = Law::real("rayleigh", SCALE, 1, fill).inverted(quantile, half_line::<1>);
 

@@ -1,6 +1,7 @@
 //! The skew-normal law, as (a |X| + Y) / sqrt(1 + a^2) for two normals.
 
-use crate::law::frame::{Domain, Law, Param, Tile, normals};
+use crate::law::declaration::{Domain, Law, Param, Tile};
+use crate::law::rejection::normals;
 use crate::math::within;
 
 const PARAMS: &[Param] = &[

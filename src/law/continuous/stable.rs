@@ -12,7 +12,8 @@
 
 use std::f64::consts::FRAC_2_PI;
 
-use crate::law::frame::{Domain, Law, Param, Tile, branch, confine, exponentials_into};
+use crate::law::declaration::{Domain, Law, Param, Tile, confine};
+use crate::law::rejection::{branch, exponentials_into};
 use crate::math::{at_least, exp, ln, ln_normal, open_unit, scaled_square, signed, sin_cos_turns};
 use crate::simd::Arg;
 

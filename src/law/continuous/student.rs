@@ -1,8 +1,9 @@
 //! Student's t, as a normal over the root of a chi-square over its degrees of freedom.
 
 use super::gamma::{half, stored};
-use crate::law::frame::{Domain, Law, Tile, normals};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
+use crate::law::rejection::normals;
 use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{exp, ln, ln_1p};
 

@@ -1,7 +1,7 @@
 //! The triangular law, by inversion.
 
 use crate::error::Error;
-use crate::law::frame::{Domain, Law, Param, Params, Probabilities, Rule, Tile, confine};
+use crate::law::declaration::{Domain, Law, Param, Params, Probabilities, Rule, Tile, confine};
 use crate::math::{at_most, open_unit, within};
 
 const PARAMS: &[Param] = &[

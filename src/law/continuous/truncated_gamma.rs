@@ -11,7 +11,8 @@
 use std::f64::consts::LN_2;
 
 use crate::error::Error;
-use crate::law::frame::{Domain, Law, Param, Rule, Tile, confine, exponentials, reject};
+use crate::law::declaration::{Domain, Law, Param, Rule, Tile, confine};
+use crate::law::rejection::{exponentials, reject};
 use crate::math::coefficients::EXP;
 use crate::math::{
     HALF_EPSILON, at_least, at_most, exp, exp_m1, ln, ln_1p_inside, open_unit, polynomial, two_to,

@@ -2,7 +2,9 @@
 
 use crate::engine::TOP_SINGLE;
 use crate::error::Error;
-use crate::law::frame::{Domain, Feed, Law, Output, Params, Probabilities, Rule, Tile, confine};
+use crate::law::declaration::{
+    Domain, Feed, Law, Output, Params, Probabilities, Rule, Tile, confine,
+};
 use crate::law::half;
 use crate::math::{at_least, at_most, open_unit, within};
 use crate::simd::{Arg, Cases};

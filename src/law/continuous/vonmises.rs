@@ -6,7 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::law::frame::{Domain, Law, Tile, confine, reject};
+use crate::law::declaration::{Domain, Law, Tile, confine};
+use crate::law::rejection::reject;
 use crate::law::table::continuous::{Density, Slope, scalars, standard};
 use crate::math::{at_most, atan, ln_normal, open_unit, sin_cos_turns, two_to};
 use crate::simd::{Arg, Buffer, Cases, Marked};

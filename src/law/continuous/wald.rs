@@ -2,7 +2,8 @@
 //! transformations with multiple roots", 1976). The two roots are the mean divided and multiplied
 //! by one ratio, which is a sum of positive terms and so does not cancel.
 
-use crate::law::frame::{Domain, Law, Tile, normals_into};
+use crate::law::declaration::{Domain, Law, Tile};
+use crate::law::rejection::normals_into;
 use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
 use crate::math::{ln, open_unit, two_to};
 

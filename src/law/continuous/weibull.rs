@@ -1,7 +1,8 @@
 //! The Weibull law, as an exponential to the power 1 / a. As in NumPy, a = 0 gives 0.
 
 use super::half_line;
-use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, exponentials_into};
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
+use crate::law::rejection::exponentials_into;
 use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
 use crate::math::{at_least, exp, ln, ln_normal};
 

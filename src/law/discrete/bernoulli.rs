@@ -1,6 +1,6 @@
 //! The Bernoulli law: 1 with probability p, and 0 otherwise.
 
-use crate::law::frame::{Domain, Law, Tile};
+use crate::law::declaration::{Domain, Law, Tile};
 use crate::math::open_unit;
 
 pub const BERNOULLI: Law = Law::integer("bernoulli", &[Domain::PROBABILITY.of("p")], 1, fill);

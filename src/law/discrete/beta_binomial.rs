@@ -3,7 +3,7 @@
 
 use super::binomial::binomials;
 use crate::law::continuous::gamma::{log_ratios, stored};
-use crate::law::frame::{Domain, Law, Param, Tile};
+use crate::law::declaration::{Domain, Law, Param, Tile};
 use crate::math::{at_least, at_most, exp};
 use crate::simd::{Arg, Buffer};
 

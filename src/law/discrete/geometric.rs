@@ -4,7 +4,8 @@
 //! For a tiny p one double has too few bits for the count. Its quotient and remainder by a power of
 //! two are independent, so the second word then draws the remainder.
 
-use crate::law::frame::{Domain, Law, Params, Probabilities, Tile, branch, exponentials};
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
+use crate::law::rejection::{branch, exponentials};
 use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{
     Mass, at_least, at_most, exp_m1, ln_1p, ln_1p_inside, open_unit, real_to_count,

@@ -3,12 +3,11 @@
 //!
 //! Both count the rarer colour in the smaller of the sample and what it leaves.
 
+use super::sequential_search::{Masses, SMALL_MEAN, Table, search};
 use crate::error::{Error, Result};
-use crate::law::frame::cache::{self, MassTable, Placing};
-use crate::law::frame::search::{Masses, SMALL_MEAN, Table, search};
-use crate::law::frame::{
-    Domain, Kernel, Law, Layout, Output, Param, Params, Rule, Tile, branch, reject,
-};
+use crate::law::declaration::{Domain, Kernel, Law, Layout, Output, Param, Params, Rule, Tile};
+use crate::law::rejection::mass_table::{self, MassTable, Placing};
+use crate::law::rejection::{branch, reject};
 use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{Mass, at_least, at_most, count_to_real, open_unit, small_to_integer};
 use crate::simd::{Arg, Derived, Marked};
@@ -223,7 +222,7 @@ impl Kernel for Tabled {
                 judge(height, &k, &self.masses.at(&k), out);
             });
         });
-        cache::place(self.placing, out);
+        mass_table::place(self.placing, out);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 //! (Kemp, "Efficient generation of logarithmically distributed pseudo-random variables", 1981).
 
 use super::geometric::geometrics;
-use crate::law::frame::{Domain, Law, Params, Tile};
+use crate::law::declaration::{Domain, Law, Params, Tile};
 use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{Mass, at_most, exp, ln, ln_1p, open_unit};
 use crate::simd::Arg;

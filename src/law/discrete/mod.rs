@@ -9,5 +9,6 @@ pub mod integers;
 pub mod logseries;
 pub mod negative_binomial;
 pub mod poisson;
+pub(super) mod sequential_search;
 pub mod truncated_poisson;
 pub mod zipf;

@@ -10,7 +10,8 @@
 use super::poisson::LARGEST_MEAN;
 use crate::error::Error;
 use crate::law::continuous::truncated_gamma::{signed_area, tail_drop};
-use crate::law::frame::{Domain, Law, Param, Rule, Tile, exponentials, reject};
+use crate::law::declaration::{Domain, Law, Param, Rule, Tile};
+use crate::law::rejection::{exponentials, reject};
 use crate::math::{
     Mass, at_least, at_most, count_to_real, exp, exp_m1, ln_1p_inside, ln_normal, real_to_count,
     small_to_integer, within,

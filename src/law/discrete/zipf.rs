@@ -6,7 +6,8 @@
 
 use std::f64::consts::LN_2;
 
-use crate::law::frame::{Domain, Law, Params, Tile, reject};
+use crate::law::declaration::{Domain, Law, Params, Tile};
+use crate::law::rejection::reject;
 use crate::law::table::discrete::{Outline, Unimodal, tabled};
 use crate::math::{
     Mass, SIGN, at_most, exp_m1, ln_1p_inside, ln_normal, open_unit, small_to_integer,

@@ -1,9 +1,9 @@
 //! Uniforms, normals and exponentials in single precision. Parameters are not rounded to it: they
 //! are applied as doubles, and the result is rounded.
 
-use super::ziggurat::{exponentials_into, normals_into};
 use crate::law::continuous::uniform::highest;
-use crate::law::frame::{Method, Tile};
+use crate::law::declaration::{Method, Tile};
+use crate::law::rejection::half_ziggurat::{exponentials_into, normals_into};
 use crate::math::{at_least, at_most, two_to};
 
 pub const RANDOM: Method = Method::real_halves(random);

@@ -4,10 +4,10 @@
 
 use super::gamma::normal_scores;
 use crate::law::continuous::gamma::half;
-use crate::law::frame::{Params, Probabilities};
+use crate::law::declaration::{Params, Probabilities};
 use crate::math::beta::{log_odds, offsets, shares, student, symmetric};
-use crate::math::packing::{apply, choose};
 use crate::math::{at_most, exp};
+use crate::simd::packing::{apply, choose};
 use crate::simd::{Arg, marked};
 
 pub fn beta(given: Probabilities, params: Params, out: &mut [f64]) {

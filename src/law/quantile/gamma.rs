@@ -2,19 +2,19 @@
 
 use crate::law::continuous::gamma::half;
 use crate::law::continuous::normal;
-use crate::law::frame::{Params, Probabilities};
-use crate::math;
+use crate::law::declaration::{Params, Probabilities};
+use crate::math::{self};
 use crate::simd::{Arg, Buffer};
 
 /// The smaller of the masses on the two sides of each quantile: positive if it is that below, and
 /// negative if it is that above.
-pub(super) fn smaller_tails(given: Probabilities) -> Buffer<f64> {
+pub fn smaller_tails(given: Probabilities) -> Buffer<f64> {
     let (u, sign) = (given.u, given.sign());
     mapped!(|u| sign * if u <= 0.5 { u } else { u - 1.0 })
 }
 
 /// The quantiles of a standard normal.
-pub(super) fn normal_scores(given: Probabilities) -> Buffer<f64> {
+pub fn normal_scores(given: Probabilities) -> Buffer<f64> {
     let (mut z, sign) = (Buffer::new(given.u.len()), given.sign());
     normal::quantiles(given.u, 0f64.next_up(), &mut z);
     crate::update!(z, |z| sign * z);

@@ -1,5 +1,5 @@
 //! `method="table"`: for fixed parameters, exact values of one word each at about a normal's cost.
 
+mod cache;
 pub mod continuous;
 pub mod discrete;
-mod recent;

@@ -2,9 +2,9 @@
 //! about the mean. It is the even part of the usual one, written with lambda so that nothing cancels
 //! when a is large and x is near 1.
 
-use super::columns::converge;
+use super::iteration::converge;
 use super::tail::Side;
-use crate::math::packing::unrolled;
+use crate::simd::packing::unrolled;
 
 /// A little above the rounding error of the test.
 const TOLERANCE: f64 = 8.0 * f64::EPSILON;

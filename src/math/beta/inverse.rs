@@ -7,13 +7,13 @@
 
 use std::f64::consts::LN_2;
 
-use super::columns::{Columns, Search, refine};
+use super::iteration::{Columns, Search, refine};
 use super::start::guesses;
 use super::tail::{Point, lift, log_peaks, lower_tails};
-use crate::math::packing::unrolled;
 use crate::math::{
     at_least, at_most, exp, exp_m1, ln, ln_1p_inside, ln_normal, polynomial, two_to, within,
 };
+use crate::simd::packing::unrolled;
 use crate::simd::{Arg, Cases, Derived};
 
 /// The gamma of a greater shape is constant to rounding, even 38 deviations out.

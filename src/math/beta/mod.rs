@@ -9,9 +9,9 @@
 #![allow(clippy::redundant_closure)]
 
 mod coefficients;
-mod columns;
 mod fraction;
 mod inverse;
+mod iteration;
 mod series;
 mod start;
 pub mod student;
@@ -20,6 +20,6 @@ pub mod symmetric;
 mod tail;
 mod uniform;
 
-pub use columns::{Columns, Search, refine};
 pub use inverse::{log_odds, offsets, shares};
+pub use iteration::{Columns, Search, refine};
 pub use tail::{Point, UNDERFLOWING, lift, log_peaks, lower_tails};

@@ -1,13 +1,13 @@
 //! I_x(a, b) = x^a / (a B(a, b)) (1 + a S), where S sums (1 - b)_n x^n / (n! (a + n)) from n = 1.
 //! It serves a small a up to somewhat beyond the mean, where the fraction would be slow.
 
-use super::columns::converge;
+use super::iteration::converge;
 use super::tail::{Side, UNDERFLOWING};
 use crate::math::mass::STIRLING_SERIES;
-use crate::math::packing::{apply, positions, unrolled};
 use crate::math::special::ln_gamma_1p_small;
 use crate::math::{exp, exp_m1, ln, ln_1p_inside, two_to};
 use crate::simd::Buffer;
+use crate::simd::packing::{apply, positions, unrolled};
 
 /// The sum's error counts beside (1 - I) / a, which is at least 0.02 here.
 const TOLERANCE: f64 = two_to(-56);

@@ -1,6 +1,6 @@
 //! First guesses of w, for a lower tail of at most a half.
 
-use super::columns::Columns;
+use super::iteration::Columns;
 use crate::math::{at_least, at_most, exp, ln_1p_inside, ln_normal, normal_quantile};
 use crate::simd::Buffer;
 

@@ -3,11 +3,11 @@
 //! K comes from Stirling's formula and the deviance from the mode, which do not cancel at large
 //! shapes. One of three methods then gives a tail over K, on the side where it converges.
 
-use super::columns::Columns;
+use super::iteration::Columns;
 use super::{fraction, series, uniform};
-use crate::math::packing::{Formula, choose};
 use crate::math::special::{LN_ROOT_TAU, ln_1p_minus_x, stirling_error};
 use crate::math::{at_least, at_most, exp, ln, ln_normal, two_to};
+use crate::simd::packing::{Formula, choose};
 use crate::simd::{Arg, Buffer, Derived};
 
 /// A tail over K is up to a few hundred over a shape, and must be finite.

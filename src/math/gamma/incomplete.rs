@@ -9,12 +9,12 @@ use std::f64::consts::{LN_2, TAU};
 
 use super::coefficients::{TEMME, WIDE_ATANH};
 use super::surface;
-use crate::math::packing::{choose, countdown};
 use crate::math::special::{
     LN_ROOT_TAU, erfcx_positive, ln_gamma_1p_small, stirling_error_from_inverse,
 };
 use crate::math::{at_least, exp, exp_m1, ln, ln_1p_inside, polynomial};
 use crate::simd::Buffer;
+use crate::simd::packing::{choose, countdown};
 
 /// The least shape for Temme's expansion.
 const LARGE_SHAPE: f64 = 8.0;

@@ -10,11 +10,11 @@ use std::f64::consts::LN_2;
 
 use super::coefficients::{LIMIT, SKEW, STRETCH};
 use super::{surface, tails};
-use crate::math::packing::{apply, choose, positions};
 use crate::math::special::ln_gamma_1p;
 use crate::math::{
     at_least, at_most, exp, exp_m1, ln, ln_1p_inside, ln_normal, polynomial, two_to, within,
 };
+use crate::simd::packing::{apply, choose, positions};
 
 /// From this shape on, three terms of the Cornish-Fisher expansion are exact to rounding.
 const HUGE_SHAPE: f64 = 1e12;

@@ -9,7 +9,7 @@ use super::envelope::{Envelope, Outcome, Undecided};
 use super::hull::Hull;
 use super::strips::Strips;
 use crate::error::Result;
-use crate::law::frame::{Kernel, Layout, Output, Params, RetryStream, Tile, confine};
+use crate::law::declaration::{Kernel, Layout, Output, Params, RetryStream, Tile, confine};
 use crate::math::{open_unit, within};
 use crate::simd::{Arg, Buffer, Marked, marked, vectorised};
 

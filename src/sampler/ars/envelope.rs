@@ -2,7 +2,7 @@
 
 use super::hull::Hull;
 use super::piece::{Piece, decayed};
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::math::{at_least, at_most, exp, ln, ln_normal, open_unit, unit, within};
 use crate::simd::vectorised;
 

@@ -8,7 +8,7 @@ use super::sampler::TIGHT;
 use super::search::{Next, next};
 use super::{Density, evaluate};
 use crate::error::{Error, Interrupt, Result};
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::sampler::noise::Function;
 
 /// A hull this tight has then rejected a proposal with a chance below 10^-96.

@@ -7,7 +7,7 @@ use super::envelope::{Envelope, Outcome, under};
 use super::hull::Hull;
 use super::piece::Piece;
 use crate::error::{NEVER, Result};
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::math::cutpoint::Cutpoints;
 use crate::math::{at_least, at_most, exp, ln, open_unit};
 use crate::simd::vectorised;

@@ -14,7 +14,8 @@ mod hat;
 mod moderate;
 
 use crate::error::Error;
-use crate::law::frame::{Domain, Law, Rule, Tile, branch};
+use crate::law::declaration::{Domain, Law, Rule, Tile};
+use crate::law::rejection::branch;
 
 pub const GENERALIZED_INVERSE_GAUSSIAN: Law = Law::real(
     "generalized_inverse_gaussian",

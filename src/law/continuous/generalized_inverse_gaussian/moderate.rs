@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 use std::hint::select_unpredictable as select;
 
 use super::hat::{Walls, propose, tangents};
-use crate::law::frame::{exponentials_into, reject};
+use crate::law::rejection::{exponentials_into, reject};
 use crate::math::{exp, two_to};
 use crate::simd::{Arg, Derived, Marked};
 

@@ -8,8 +8,9 @@
 use std::f64::consts::{PI, TAU};
 
 use super::next_words;
+use crate::law::declaration::RetryStream;
 use crate::law::discrete::poisson::poissons;
-use crate::law::frame::{RetryStream, normals, resolve_marked};
+use crate::law::rejection::{normals, resolve_marked};
 use crate::math::coefficients::EXP;
 use crate::math::{at_most, exp, open_unit, polynomial, unit};
 use crate::simd::{Arg, Buffer, Marked};

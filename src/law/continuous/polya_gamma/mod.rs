@@ -19,7 +19,8 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::gamma::gammas;
 use super::wald;
-use crate::law::frame::{Domain, Law, RetryStream, Tile, branch, normals_into};
+use crate::law::declaration::{Domain, Law, RetryStream, Tile};
+use crate::law::rejection::{branch, normals_into};
 use crate::math::{at_most, two_to};
 use crate::simd::{Arg, Buffer};
 use coefficients::{DRIFT, LARGEST_TILT, TERMS};

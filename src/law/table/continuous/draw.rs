@@ -9,7 +9,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::strips::{SQUEEZE_BITS, SQUEEZE_MASK, Table};
 use super::survey::{Cap, STRIPS};
-use crate::law::frame::{RetryStream, ziggurat};
+use crate::law::declaration::RetryStream;
+use crate::law::rejection::ziggurat;
 use crate::math::{exp, open_unit};
 use crate::simd::{Buffer, LINE, Marked, marked, vectorised};
 

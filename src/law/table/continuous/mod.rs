@@ -13,8 +13,8 @@ mod tests;
 
 pub use density::{Density, Slope, is_moderate};
 
-use super::recent::{Key, recent};
-use crate::law::frame::Tile;
+use super::cache::{Key, recent};
+use crate::law::declaration::Tile;
 use strips::Table;
 
 /// A tile's parameters, which for a table are scalars.

@@ -9,7 +9,7 @@ use crate::law::continuous::{
     beta, fisher, gamma, gumbel, logistic, lognormal, student, truncated_normal, vonmises, wald,
     weibull,
 };
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::simd::at_every_level;
 
 const INF: f64 = f64::INFINITY;

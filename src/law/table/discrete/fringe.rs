@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use super::alias::Shares;
 use super::runs::Run;
-use crate::law::frame::RetryStream;
+use crate::law::declaration::RetryStream;
 use crate::math::{open_unit, small_to_real, two_to};
 use crate::simd::Buffer;
 

@@ -15,8 +15,8 @@ mod runs;
 #[cfg(test)]
 pub mod tests;
 
-use super::recent::{Key, recent};
-use crate::law::frame::{Params, RetryStream, Tile};
+use super::cache::{Key, recent};
+use crate::law::declaration::{Params, RetryStream, Tile};
 use crate::math::Mass;
 use crate::simd::{Buffer, Marked};
 use alias::Alias;

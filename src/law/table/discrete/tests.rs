@@ -2,7 +2,7 @@
 
 use super::fringe::TICKET_BITS;
 use super::*;
-use crate::law::frame::Values;
+use crate::law::declaration::Values;
 use crate::math::two_to;
 use crate::simd::at_every_level;
 

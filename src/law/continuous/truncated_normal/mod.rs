@@ -1,0 +1,149 @@
+//! The normal law conditioned on [low, high], by rejection (Robert, "Simulation of truncated normal
+//! variables", 1995).
+//!
+//! An interval that covers the middle takes plain normals. Any other takes exponentials that start
+//! at the bound nearer the mean and are cut off at the other. Those are offsets from the bound, so
+//! they keep their precision however far out it lies.
+
+mod quantile;
+
+use super::uniform::ORDERED;
+use crate::error::Error;
+use crate::law::declaration::{Domain, Law, Param, Rule, Tile, confine};
+use crate::law::rejection::{branch, normals_into, reject};
+use crate::law::table::continuous::{Density, Slope, scalars, standard};
+use crate::math::{HALF_EPSILON, at_most, exp_m1, ln_1p, ln_normal, open_unit, two_to, within};
+use crate::simd::{Arg, Marked};
+
+const PARAMS: &[Param] = &[
+    Domain::NUMBER.of("low"),
+    Domain::NUMBER.of("high"),
+    Domain::FINITE.of("loc"),
+    Domain::POSITIVE_FINITE.of("scale"),
+];
+
+pub const TRUNCATED_NORMAL: Law = Law::real("truncated_normal", PARAMS, 2, fill)
+    .ruled(&[ORDERED, NOT_AT_INFINITY])
+    .confined(|params, values| confine(values, params.real(0), params.real(1)))
+    .inverted(quantile::quantiles, quantile::support)
+    .iterating()
+    .tabled(by_table);
+
+const NOT_AT_INFINITY: Rule = Rule {
+    broken: |count, params| {
+        let [low, high] = params.reals();
+        cases!(count, [low, high], (low > f64::MAX) | (high < f64::MIN))
+    },
+    text: "the interval must hold a finite number",
+    error: Error::Value,
+};
+
+/// (x - origin) / scale, even where the difference alone overflows.
+#[inline(always)]
+pub fn distance(origin: f64, x: f64, scale: f64) -> f64 {
+    let shrink = if (x - origin).is_infinite() { 0.5 } else { 1.0 };
+    (shrink * x - shrink * origin) / scale * (1.0 / shrink)
+}
+
+/// In standard units, mirrored if need be so that the interval runs upward from its nearer bound:
+/// that bound, the width, and whether it was mirrored.
+#[inline(always)]
+fn standardise(low: f64, high: f64, loc: f64, scale: f64) -> (f64, f64, bool) {
+    let (a, b) = (distance(loc, low, scale), distance(loc, high, scale));
+    let mirrored = -a > b;
+    (
+        if mirrored { -b } else { a },
+        distance(low, high, scale),
+        mirrored,
+    )
+}
+
+fn middle(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
+    reject(
+        words,
+        params,
+        out,
+        |[normal, _], [low, high, loc, scale], out| {
+            normals_into(normal, out);
+            crate::update!(out, [low, high, loc, scale], |z| {
+                // Tested in standard units, where rounding cannot carry a value across a bound.
+                let outside = (z < distance(loc, low, scale)) | (z > distance(loc, high, scale));
+                within(z.mul_add(scale, loc), low, high).unless(outside)
+            });
+        },
+    );
+}
+
+fn edge(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
+    reject(
+        words,
+        params,
+        out,
+        |[place, word], [low, high, loc, scale], out| {
+            map!(out, [low, high, loc, scale], |place, word| {
+                let (near, width, mirrored) = standardise(low, high, loc, scale);
+                // The offset at which the hat touches the density: Robert's best, or else the middle.
+                let touch = at_most(2.0 / (near + near.mul_add(near, 4.0).sqrt()), 0.5 * width);
+                let rate = near + touch;
+                let u = open_unit(place);
+                let tilted = -ln_1p(u * exp_m1(-rate * width)) / rate;
+                let (offset, x) = if rate * width > HALF_EPSILON {
+                    let (bound, step) = if mirrored {
+                        (high, -scale)
+                    } else {
+                        (low, scale)
+                    };
+                    (tilted, tilted.mul_add(step, bound))
+                } else {
+                    (u * width, u.mul_add(high, u.mul_add(-low, low)))
+                };
+                let miss = offset - touch;
+                within(x, low, high).unless(-2.0 * ln_normal(open_unit(word)) < miss * miss)
+            });
+        },
+    );
+}
+
+fn fill(tile: Tile, out: &mut [f64]) {
+    let params @ [low, high, loc, scale] = tile.args();
+    // On either side of this line, more than half of all attempts succeed.
+    let covers_middle = cases!(tile.count, [low, high, loc, scale], {
+        let (near, width, _) = standardise(low, high, loc, scale);
+        (near <= -0.25) & (width >= 2.0)
+    });
+    tile.with_words(|words| branch(covers_middle, words, params, out, [middle, edge]));
+}
+
+/// Of the offset, between `low` and `high`, from a mode that lies this far above the normal's mean.
+pub fn density([mode, low, high]: [f64; 3]) -> Option<Density> {
+    // No value comes near a bound this far away, and a strip could not reach it.
+    let open = |bound: f64| {
+        let is_far = bound.abs() > two_to(40);
+        if is_far { bound * f64::INFINITY } else { bound }
+    };
+    (mode <= two_to(40)).then(|| {
+        Density::new(
+            Slope::around(0.0, open(low), open(high)),
+            #[inline(always)]
+            move |x| -x * x.mul_add(0.5, mode),
+        )
+    })
+}
+
+fn by_table(tile: Tile, out: &mut [u64]) -> bool {
+    let [low, high, loc, scale] = scalars(tile);
+    let (near, width, mirrored) = standardise(low, high, loc, scale);
+    let (shapes, origin, step) = if near < 0.0 {
+        let [low, high] = [low, high].map(|bound| distance(loc, bound, scale));
+        ([0.0, low, high], loc, scale)
+    } else if mirrored {
+        ([near, 0.0, width], high, -scale)
+    } else {
+        ([near, 0.0, width], low, scale)
+    };
+    let Some(out) = standard(density, shapes, tile, out) else {
+        return false;
+    };
+    crate::update!(out, |x| within(x.mul_add(step, origin), low, high));
+    true
+}

@@ -1,0 +1,30 @@
+//! What a distribution is to the driver: its parameters, its methods, and the kernel that they make.
+
+mod float32;
+mod instance;
+mod kernel;
+mod law;
+mod pair;
+mod param;
+mod quantile;
+mod values;
+
+pub use super::rejection::RetryStream;
+pub use float32::confine;
+pub use instance::{Given, Instance, Lengths, Setup};
+pub use kernel::{Feed, Integers, Kernel, Layout, Output, Refusal, Slots, Tile};
+pub use law::{FillByTable, Law, Method, Prepared, Rule};
+pub use pair::Pair;
+pub use param::{Domain, Number, Param, Role};
+pub use quantile::{Probabilities, QuantileKernel};
+pub use values::{Blocks, Params, Values, to_bits};
+
+/// `scale` times `x`, where a zero scale wins over an `x` that overflowed.
+#[inline(always)]
+pub fn scaled(x: f64, scale: f64) -> f64 {
+    if scale == 0.0 && x.is_infinite() {
+        0.0
+    } else {
+        scale * x
+    }
+}

@@ -1,0 +1,92 @@
+//! The multivariate t law: a normal vector over the root of one chi-square over its degrees of
+//! freedom. The chi-square takes the first two words.
+
+use super::matrix_kernel::{each_alone, factored, matrix_dim};
+use super::multivariate_normal::add_means;
+use super::words_at;
+use crate::error::{Error, Result};
+use crate::law::continuous::gamma::{half, stored};
+use crate::law::declaration::{Domain, Law, Param, Prepared, Setup, Tile};
+use crate::law::rejection::normals;
+use crate::linalg::cholesky;
+use crate::linalg::covariance::{Factor, UNSEEN};
+use crate::linalg::covariance_lanes::{multiply_each, screen};
+use crate::linalg::product::{WIDE, multiply};
+use crate::math::{at_most, exp, ln};
+use crate::simd::Buffer;
+
+const PARAMS: &[Param] = &[
+    Domain::POSITIVE_NUMBER.of("df"),
+    Domain::FINITE.of("mean").over(&["k"]),
+    Domain::FINITE.of("shape").over(&["k", "k"]),
+];
+
+pub const MULTIVARIATE_T: Law =
+    Law::real_vector("multivariate_t", (PARAMS, &["k"]), |k| k[0] + 2, fill)
+        .prepared(prepare)
+        .with_scratch(|k| cholesky::scratch(k[0]))
+        .costing(|k| 5.0 + k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
+
+/// From here on a chi-square over its degrees of freedom rounds to 1, as it is for infinitely many.
+const NORMAL_DF: f64 = 1e100;
+
+fn prepare(setup: Setup) -> Result<Prepared> {
+    let dim = matrix_dim(&setup)?;
+    let factor_of = |index: usize| {
+        let (shape, subscript) = setup.given.block(2, index);
+        let fault = || format!("shape{subscript} is not symmetric positive-semidefinite");
+        Factor::of_valid(&shape, dim, setup.interrupt)?.ok_or_else(|| Error::Matrix(fault()))
+    };
+    if setup.given.count(2) != 1 {
+        screen(&setup, 2, UNSEEN, |index| factor_of(index).map(drop))?;
+        return each_alone(setup);
+    }
+    let factor = factor_of(0)?;
+    Ok(factored(&setup, 2, WIDE, move |tile, out| {
+        multiply(&factor, &normals_of(tile), out, tile.interrupt)?;
+        finish(tile, out);
+        Ok(())
+    }))
+}
+
+fn normals_of(tile: Tile) -> Buffer<f64> {
+    normals(&words_at(tile, 2..tile.inputs.len() / tile.count))
+}
+
+/// The root of what each vector is stretched by, which may itself overflow where the value does not.
+fn stretch_roots(tile: Tile) -> Buffer<f64> {
+    let df = tile.params.real(0);
+    let a = derived!(tile.count, [df], half(at_most(df, NORMAL_DF)));
+    let (a, mut roots) = (a.arg(), Buffer::new(tile.count));
+    let words = [words_at(tile, 0..1), words_at(tile, 1..2)];
+    if stored([&words[0], &words[1]], a, &mut roots) {
+        crate::update!(roots, [a], |x| if a < 1.0 {
+            at_most(exp(0.25 * (ln(a) - x / a)), f64::MAX)
+        } else {
+            (a / x).sqrt().sqrt()
+        });
+    } else {
+        crate::update!(roots, [a], |x| (a / x).sqrt().sqrt());
+    }
+    roots
+}
+
+/// Turns centred normal vectors into the values.
+fn finish(tile: Tile, out: &mut [f64]) {
+    let dim = out.len() / tile.count;
+    for (vector, root) in out.chunks_exact_mut(dim).zip(stretch_roots(tile).iter()) {
+        vector.iter_mut().for_each(|x| *x = *x * root * root);
+    }
+    add_means(tile.params.blocks(1), out);
+}
+
+fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
+    multiply_each(
+        tile.params.blocks(2),
+        &normals_of(tile),
+        out,
+        tile.interrupt,
+    )?;
+    finish(tile, out);
+    Ok(())
+}

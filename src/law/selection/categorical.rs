@@ -1,0 +1,137 @@
+//! One category for each row of weights or of their logarithms, by inversion.
+
+use crate::error::{Error, Result, uninterrupted};
+use crate::law::declaration::{
+    Blocks, Domain, Kernel, Law, Layout, Output, Param, Params, Refusal, Tile,
+};
+use crate::law::multivariate::{across_rows, largest, part_of};
+use crate::math::{Drift, accumulate, exp, unit};
+use crate::simd::Buffer;
+
+pub const CATEGORICAL: Law =
+    declare::<false>(&[Domain::WEIGHT.of("weights").over(&["k"])]).or(&[OF_LOGITS]);
+const OF_LOGITS: Law = declare::<true>(&[Domain::LOG_WEIGHT.of("logits").over(&["k"])]);
+
+const fn declare<const LOGITS: bool>(params: &'static [Param]) -> Law {
+    Law::integer_vector("categorical", (params, &[]), |_| 1, fill::<LOGITS>)
+        .refusing(refuse::<LOGITS>)
+        .with_cache(one_row::<LOGITS>)
+        .with_scratch(|k| k[0] as f64)
+        .costing(|lengths| 2.0 * lengths[0] as f64)
+}
+
+fn refuse<const LOGITS: bool>(count: usize, params: Params) -> Option<Refusal> {
+    let (nothing, reason) = if LOGITS {
+        (f64::NEG_INFINITY, "logits must not all be -inf")
+    } else {
+        (0.0, "weights must not all be zero")
+    };
+    let rows: Blocks = params.blocks(0);
+    Some(Refusal {
+        at: (0..count).find(|&i| rows.of(i).iter().all(|&w| w == nothing))?,
+        reason: reason.into(),
+        error: Error::Value,
+    })
+}
+
+/// Each row, scaled so that its largest weight is 1.
+fn scaled<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
+    let Blocks { distinct, len, .. } = tile.params.blocks(0);
+    let (peaks, mut scaled) = (
+        across_rows(distinct, len, largest),
+        Buffer::new(distinct.len()),
+    );
+    tile.in_parts(distinct.len(), |part| {
+        let (peak, weights, scaled) = (
+            part_of(&peaks, part.clone()),
+            &distinct[part.clone()],
+            &mut scaled[part],
+        );
+        map!(scaled, [peak], |weights| if LOGITS {
+            exp(weights - peak)
+        } else {
+            weights / peak
+        });
+    })?;
+    Ok(scaled)
+}
+
+/// The running sums of each scaled row.
+fn sums<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
+    let (mut sums, len) = (scaled::<LOGITS>(tile)?, tile.params.blocks::<f64>(0).len);
+    for row in sums.chunks_exact_mut(len) {
+        accumulate(row, Drift::Any, tile.interrupt)?;
+    }
+    Ok(sums)
+}
+
+/// A uniform times the total rounds below the total, so a last weight of zero is never picked.
+fn pick(sums: Blocks, words: &[u64], out: &mut [i64]) {
+    for (i, (slot, &word)) in out.iter_mut().zip(words).enumerate() {
+        let row = sums.of(i);
+        let mark = unit(word) * row[row.len() - 1];
+        *slot = row.partition_point(|&sum| sum <= mark) as i64;
+    }
+}
+
+/// The same from scaled rows of a known length, so short that [`accumulate`] would simply add.
+fn pick_among<const LEN: usize>(rows: &[f64], words: &[u64], out: &mut [i64]) {
+    let rows = rows.as_chunks::<LEN>().0;
+    map!(out, |rows, words| {
+        let mut sums = rows;
+        for k in 1..LEN {
+            sums[k] += sums[k - 1];
+        }
+        let (mark, mut passed) = (unit(words) * sums[LEN - 1], 0);
+        for sum in sums {
+            passed += i64::from(sum <= mark);
+        }
+        passed
+    });
+}
+
+fn fill<const LOGITS: bool>(tile: Tile, out: &mut [i64]) -> Result<()> {
+    type Pick = fn(&[f64], &[u64], &mut [i64]);
+    const SHORT: [Pick; 8] = [
+        pick_among::<1>,
+        pick_among::<2>,
+        pick_among::<3>,
+        pick_among::<4>,
+        pick_among::<5>,
+        pick_among::<6>,
+        pick_among::<7>,
+        pick_among::<8>,
+    ];
+    let rows: Blocks = tile.params.blocks(0);
+    if let Some(pick) = SHORT.get(rows.len - 1).filter(|_| !rows.is_shared()) {
+        pick(&scaled::<LOGITS>(tile)?, tile.inputs, out);
+        return Ok(());
+    }
+    let distinct = &sums::<LOGITS>(tile)?;
+    pick(Blocks { distinct, ..rows }, tile.inputs, out);
+    Ok(())
+}
+
+fn one_row<const LOGITS: bool>(params: Params, _: usize) -> Option<Box<dyn Kernel>> {
+    let sums = uninterrupted(|interrupt| sums::<LOGITS>(Tile::new(1, &[], params, interrupt)));
+    Some(Box::new(OneRow(sums)))
+}
+
+struct OneRow(Buffer<f64>);
+
+impl Kernel for OneRow {
+    fn layout(&self) -> Layout {
+        Layout::of_words(1, Output::Signed)
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let (distinct, len) = (&self.0[..], self.0.len());
+        let sums = Blocks {
+            distinct,
+            len,
+            width: len,
+        };
+        pick(sums, tile.inputs, bytemuck::cast_slice_mut(out));
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! A sample with given inclusion probabilities, by the pivotal method (Deville and Tillé, "Unequal
+//! probability sampling without replacement through a splitting method", 1998), in the items' order.
+//!
+//! One item is open, and holds the mass a that is not yet settled. It meets the next item, of mass
+//! b, and one of them is settled: as absent if a + b < 1, and otherwise as present. The other stays
+//! open with what is left. The odds are those that keep both means. The masses do not depend on who
+//! holds them, so all the odds are worked out first, and in integers, which makes the count exact.
+
+use crate::error::{Error, Interrupt, Result};
+use crate::law::declaration::{
+    Blocks, Domain, Kernel, Law, Layout, Output, Param, Params, Prepared, Refusal, Role, Setup,
+    Tile,
+};
+use crate::math::{real_to_count, two_to, unit, within};
+use crate::simd::{Buffer, TILE};
+
+/// Masses are whole multiples of 2^-62, so that the sum of two fits.
+const BITS: i64 = 62;
+const ONE: i64 = 1 << BITS;
+
+const PARAMS: &[Param] = &[
+    Domain::ROUNDED_PROBABILITY.of("probabilities").over(&["n"]),
+    // How far rounding may have moved a probability, relatively.
+    Domain::PROBABILITY.of("tolerance").playing(Role::Setting),
+];
+
+pub const INCLUSION: Law = Law::integer_vector("inclusion", (PARAMS, &["n"]), |n| n[0], fill)
+    .giving(Output::Boolean)
+    .refusing(above_one)
+    .prepared(shared_odds)
+    .with_scratch(|n| n[0] as f64)
+    .costing(|n| 4.0 * n[0] as f64);
+
+fn above_one(_: usize, params: Params) -> Option<Refusal> {
+    let (rows, most): (Blocks, _) = (params.blocks(0), 1.0 + params.real(1).at(0));
+    let at = Domain::reals(-0.0, most, "").offender(rows.distinct)?;
+    let name = format!("probabilities[{}]", at % rows.len);
+    Some(Refusal {
+        at: at / rows.len,
+        reason: Domain::PROBABILITY.complaint(&name, rows.distinct[at]),
+        error: Error::Value,
+    })
+}
+
+/// Makes the sum of the masses whole, if that moves none by more than the `tolerance`.
+fn round_sum(masses: &mut [i64], tolerance: f64) {
+    let sum = masses.iter().fold(0, |sum: i64, &b| sum.wrapping_add(b));
+    // The way to the nearest multiple of one.
+    let mut gap = ONE / 2 - (sum.wrapping_add(ONE / 2) & (ONE - 1));
+    let rising = gap > 0;
+    let room = move |b: i64| {
+        let limit = if rising { ONE - b } else { b };
+        // One more, for the rounding to a mass.
+        let room = limit.min((b as f64 * tolerance) as i64 + 1);
+        if b == 0 || b == ONE { 0 } else { room }
+    };
+    let is_far = gap.abs() as f64 > masses.len() as f64 * (tolerance * two_to(BITS) + 1.0);
+    if is_far {
+        return;
+    }
+    let mut rooms = masses.iter().scan(0, |all, &b| {
+        *all += room(b);
+        Some(*all)
+    });
+    if !rooms.any(|all| all >= gap.abs()) {
+        return;
+    }
+    for b in masses {
+        if gap == 0 {
+            break;
+        }
+        let step = gap.signum() * gap.abs().min(room(*b));
+        (*b, gap) = (*b + step, gap - step);
+    }
+}
+
+/// Replaces each probability with the chance that its item is the one to stay open, negated if the
+/// other is then present. The first item meets none, and gets the chance of the last one open.
+fn to_odds(row: &mut [f64], tolerance: f64, interrupt: Interrupt) -> Result<()> {
+    for part in row.chunks_mut(TILE) {
+        crate::update!(part, |p| {
+            f64::from_bits(real_to_count(within(p, 0.0, 1.0) * two_to(BITS)) as u64)
+        });
+        if part.len() == TILE {
+            interrupt(TILE as f64)?;
+        }
+    }
+    let masses: &mut [i64] = bytemuck::cast_slice_mut(row);
+    round_sum(masses, tolerance);
+    let Some((first, others)) = masses.split_first_mut() else {
+        return Ok(());
+    };
+    let mut a = *first;
+    for part in others.chunks_mut(TILE) {
+        for slot in part.iter_mut() {
+            let b = *slot;
+            // All ones if a + b reaches 1, which follows no pattern that a branch could learn.
+            let full = (ONE - a - 1 - b) >> 63;
+            let mirrored = |mass: i64| mass ^ (full & (mass ^ (ONE - mass)));
+            let chance = mirrored(b) as f64 / (mirrored(a) + mirrored(b)).max(1) as f64;
+            *slot = chance.to_bits() as i64 | full << 63;
+            a = a - (full & ONE) + b;
+        }
+        if part.len() == TILE {
+            interrupt(3.0 * TILE as f64)?;
+        }
+    }
+    *first = (a as f64 * two_to(-BITS)).to_bits() as i64;
+    Ok(())
+}
+
+/// It works backwards, because an item that stays open is settled by a later meeting.
+fn settle(tile: Tile, odds: &[f64], words: &[u64], out: &mut [i64]) -> Result<()> {
+    let mut of_open = i64::from(unit(words[0]) < odds[0]);
+    for start in (1..odds.len()).step_by(TILE).rev() {
+        let part = start..odds.len().min(start + TILE);
+        let (odds, words, slots) = (&odds[part.clone()], &words[part.clone()], &mut out[part]);
+        map!(slots, |odds, words| {
+            i64::from(unit(words) < odds.abs()) << 1 | i64::from(odds.is_sign_negative())
+        });
+        for slot in slots.iter_mut().rev() {
+            let (stays_open, verdict) = (*slot >> 1, *slot & 1);
+            let exchange = (of_open ^ verdict) & stays_open;
+            (*slot, of_open) = (verdict ^ exchange, of_open ^ exchange);
+        }
+        if slots.len() == TILE {
+            (tile.interrupt)(TILE as f64)?;
+        }
+    }
+    out[0] = of_open;
+    Ok(())
+}
+
+fn fill(tile: Tile, out: &mut [i64]) -> Result<()> {
+    let (rows, tolerance): (Blocks, _) = (tile.params.blocks(0), tile.params.real(1).at(0));
+    let (n, mut odds) = (rows.len, Buffer::new(rows.len));
+    let values = tile.inputs.chunks_exact(n).zip(out.chunks_exact_mut(n));
+    for (value, (words, slots)) in values.enumerate() {
+        odds.copy_from_slice(rows.of(value));
+        to_odds(&mut odds, tolerance, tile.interrupt)?;
+        settle(tile, &odds, words, slots)?;
+    }
+    Ok(())
+}
+
+fn shared_odds(setup: Setup) -> Result<Prepared> {
+    if setup.given.count(0) != 1 {
+        return Ok(Prepared::default());
+    }
+    let (mut layout, mut odds) = (setup.instance.layout(), setup.given.blocks(0, 0..1));
+    layout.scratch = 0.0;
+    to_odds(&mut odds, setup.settings.real(1).at(0), setup.interrupt)?;
+    Ok(Prepared {
+        kernel: Some(Box::new(OneRow { layout, odds })),
+        warning: None,
+    })
+}
+
+struct OneRow {
+    layout: Layout,
+    odds: Buffer<f64>,
+}
+
+impl Kernel for OneRow {
+    fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
+        let (n, out): (_, &mut [i64]) = (self.odds.len(), bytemuck::cast_slice_mut(out));
+        for (words, slots) in tile.inputs.chunks_exact(n).zip(out.chunks_exact_mut(n)) {
+            settle(tile, &self.odds, words, slots)?;
+        }
+        Ok(())
+    }
+}

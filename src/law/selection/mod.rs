@@ -1,0 +1,6 @@
+//! Distributions that choose items, evenly or by their weights.
+
+pub mod categorical;
+pub mod inclusion;
+pub mod partial_shuffle;
+pub mod subset;

@@ -1,0 +1,138 @@
+//! Cholesky's factorisation U'U of a positive definite matrix, for the laws that need a triangle.
+//!
+//! It needs neither pivoting nor scaling: it is exact for a matrix whose correlations differ from
+//! the given ones by rounding (Higham, "Accuracy and Stability of Numerical Algorithms", chapter 10).
+
+use super::cholesky::negligible_share;
+use super::covariance::UNSEEN;
+use super::lanes::{LANES, SMALL, add_product, add_rows, dot, pick, row_done, scale};
+use crate::error::{Error, Interrupt, Result};
+use crate::law::declaration::Setup;
+use crate::law::multivariate::matrix_kernel::{matrix_dim, visit_stack};
+use crate::simd::{Buffer, vectorised};
+
+/// Replaces a matrix with the U of its symmetric part. If it has none, U's diagonal is not positive.
+pub fn factor<const N: usize>(
+    matrix: &mut [[f64; N]],
+    dim: usize,
+    interrupt: Interrupt,
+) -> Result<()> {
+    let times = &mut Buffer::<[f64; N]>::new(dim)[..];
+    vectorised(
+        matrix,
+        #[inline(always)]
+        |matrix| {
+            for i in 0..dim {
+                for j in i + 1..dim {
+                    let (upper, lower) = (matrix[i * dim + j], matrix[j * dim + i]);
+                    matrix[i * dim + j] = lanes!(|l| (lower[l] - upper[l]).mul_add(0.5, upper[l]));
+                    matrix[j * dim + i] = [0.0; N];
+                }
+                let (above, row) = matrix[i..(i + 1) * dim].split_at_mut(i * dim);
+                for p in 0..i {
+                    let entry = above[p * dim];
+                    times[p] = lanes!(|l| -entry[l]);
+                }
+                add_rows(row, &times[..i], above, dim);
+                let root = lanes!(|l| row[0][l].sqrt());
+                row[0] = root;
+                if i + 1 < dim {
+                    scale(&mut row[1..], lanes!(|l| 1.0 / root[l]));
+                }
+                row_done(dim, interrupt)?;
+            }
+            Ok(())
+        },
+    )
+}
+
+/// One where a matrix is symmetric, to within what no sample could show, and zero elsewhere.
+#[inline(always)]
+fn symmetric<const N: usize>(matrix: &[[f64; N]], deviations: &[[f64; N]]) -> [f64; N] {
+    let (dim, mut holds) = (deviations.len(), [1.0; N]);
+    for i in 0..dim {
+        for j in 0..i {
+            let (a, b) = (matrix[i * dim + j], matrix[j * dim + i]);
+            let limit = lanes!(|l| UNSEEN * deviations[i][l] * deviations[j][l]);
+            holds = lanes!(|l| pick((a[l] - b[l]).abs() > limit[l], 0.0, holds[l]));
+        }
+    }
+    holds
+}
+
+/// The same where the least eigenvalue of the correlations is more than rounding error. No pivot
+/// need show that it is not, so it is estimated as in LINPACK: by solving U'y = ±`deviations` with
+/// the signs that make y grow, and then U x = y. The estimate is never too low.
+#[inline(always)]
+fn regular<const N: usize>(
+    factor: &[[f64; N]],
+    deviations: &[[f64; N]],
+    solution: &mut [[f64; N]],
+) -> [f64; N] {
+    let dim = deviations.len();
+    for i in 0..dim {
+        let mut sum = [0.0; N];
+        for p in 0..i {
+            sum = add_product(sum, factor[p * dim + i], solution[p]);
+        }
+        let (own, pivot) = (deviations[i], factor[i * dim + i]);
+        solution[i] = lanes!(|l| -(own[l].copysign(sum[l]) + sum[l]) / pivot[l]);
+    }
+    let (before, mut after) = (dot(solution, solution), [0.0; N]);
+    for i in (0..dim).rev() {
+        let row = &factor[i * dim..][i..dim];
+        let sum = dot(&row[1..], &solution[i + 1..]);
+        let x = lanes!(|l| (solution[i][l] - sum[l]) / row[0][l]);
+        let standard = lanes!(|l| x[l] * deviations[i][l]);
+        (solution[i], after) = (x, add_product(after, standard, standard));
+    }
+    lanes!(|l| pick(before[l] > negligible_share(dim) * after[l], 1.0, 0.0))
+}
+
+fn check_by<const N: usize>(setup: &Setup, param: usize, dim: usize) -> Result<Buffer<f64>> {
+    let mut matrix = Buffer::<[f64; N]>::new(dim * dim);
+    let mut scratch = Buffer::<[f64; N]>::new(2 * dim);
+    let (deviations, solution) = scratch.split_at_mut(dim);
+    visit_stack(setup, param, &mut matrix, |group, matrix| {
+        let symmetric = vectorised(
+            deviations,
+            #[inline(always)]
+            |deviations| {
+                for i in 0..dim {
+                    let variance = matrix[i * dim + i];
+                    deviations[i] = lanes!(|l| variance[l].sqrt());
+                }
+                symmetric(matrix, deviations)
+            },
+        );
+        factor(matrix, dim, setup.interrupt)?;
+        let regular = vectorised(
+            solution,
+            #[inline(always)]
+            |solution| regular(matrix, deviations, solution),
+        );
+        if let Some(lane) = (0..group.len()).find(|&l| symmetric[l] * regular[l] == 0.0) {
+            let fault = if symmetric[lane] == 0.0 {
+                "is not symmetric"
+            } else {
+                "is not positive definite, or is singular to within rounding"
+            };
+            let name = setup.instance.law.params[param].name;
+            let (_, subscript) = setup.given.block(param, group.start + lane);
+            return Err(Error::Matrix(format!("{name}{subscript} {fault}")));
+        }
+        Ok(())
+    })?;
+    Ok(Buffer::from_fn(dim * dim, |at| matrix[at][0]))
+}
+
+/// Checks every matrix of the parameter, and returns the factor if all the values share one.
+pub fn check(setup: &Setup, param: usize) -> Result<Option<Buffer<f64>>> {
+    let (dim, count) = (matrix_dim(setup)?, setup.given.count(param));
+    let factor = if dim <= SMALL && count > 1 {
+        check_by::<LANES>(setup, param, dim)?
+    } else {
+        check_by::<1>(setup, param, dim)?
+    };
+    Ok((count == 1).then_some(factor))
+}
