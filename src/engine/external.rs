@@ -17,18 +17,18 @@ pub struct BitGen {
 
 /// A duplicate shares the state with its original, so only the state's owner can undo a draw.
 #[derive(Clone)]
-pub struct Foreign {
+pub struct ExternalEngine {
     state: *mut c_void,
     word: unsafe extern "C" fn(*mut c_void) -> u64,
     uniform: unsafe extern "C" fn(*mut c_void) -> f64,
 }
 
-// SAFETY: NumPy lets any thread call a bit generator, one at a time, which `Foreign::new` demands.
-unsafe impl Send for Foreign {}
+// SAFETY: NumPy lets any thread call a bit generator, one at a time, which `ExternalEngine::new` demands.
+unsafe impl Send for ExternalEngine {}
 // SAFETY: nothing is called through a shared reference.
-unsafe impl Sync for Foreign {}
+unsafe impl Sync for ExternalEngine {}
 
-impl Foreign {
+impl ExternalEngine {
     /// `None` if the bit generator lacks a function.
     ///
     /// # Safety
@@ -42,7 +42,7 @@ impl Foreign {
     }
 }
 
-impl Engine for Foreign {
+impl Engine for ExternalEngine {
     fn traits(&self) -> Traits {
         Traits {
             raws_per_word: 1,

@@ -24,7 +24,7 @@ use num_bigint::BigUint;
 
 use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
-pub use external::{BitGen, Foreign};
+pub use external::{BitGen, ExternalEngine};
 pub use null::NullEngine;
 
 /// The greatest uniform in single precision.

@@ -1,6 +1,6 @@
 //! A covariance without its units, in which a small variable counts as much as a large one.
 
-use super::covariance::{Factor, UNSEEN, dot};
+use super::covariance::{Factor, UNDETECTABLE, dot};
 use super::nearest::largest_size;
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, within};
@@ -37,7 +37,7 @@ impl Correlations {
             }
             interrupt(5.0 * dim as f64)?;
         }
-        Ok((stray <= UNSEEN * largest_size(cov)).then_some(Self {
+        Ok((stray <= UNDETECTABLE * largest_size(cov)).then_some(Self {
             deviations,
             matrix,
             is_exact: stray == 0.0,
@@ -56,7 +56,7 @@ impl Correlations {
         let rows = first.rows.iter().zip(&second.rows);
         rows.zip(&self.deviations).all(|((a, b), &deviation)| {
             let [a, b] = [a, b].map(|row| dot(row, row) / deviation / deviation);
-            deviation == 0.0 || (a - b).abs() <= UNSEEN
+            deviation == 0.0 || (a - b).abs() <= UNDETECTABLE
         })
     }
 }

@@ -13,7 +13,7 @@ use crate::memory::require_room;
 use crate::simd::{Buffer, vectorised};
 
 /// An error in a correlation that no sample could show.
-pub const UNSEEN: f64 = 1e-6;
+pub const UNDETECTABLE: f64 = 1e-6;
 /// A covariance is nearly valid if the repair of its correlations moves none by more than this.
 const NEARLY_VALID: f64 = 0.01;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
@@ -91,16 +91,16 @@ impl Factor {
             in_any_units: true,
         };
         let factor = cholesky(cov, dim, interrupt)?;
-        if factor.rank == dim && must_fit(cov, dim, at_most(allowed, UNSEEN), interrupt)? {
+        if factor.rank == dim && must_fit(cov, dim, at_most(allowed, UNDETECTABLE), interrupt)? {
             return Ok((factor, valid));
         }
         let misfit = factor.misfit(cov, interrupt)?;
         valid.within_tolerance = misfit.mixed <= allowed;
-        if misfit.correlation <= UNSEEN {
+        if misfit.correlation <= UNDETECTABLE {
             return Ok((factor, valid));
         }
         let (plain, misfit, least) = factor.or_nearest(misfit, cov, interrupt)?;
-        let fits = misfit.correlation <= UNSEEN;
+        let fits = misfit.correlation <= UNDETECTABLE;
         valid.within_tolerance |= least.mixed <= allowed;
         valid.in_any_units = fits;
         if fits && valid.within_tolerance {
@@ -119,7 +119,7 @@ impl Factor {
         }
         correlations.restore_units(&mut scaled);
         valid.within_tolerance |= scaled.misfit(cov, interrupt)?.mixed <= allowed;
-        valid.in_any_units |= correlations.is_exact && !least.rules_out(UNSEEN);
+        valid.in_any_units |= correlations.is_exact && !least.rules_out(UNDETECTABLE);
         let keep = fits || correlations.variances_agree(&plain, &scaled);
         Ok((if keep { plain } else { scaled }, valid))
     }
@@ -216,7 +216,7 @@ fn must_fit(cov: &[f64], dim: usize, allowed: f64, interrupt: Interrupt) -> Resu
 struct Validity {
     /// As NumPy means it: both absolutely and relative to the variances.
     within_tolerance: bool,
-    /// The correlations are within about [`UNSEEN`] of valid ones.
+    /// The correlations are within about [`UNDETECTABLE`] of valid ones.
     in_any_units: bool,
 }
 
@@ -353,7 +353,7 @@ mod tests {
                 cov[dim - 1] += skew * (cov[0] * cov[dim * dim - 1]).sqrt();
                 let factor = cholesky(&cov, dim, NEVER).unwrap();
                 let misfit = factor.misfit(&cov, NEVER).unwrap();
-                for allowed in [0.0, 1e-16, 1e-14, 1e-13, 1e-8, UNSEEN] {
+                for allowed in [0.0, 1e-16, 1e-14, 1e-13, 1e-8, UNDETECTABLE] {
                     let sure = factor.rank == dim && must_fit(&cov, dim, allowed, NEVER).unwrap();
                     assert!(!sure || misfit.correlation <= allowed);
                     assert!(sure || skew > 0.0 || allowed < 1e-8);

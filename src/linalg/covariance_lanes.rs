@@ -5,9 +5,9 @@
 //! such as an invalid one, is left to it.
 
 use super::cholesky::negligible_share;
-use super::covariance::{Factor, ORDINARY, SUMS, UNSEEN};
+use super::covariance::{Factor, ORDINARY, SUMS, UNDETECTABLE};
 use super::definite;
-use super::lanes::{LANES as N, SMALL, add_product, dot, groups, load, pick, store, vectors};
+use super::lanes::{LANES as N, SMALL_DIM, add_product, dot, groups, load, pick, store, vectors};
 use super::product::multiply;
 use crate::error::{Interrupt, Result};
 use crate::law::declaration::{Blocks, Setup};
@@ -28,7 +28,7 @@ const BEYOND_ROUNDING: f64 = 1e-11;
 /// [`super::factor::dot`] in each lane, to the bit, for rows with at most one block of sums.
 #[inline(always)]
 fn blocked_dot(a: &[Entry], b: &[Entry]) -> Entry {
-    const { assert!(SMALL <= 2 * SUMS) };
+    const { assert!(SMALL_DIM <= 2 * SUMS) };
     let (mut total, mut done) = ([0.0; N], 0);
     if a.len() >= SUMS {
         (total, done) = ([-0.0; N], SUMS);
@@ -238,8 +238,8 @@ pub fn screen(
     mut judge: impl FnMut(usize) -> Result<()>,
 ) -> Result<()> {
     let (dim, count) = (setup.instance.lengths[0], setup.given.count(param));
-    let allowed = at_most(tolerance, UNSEEN);
-    if !((1..=SMALL).contains(&dim) && allowed >= BEYOND_ROUNDING) {
+    let allowed = at_most(tolerance, UNDETECTABLE);
+    if !((1..=SMALL_DIM).contains(&dim) && allowed >= BEYOND_ROUNDING) {
         return (0..count).try_for_each(judge);
     }
     let (mut work, mut cov) = (Workspace::new(dim), Buffer::new(dim * dim));
@@ -261,13 +261,13 @@ pub fn multiply_each(covs: Blocks, z: &[f64], out: &mut [f64], interrupt: Interr
         let own = value * dim..(value + 1) * dim;
         multiply(&factor, &z[own.clone()], &mut out[own], interrupt)
     };
-    if dim > SMALL {
+    if dim > SMALL_DIM {
         return (0..count).try_for_each(|value| alone(value, out));
     }
     let (mut work, mut cov) = (Workspace::new(dim), Buffer::new(dim * dim));
     for group in groups::<N>(count) {
         load(covs, &group, &mut cov);
-        let kept = work.factor(&cov, UNSEEN);
+        let kept = work.factor(&cov, UNDETECTABLE);
         let (factor, (normals, products)) = (&work.factor[..], work.scratch.split_at_mut(dim));
         load(vectors(z, dim), &group, normals);
         vectorised(

@@ -4,8 +4,8 @@
 //! the given ones by rounding (Higham, "Accuracy and Stability of Numerical Algorithms", chapter 10).
 
 use super::cholesky::negligible_share;
-use super::covariance::UNSEEN;
-use super::lanes::{LANES, SMALL, add_product, add_rows, dot, pick, row_done, scale};
+use super::covariance::UNDETECTABLE;
+use super::lanes::{LANES, SMALL_DIM, add_product, add_rows, dot, pick, row_done, scale};
 use crate::error::{Error, Interrupt, Result};
 use crate::law::declaration::Setup;
 use crate::law::multivariate::matrix_kernel::{matrix_dim, visit_stack};
@@ -53,7 +53,7 @@ fn symmetric<const N: usize>(matrix: &[[f64; N]], deviations: &[[f64; N]]) -> [f
     for i in 0..dim {
         for j in 0..i {
             let (a, b) = (matrix[i * dim + j], matrix[j * dim + i]);
-            let limit = lanes!(|l| UNSEEN * deviations[i][l] * deviations[j][l]);
+            let limit = lanes!(|l| UNDETECTABLE * deviations[i][l] * deviations[j][l]);
             holds = lanes!(|l| pick((a[l] - b[l]).abs() > limit[l], 0.0, holds[l]));
         }
     }
@@ -129,7 +129,7 @@ fn check_by<const N: usize>(setup: &Setup, param: usize, dim: usize) -> Result<B
 /// Checks every matrix of the parameter, and returns the factor if all the values share one.
 pub fn check(setup: &Setup, param: usize) -> Result<Option<Buffer<f64>>> {
     let (dim, count) = (matrix_dim(setup)?, setup.given.count(param));
-    let factor = if dim <= SMALL && count > 1 {
+    let factor = if dim <= SMALL_DIM && count > 1 {
         check_by::<LANES>(setup, param, dim)?
     } else {
         check_by::<1>(setup, param, dim)?

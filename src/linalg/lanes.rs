@@ -13,7 +13,7 @@ use crate::law::declaration::Blocks;
 /// Two AVX-512 registers, so that one chain of steps need not wait for itself.
 pub const LANES: usize = 16;
 /// The largest dimension that is worked across values. A matrix of lanes is then 32 KiB.
-pub const SMALL: usize = 16;
+pub const SMALL_DIM: usize = 16;
 
 /// An entry of the `N` lanes that are in scope, from an expression for each.
 macro_rules! lanes {
@@ -116,7 +116,7 @@ pub fn store<const N: usize>(entries: &[[f64; N]], group: &Range<usize>, out: &m
 /// Reports the work on one row of a large matrix. Small ones are reported by the tile.
 #[inline(always)]
 pub fn row_done(dim: usize, interrupt: Interrupt) -> Result<()> {
-    if dim > SMALL {
+    if dim > SMALL_DIM {
         interrupt(0.1 * (dim * dim) as f64)?;
     }
     Ok(())

@@ -11,7 +11,7 @@ use super::exit;
 use super::host::FloatMode;
 use super::numpy_engine::{NumpyEngine, WriteLog, bitgen};
 use crate::capi::bit_generator::interface;
-use crate::engine::{Foreign, Traits, build};
+use crate::engine::{ExternalEngine, Traits, build};
 use crate::error::{Result, require};
 use crate::law::declaration::{Feed, Pair, RetryStream};
 use crate::simd::mode::in_default_mode;
@@ -103,7 +103,7 @@ impl EngineCore {
         exit::guarded(|| {
             // SAFETY: the capsule's name vouches for the structure. `NumpyEngine` keeps the bit
             // generator, and its lock is held for every draw.
-            let engine = unsafe { Foreign::new(bitgen(&bit_generator)?.read()) };
+            let engine = unsafe { ExternalEngine::new(bitgen(&bit_generator)?.read()) };
             let engine = engine.ok_or_else(|| {
                 PyTypeError::new_err("the bit generator does not implement NumPy's C interface")
             })?;

@@ -17,7 +17,7 @@ const MOST_LINES_KEPT: usize = 2048;
 
 thread_local! {
     /// Last in, first out, so that the next buffer is the one most likely to be in cache.
-    static IDLE: RefCell<Vec<Box<[Line]>>> = const { RefCell::new(Vec::new()) };
+    static FREE_LIST: RefCell<Vec<Box<[Line]>>> = const { RefCell::new(Vec::new()) };
 }
 
 /// A slice aligned to a cache line. A new one holds whatever its last user left.
@@ -39,8 +39,8 @@ fn new_lines(count: usize) -> Box<[Line]> {
 
 #[inline(never)]
 fn borrow_lines(count: usize) -> Box<[Line]> {
-    let idle = IDLE.try_with(|idle| idle.borrow_mut().pop());
-    match idle {
+    let free = FREE_LIST.try_with(|free| free.borrow_mut().pop());
+    match free {
         Ok(Some(lines)) if lines.len() >= count => lines,
         _ => new_lines(count),
     }
@@ -50,7 +50,7 @@ fn borrow_lines(count: usize) -> Box<[Line]> {
 fn return_lines(lines: Box<[Line]>) {
     if lines.len() <= MOST_LINES_KEPT {
         // The pool is gone only while its thread ends, and then the lines are simply freed.
-        let _ = IDLE.try_with(|idle| idle.borrow_mut().push(lines));
+        let _ = FREE_LIST.try_with(|free| free.borrow_mut().push(lines));
     }
 }
 

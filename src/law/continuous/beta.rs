@@ -3,23 +3,22 @@
 //! Where both shapes are small, Jöhnk's method (1964) is faster: X and Y are powers of uniforms,
 //! conditioned on a sum below 1.
 
-use super::gamma::{log_kernel, log_ratio, log_ratios, stored};
+use super::gamma::{gammas_or_logs, log_kernel, log_ratio, log_ratios};
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
 use crate::law::rejection::{branch, exponentials, reject};
-use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
 use crate::math::{at_most, exp};
 use crate::simd::{Arg, Buffer, Marked};
 
 pub const BETA: Law = Law::real(
     "beta",
-    &[Domain::POSITIVE.of("a"), Domain::POSITIVE.of("b")],
+    &[Domain::POSITIVE.named("a"), Domain::POSITIVE.named("b")],
     4,
     fill,
 )
-.inverted(quantile::beta::beta, |_, _| [0.0, 1.0])
-.iterating()
-.tabled(by_table);
+.with_iterative_quantile(quantile::beta::beta, |_, _| [0.0, 1.0])
+.with_table_method(by_table);
 
 /// Halved, so that the sum cannot overflow.
 #[inline(always)]
@@ -36,7 +35,7 @@ fn share_from_log(log: f64, odds: f64) -> f64 {
 
 fn of_gammas([w0, w1, w2, w3]: [&[u64]; 4], [a, b]: [Arg; 2], out: &mut [f64]) {
     let mut y = Buffer::new(out.len());
-    if !(stored([w0, w1], a, out) | stored([w2, w3], b, &mut y)) {
+    if !(gammas_or_logs([w0, w1], a, out) | gammas_or_logs([w2, w3], b, &mut y)) {
         return crate::update!(out, |x, y| share(x, y));
     }
     let log = log_ratios(out, a, &y, b);
@@ -100,7 +99,7 @@ pub fn density([a, b]: [f64; 2]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [a, b] = scalars(tile);
-    let Some(out) = standard(density, [a, b], tile, out) else {
+    let Some(out) = draw_standard(density, [a, b], tile, out) else {
         return false;
     };
     if b < 1.0 {

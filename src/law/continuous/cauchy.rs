@@ -4,8 +4,10 @@ use super::{LOC_SCALE, symmetric_quantiles, whole_line};
 use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::math::{open_unit, sin_cos_turns};
 
-pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill).inverted(quantile, whole_line);
-pub const STANDARD_CAUCHY: Law = CAUCHY.standard("standard_cauchy", &[0.0, 1.0]);
+pub const CAUCHY: Law = Law::real("cauchy", LOC_SCALE, 1, fill).with_quantile(quantile, whole_line);
+pub const STANDARD_CAUCHY: Law = CAUCHY
+    .with_name("standard_cauchy")
+    .with_implied_params(&[0.0, 1.0]);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();

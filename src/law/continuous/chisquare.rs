@@ -6,21 +6,23 @@
 //! noncentrality that is left, so it is two squared normals. This holds for every df, and for a
 //! noncentrality too large for a Poisson count.
 
-use super::gamma::{density, gammas, half};
+use super::gamma::{density, gammas, half_df};
 use super::half_line;
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
 use crate::law::rejection::{exponentials, normals};
-use crate::law::table::continuous::{located, scalars, standard};
+use crate::law::table::continuous::{draw_standard, located, scalars};
 use crate::simd::{Arg, Buffer};
 
-pub const CHISQUARE: Law = Law::real("chisquare", &[Domain::POSITIVE.of("df")], 2, central)
-    .inverted(quantile::gamma::chisquare, half_line::<1>)
-    .iterating()
-    .tabled(by_table);
+pub const CHISQUARE: Law = Law::real("chisquare", &[Domain::POSITIVE.named("df")], 2, central)
+    .with_iterative_quantile(quantile::gamma::chisquare, half_line::<1>)
+    .with_table_method(by_table);
 pub const NONCENTRAL_CHISQUARE: Law = Law::real(
     "noncentral_chisquare",
-    &[Domain::POSITIVE.of("df"), Domain::NON_NEGATIVE.of("nonc")],
+    &[
+        Domain::POSITIVE.named("df"),
+        Domain::NON_NEGATIVE.named("nonc"),
+    ],
     5,
     noncentral,
 );
@@ -28,7 +30,7 @@ pub const NONCENTRAL_CHISQUARE: Law = Law::real(
 fn chisquares(words: [&[u64]; 2], df: Arg, out: &mut [f64]) {
     gammas(
         words,
-        derived!(out.len(), [df], half(df)).arg(),
+        derived!(out.len(), [df], half_df(df)).arg(),
         Arg::One(2.0),
         out,
     );
@@ -64,5 +66,5 @@ fn noncentral(tile: Tile, out: &mut [f64]) {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [df] = scalars(tile);
-    located(standard(density, [half(df)], tile, out), 0.0, 2.0)
+    located(draw_standard(density, [half_df(df)], tile, out), 0.0, 2.0)
 }

@@ -7,13 +7,16 @@ use crate::law::rejection::exponentials_into;
 use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
-    .by("ziggurat", METHODS)
-    .also("zig")
-    .inverted(quantile, half_line::<1>);
-pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL.standard("standard_exponential", &[1.0]);
+    .with_default_method_name("ziggurat")
+    .with_methods(METHODS)
+    .with_alias("zig")
+    .with_quantile(quantile, half_line::<1>);
+pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL
+    .with_name("standard_exponential")
+    .with_implied_params(&[1.0]);
 
 const METHODS: &[Method] = &[
-    Method::real("inversion", Feed::Uniforms, 1, inversion).also("inv"),
+    Method::real("inversion", Feed::Uniforms, 1, inversion).with_alias("inv"),
     half::reals::EXPONENTIAL,
 ];
 

@@ -9,7 +9,7 @@ use crate::law::declaration::{Domain, Law, Param, Tile, scaled};
 use crate::math::{exp, ln, open_unit, signed};
 use crate::simd::{Arg, count};
 
-const PARAMS: &[Param] = &[Domain::POSITIVE.of("alpha"), LOC_SCALE[0], LOC_SCALE[1]];
+const PARAMS: &[Param] = &[Domain::POSITIVE.named("alpha"), LOC_SCALE[0], LOC_SCALE[1]];
 
 pub const EXPONENTIAL_POWER: Law = Law::real("exponential_power", PARAMS, 3, fill);
 

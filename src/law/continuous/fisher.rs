@@ -2,33 +2,32 @@
 //! either could underflow.
 
 use super::chisquare::noncentral_parts;
-use super::gamma::{half, log_kernel, log_ratios, stored};
+use super::gamma::{gammas_or_logs, half_df, log_kernel, log_ratios};
 use super::half_line;
 use crate::law::declaration::{Domain, Law, Param, Tile};
 use crate::law::quantile;
-use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
 use crate::math::{exp, ln};
 use crate::simd::{Arg, Buffer};
 
 const PARAMS: [Param; 3] = [
-    Domain::POSITIVE.of("dfnum"),
-    Domain::POSITIVE.of("dfden"),
-    Domain::NON_NEGATIVE.of("nonc"),
+    Domain::POSITIVE.named("dfnum"),
+    Domain::POSITIVE.named("dfden"),
+    Domain::NON_NEGATIVE.named("nonc"),
 ];
 
 pub const F: Law = Law::real("f", &[PARAMS[0], PARAMS[1]], 4, central)
-    .inverted(quantile::beta::fisher, half_line::<2>)
-    .iterating()
-    .tabled(by_table);
+    .with_iterative_quantile(quantile::beta::fisher, half_line::<2>)
+    .with_table_method(by_table);
 pub const NONCENTRAL_F: Law = Law::real("noncentral_f", &PARAMS, 7, noncentral);
 
 /// Divides the numerators in `out` by fresh denominators. A numerator is a gamma of shape `a`, in
 /// the stored form of shape `form`; `small` says whether any of those forms is a logarithm.
 fn divide(words: [&[u64]; 2], [a, form, dfden]: [Arg; 3], small: bool, out: &mut [f64]) {
-    let b = derived!(out.len(), [dfden], half(dfden));
+    let b = derived!(out.len(), [dfden], half_df(dfden));
     let b = b.arg();
     let mut y = Buffer::new(out.len());
-    if !(stored(words, b, &mut y) | small) {
+    if !(gammas_or_logs(words, b, &mut y) | small) {
         return crate::update!(out, [a, b], |x, y| (x / a) * (b / y));
     }
     let log = log_ratios(out, form, &y, b);
@@ -43,19 +42,19 @@ fn divide(words: [&[u64]; 2], [a, form, dfden]: [Arg; 3], small: bool, out: &mut
 
 fn central(tile: Tile, out: &mut [f64]) {
     let [dfnum, dfden] = tile.args();
-    let a = derived!(tile.count, [dfnum], half(dfnum));
+    let a = derived!(tile.count, [dfnum], half_df(dfnum));
     tile.with_words(|[w0, w1, w2, w3]| {
-        let small = stored([w0, w1], a.arg(), out);
+        let small = gammas_or_logs([w0, w1], a.arg(), out);
         divide([w2, w3], [a.arg(), a.arg(), dfden], small, out);
     });
 }
 
 fn noncentral(tile: Tile, out: &mut [f64]) {
     let [dfnum, dfden, nonc] = tile.args();
-    let a = derived!(tile.count, [dfnum], half(dfnum));
+    let a = derived!(tile.count, [dfnum], half_df(dfnum));
     let a = a.arg();
     tile.with_words(|[w0, w1, w2, w3, w4, w5, w6]| {
-        let small = stored([w0, w1], a, out);
+        let small = gammas_or_logs([w0, w1], a, out);
         let added = noncentral_parts([w4, w5, w6], nonc);
         if !small {
             crate::update!(out, |x, added| added.mul_add(0.5, x));
@@ -76,7 +75,7 @@ fn noncentral(tile: Tile, out: &mut [f64]) {
 }
 
 pub fn density(dfs: [f64; 2]) -> Option<Density> {
-    let [a, b] = dfs.map(half);
+    let [a, b] = dfs.map(half_df);
     let mode = (a - 1.0) / a * (b / (b + 1.0));
     (is_moderate(a) && is_moderate(0.25 * b)).then(|| {
         Density::new(
@@ -91,5 +90,5 @@ pub fn density(dfs: [f64; 2]) -> Option<Density> {
 }
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
-    standard(density, scalars(tile), tile, out).is_some()
+    draw_standard(density, scalars(tile), tile, out).is_some()
 }

@@ -9,13 +9,13 @@
 //! Below shape 1, G(a) = G(a + 1) U^(1 / a). Given that the test's uniform passed, its place in
 //! the range that passes is such a U, so no third word is needed. The value can underflow and even
 //! its logarithm overflow, so laws that divide by it take a ln G(a), which is always finite.
-//! [`stored`] gives that form below shape 1, and the value itself from 1 on.
+//! [`gammas_or_logs`] gives that form below shape 1, and the value itself from 1 on.
 
 use super::half_line;
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::quantile;
 use crate::law::rejection::{branch, normals, normals_into, resolve_marked};
-use crate::law::table::continuous::{Density, Slope, is_moderate, located, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, located, scalars};
 use crate::math::{
     HALF_EPSILON, at_least, at_most, exp, ln, ln_1p_tail, ln_normal, open_unit, scaled_square,
     within,
@@ -25,17 +25,18 @@ use crate::simd::{Arg, Buffer, Cases, Marked};
 pub const GAMMA: Law = Law::real(
     "gamma",
     &[
-        Domain::NON_NEGATIVE.of("shape"),
-        Domain::NON_NEGATIVE.of("scale"),
+        Domain::NON_NEGATIVE.named("shape"),
+        Domain::NON_NEGATIVE.named("scale"),
     ],
     2,
     fill,
 )
-.inverted(quantile::gamma::gamma, half_line::<2>)
-.iterating()
-.tabled(by_table);
-pub const STANDARD_GAMMA: Law = GAMMA.standard("standard_gamma", &[1.0]);
-pub const LOG_GAMMA: Law = Law::real("log_gamma", &[Domain::POSITIVE.of("shape")], 2, fill_log);
+.with_iterative_quantile(quantile::gamma::gamma, half_line::<2>)
+.with_table_method(by_table);
+pub const STANDARD_GAMMA: Law = GAMMA
+    .with_name("standard_gamma")
+    .with_implied_params(&[1.0]);
+pub const LOG_GAMMA: Law = Law::real("log_gamma", &[Domain::POSITIVE.named("shape")], 2, fill_log);
 
 /// d, and t for this normal.
 #[inline(always)]
@@ -166,7 +167,7 @@ fn below_one<const LOG: bool>(
 }
 
 /// Writes G from shape 1 on and a ln G below it, and says whether any shape is below it.
-pub fn stored(words: [&[u64]; 2], shape: Arg, out: &mut [f64]) -> bool {
+pub fn gammas_or_logs(words: [&[u64]; 2], shape: Arg, out: &mut [f64]) -> bool {
     let small = cases!(out.len(), [shape], shape < 1.0);
     let any = !matches!(small, Cases::Nowhere);
     branch(
@@ -216,7 +217,7 @@ pub fn log_ratios(x: &[f64], a: Arg, y: &[f64], b: Arg) -> Buffer<f64> {
 
 /// The shape of the gamma that is half a chi-square, which stays positive.
 #[inline(always)]
-pub fn half(df: f64) -> f64 {
+pub fn half_df(df: f64) -> f64 {
     at_least(0.5 * df, 0f64.next_up())
 }
 
@@ -227,7 +228,7 @@ fn fill(tile: Tile, out: &mut [f64]) {
 
 fn fill_log(tile: Tile, out: &mut [f64]) {
     let [shape] = tile.args();
-    tile.with_words(|words| stored(words, shape, out));
+    tile.with_words(|words| gammas_or_logs(words, shape, out));
     crate::update!(out, [shape], |x| weighted_log(x, shape)
         / at_most(shape, 1.0));
 }
@@ -253,5 +254,5 @@ pub fn density([shape]: [f64; 1]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [shape, scale] = scalars(tile);
-    located(standard(density, [shape], tile, out), 0.0, scale)
+    located(draw_standard(density, [shape], tile, out), 0.0, scale)
 }

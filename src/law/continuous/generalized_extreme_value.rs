@@ -6,8 +6,8 @@ use crate::law::rejection::exponentials_into;
 use crate::math::{ln, ln_normal};
 
 pub const GENERALIZED_EXTREME_VALUE: Law = Law::real("generalized_extreme_value", PARAMS, 1, fill)
-    .inverted(quantile, support)
-    .confined(|params, values| {
+    .with_quantile(quantile, support)
+    .with_float32_bounds(|params, values| {
         let [xi, loc, scale] = params.reals();
         let [low, high] =
             [0, 1].map(|end| derived!(values.len(), [xi, loc, scale], ends(xi, loc, scale)[end]));

@@ -5,14 +5,14 @@ use crate::law::rejection::exponentials_into;
 use crate::math::{HALF_EPSILON, exp_m1, within};
 
 pub(super) const PARAMS: &[Param] = &[
-    Domain::FINITE.of("xi"),
-    Domain::FINITE.of("loc"),
-    Domain::POSITIVE_FINITE.of("scale"),
+    Domain::FINITE.named("xi"),
+    Domain::FINITE.named("loc"),
+    Domain::POSITIVE_FINITE.named("scale"),
 ];
 
 pub const GENERALIZED_PARETO: Law = Law::real("generalized_pareto", PARAMS, 1, fill)
-    .inverted(quantile, support)
-    .confined(|params, values| {
+    .with_quantile(quantile, support)
+    .with_float32_bounds(|params, values| {
         let [xi, loc, scale] = params.reals();
         let high = derived!(values.len(), [xi, loc, scale], ends(xi, loc, scale)[1]);
         confine(values, loc, high.arg());

@@ -3,12 +3,12 @@
 use super::{LOC_SCALE, scale_at, whole_line};
 use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
-use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, located, scalars};
 use crate::math::{exp, ln, ln_normal};
 
 pub const GUMBEL: Law = Law::real("gumbel", LOC_SCALE, 1, fill)
-    .inverted(quantile, whole_line)
-    .tabled(by_table);
+    .with_quantile(quantile, whole_line)
+    .with_table_method(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();
@@ -35,5 +35,5 @@ pub fn density([]: [f64; 0]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [loc, scale] = scalars(tile);
-    located(standard(density, [], tile, out), loc, scale)
+    located(draw_standard(density, [], tile, out), loc, scale)
 }

@@ -1,15 +1,15 @@
 //! The inverse gamma law, as a scale over a gamma. Below shape 1 the division is in logarithms,
 //! since a small scale can bring back a value whose gamma underflows.
 
-use super::gamma::stored;
+use super::gamma::gammas_or_logs;
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::math::{exp, ln};
 
 pub const INVERSE_GAMMA: Law = Law::real(
     "inverse_gamma",
     &[
-        Domain::POSITIVE_FINITE.of("shape"),
-        Domain::POSITIVE_FINITE.of("scale"),
+        Domain::POSITIVE_FINITE.named("shape"),
+        Domain::POSITIVE_FINITE.named("scale"),
     ],
     2,
     fill,
@@ -17,7 +17,7 @@ pub const INVERSE_GAMMA: Law = Law::real(
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [shape, scale] = tile.args();
-    let any_small = tile.with_words(|words| stored(words, shape, out));
+    let any_small = tile.with_words(|words| gammas_or_logs(words, shape, out));
     if any_small {
         crate::update!(out, [shape, scale], |x| {
             let (small, large) = (exp(ln(scale) - x / shape), scale / x);

@@ -5,7 +5,8 @@ use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
 use crate::math::{ln, signed};
 
-pub const LAPLACE: Law = Law::real("laplace", LOC_SCALE, 1, fill).inverted(quantile, whole_line);
+pub const LAPLACE: Law =
+    Law::real("laplace", LOC_SCALE, 1, fill).with_quantile(quantile, whole_line);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [loc, scale] = tile.args();

@@ -3,17 +3,20 @@
 use super::{normal, whole_line};
 use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::normals_into;
-use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, located, scalars};
 use crate::math::{exp, ln, two_to};
 
 pub const LOGNORMAL: Law = Law::real(
     "lognormal",
-    &[Domain::REAL.of("mean"), Domain::NON_NEGATIVE.of("sigma")],
+    &[
+        Domain::REAL.named("mean"),
+        Domain::NON_NEGATIVE.named("sigma"),
+    ],
     1,
     fill,
 )
-.inverted(quantile, |params, at| whole_line(params, at).map(exp))
-.tabled(by_table);
+.with_quantile(quantile, |params, at| whole_line(params, at).map(exp))
+.with_table_method(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [mean, sigma] = tile.args();
@@ -48,5 +51,5 @@ fn by_table(tile: Tile, out: &mut [u64]) -> bool {
         #[inline(always)]
         |_| exp(mean),
     );
-    median.is_normal() && located(standard(density, [sigma], tile, out), 0.0, median)
+    median.is_normal() && located(draw_standard(density, [sigma], tile, out), 0.0, median)
 }

@@ -35,8 +35,11 @@ pub mod weibull;
 use crate::law::declaration::{Domain, Param, Params, Probabilities, scaled};
 use crate::math::at_most;
 
-const LOC_SCALE: &[Param] = &[Domain::REAL.of("loc"), Domain::NON_NEGATIVE.of("scale")];
-const SCALE: &[Param] = &[Domain::NON_NEGATIVE.of("scale")];
+const LOC_SCALE: &[Param] = &[
+    Domain::REAL.named("loc"),
+    Domain::NON_NEGATIVE.named("scale"),
+];
+const SCALE: &[Param] = &[Domain::NON_NEGATIVE.named("scale")];
 
 /// The support of a law with the parameters [`LOC_SCALE`].
 fn whole_line(params: Params, at: usize) -> [f64; 2] {

@@ -8,9 +8,12 @@ use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 
 pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat)
-    .by("ziggurat", METHODS)
-    .inverted(quantile, whole_line);
-pub const STANDARD_NORMAL: Law = NORMAL.standard("standard_normal", &[0.0, 1.0]);
+    .with_default_method_name("ziggurat")
+    .with_methods(METHODS)
+    .with_quantile(quantile, whole_line);
+pub const STANDARD_NORMAL: Law = NORMAL
+    .with_name("standard_normal")
+    .with_implied_params(&[0.0, 1.0]);
 
 const METHODS: &[Method] = &[
     Method::real("polar", Feed::Normals(Pair::Polar), 1, paired),

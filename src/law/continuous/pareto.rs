@@ -5,8 +5,8 @@ use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
 use crate::math::exp_m1;
 
-pub const PARETO: Law =
-    Law::real("pareto", &[Domain::POSITIVE.of("a")], 1, fill).inverted(quantile, half_line::<1>);
+pub const PARETO: Law = Law::real("pareto", &[Domain::POSITIVE.named("a")], 1, fill)
+    .with_quantile(quantile, half_line::<1>);
 
 fn from_exponentials(params: Params, out: &mut [f64]) {
     let [a] = params.reals();

@@ -4,8 +4,8 @@ use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
 use crate::math::exp;
 
-pub const POWER: Law =
-    Law::real("power", &[Domain::POSITIVE.of("a")], 1, fill).inverted(quantile, |_, _| [0.0, 1.0]);
+pub const POWER: Law = Law::real("power", &[Domain::POSITIVE.named("a")], 1, fill)
+    .with_quantile(quantile, |_, _| [0.0, 1.0]);
 
 fn from_exponentials(params: Params, out: &mut [f64]) {
     let [a] = params.reals();

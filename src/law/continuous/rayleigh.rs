@@ -4,7 +4,8 @@ use super::{SCALE, half_line};
 use crate::law::declaration::{Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
 
-pub const RAYLEIGH: Law = Law::real("rayleigh", SCALE, 1, fill).inverted(quantile, half_line::<1>);
+pub const RAYLEIGH: Law =
+    Law::real("rayleigh", SCALE, 1, fill).with_quantile(quantile, half_line::<1>);
 
 fn from_exponentials(params: Params, out: &mut [f64]) {
     let [scale] = params.reals();

@@ -5,9 +5,9 @@ use crate::law::rejection::normals;
 use crate::math::within;
 
 const PARAMS: &[Param] = &[
-    Domain::FINITE.of("a"),
-    Domain::FINITE.of("loc"),
-    Domain::POSITIVE_FINITE.of("scale"),
+    Domain::FINITE.named("a"),
+    Domain::FINITE.named("loc"),
+    Domain::POSITIVE_FINITE.named("scale"),
 ];
 
 pub const SKEW_NORMAL: Law = Law::real("skew_normal", PARAMS, 2, fill);

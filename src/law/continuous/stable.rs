@@ -18,15 +18,15 @@ use crate::math::{at_least, exp, ln, ln_normal, open_unit, scaled_square, signed
 use crate::simd::Arg;
 
 const PARAMS: &[Param] = &[
-    Domain::reals(0f64.next_up(), 2.0, "in (0, 2]").of("alpha"),
-    Domain::reals(-1.0, 1.0, "in [-1, 1]").of("beta"),
-    Domain::FINITE.of("loc"),
-    Domain::POSITIVE_FINITE.of("scale"),
+    Domain::reals(0f64.next_up(), 2.0, "in (0, 2]").named("alpha"),
+    Domain::reals(-1.0, 1.0, "in [-1, 1]").named("beta"),
+    Domain::FINITE.named("loc"),
+    Domain::POSITIVE_FINITE.named("scale"),
 ];
 
 pub const STABLE: Law = Law::real("stable", PARAMS, 2, fill)
-    .costing(|_| 6.0)
-    .confined(|params, values| {
+    .with_cost(|_| 6.0)
+    .with_float32_bounds(|params, values| {
         let [alpha, beta, loc] = params.reals();
         // Below alpha = 1, a wholly skewed law ends at loc.
         let [low, high] = [1.0, -1.0].map(|skew| {

@@ -5,15 +5,15 @@ use crate::law::declaration::{Domain, Law, Param, Params, Probabilities, Rule, T
 use crate::math::{at_most, open_unit, within};
 
 const PARAMS: &[Param] = &[
-    Domain::REAL.of("left"),
-    Domain::REAL.of("mode"),
-    Domain::REAL.of("right"),
+    Domain::REAL.named("left"),
+    Domain::REAL.named("mode"),
+    Domain::REAL.named("right"),
 ];
 
 pub const TRIANGULAR: Law = Law::real("triangular", PARAMS, 1, fill)
-    .ruled(&[ORDERED])
-    .confined(|params, values| confine(values, params.real(0), params.real(2)))
-    .inverted(quantile, |params, at| {
+    .with_rules(&[ORDERED])
+    .with_float32_bounds(|params, values| confine(values, params.real(0), params.real(2)))
+    .with_quantile(quantile, |params, at| {
         [0, 2].map(|end| params.real(end).at(at))
     });
 

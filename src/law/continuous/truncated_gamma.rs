@@ -21,17 +21,17 @@ use crate::math::{
 use crate::simd::{Arg, Derived, Marked};
 
 const PARAMS: &[Param] = &[
-    Domain::POSITIVE_FINITE.of("shape"),
-    Domain::WEIGHT.of("low"),
-    Domain::reals(-0.0, f64::INFINITY, "non-negative").of("high"),
+    Domain::POSITIVE_FINITE.named("shape"),
+    Domain::WEIGHT.named("low"),
+    Domain::reals(-0.0, f64::INFINITY, "non-negative").named("high"),
     // So that an anchor between the bounds is a normal number.
-    Domain::reals(1e-280, f64::MAX, "finite and at least 1e-280").of("scale"),
+    Domain::reals(1e-280, f64::MAX, "finite and at least 1e-280").named("scale"),
 ];
 
 pub const TRUNCATED_GAMMA: Law = Law::real("truncated_gamma", PARAMS, 2, fill)
-    .ruled(&[ORDERED, ANCHORED])
-    .confined(|params, values| confine(values, params.real(1), params.real(2)))
-    .costing(|_| 10.0);
+    .with_rules(&[ORDERED, ANCHORED])
+    .with_float32_bounds(|params, values| confine(values, params.real(1), params.real(2)))
+    .with_cost(|_| 10.0);
 
 const ORDERED: Rule = Rule {
     broken: |count, params| {

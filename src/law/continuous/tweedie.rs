@@ -10,14 +10,14 @@ use crate::math::{at_least, count_to_real, exp, ln};
 use crate::simd::{Arg, Buffer, Derived};
 
 const PARAMS: &[Param] = &[
-    Domain::WEIGHT.of("mean"),
-    Domain::reals(1f64.next_up(), 2f64.next_down(), "in (1, 2)").of("power"),
-    Domain::POSITIVE_FINITE.of("dispersion"),
+    Domain::WEIGHT.named("mean"),
+    Domain::reals(1f64.next_up(), 2f64.next_down(), "in (1, 2)").named("power"),
+    Domain::POSITIVE_FINITE.named("dispersion"),
 ];
 
 pub const TWEEDIE: Law = Law::real("tweedie", PARAMS, 4, fill)
-    .ruled(&[COUNTABLE])
-    .costing(|_| 10.0);
+    .with_rules(&[COUNTABLE])
+    .with_cost(|_| 10.0);
 
 const COUNTABLE: Rule = Rule {
     broken: |count, params| {

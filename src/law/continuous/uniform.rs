@@ -10,8 +10,8 @@ use crate::math::{at_least, at_most, open_unit, within};
 use crate::simd::{Arg, Cases};
 
 pub const RANDOM: Law = Law::verbatim("random", Feed::Uniforms, Output::Real)
-    .or_by(&[half::reals::RANDOM])
-    .confined(|_, values| {
+    .with_methods(&[half::reals::RANDOM])
+    .with_float32_bounds(|_, values| {
         crate::update!(values, |u| at_most(u, TOP_SINGLE.into()));
     });
 
@@ -23,17 +23,17 @@ pub const OPEN_UNIFORM: Law = Law::real("open_uniform", &[], 1, |tile, out| {
 
 const ANY_RANGE: Law = Law::real(
     "uniform",
-    &[Domain::REAL.of("low"), Domain::REAL.of("high")],
+    &[Domain::REAL.named("low"), Domain::REAL.named("high")],
     1,
     fill,
 )
-.ruled(&[FINITE_BOUNDS, ORDERED]);
+.with_rules(&[FINITE_BOUNDS, ORDERED]);
 
 pub const UNIFORM: Law = ANY_RANGE
-    .fed(Feed::Uniforms)
-    .or_by(&[half::reals::UNIFORM])
-    .ruled(&[FINITE_RANGE, ORDERED])
-    .confined(|params, values| {
+    .with_feed(Feed::Uniforms)
+    .with_methods(&[half::reals::UNIFORM])
+    .with_rules(&[FINITE_RANGE, ORDERED])
+    .with_float32_bounds(|params, values| {
         let [low, high] = params.reals();
         confine(
             values,
@@ -41,10 +41,10 @@ pub const UNIFORM: Law = ANY_RANGE
             derived!(values.len(), [low, high], highest(low, high)).arg(),
         );
     })
-    .inverted(quantile, |params, at| {
+    .with_quantile(quantile, |params, at| {
         params.reals().map(|bound| bound.at(at))
     })
-    .with_quantiles_for(&ANY_RANGE);
+    .with_quantile_limits_of(&ANY_RANGE);
 
 const FINITE_BOUNDS: Rule = Rule {
     broken: |count, params| {

@@ -8,18 +8,21 @@ use std::f64::consts::{PI, TAU};
 
 use crate::law::declaration::{Domain, Law, Tile, confine};
 use crate::law::rejection::reject;
-use crate::law::table::continuous::{Density, Slope, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, scalars};
 use crate::math::{at_most, atan, ln_normal, open_unit, sin_cos_turns, two_to};
 use crate::simd::{Arg, Buffer, Cases, Marked};
 
 pub const VONMISES: Law = Law::real(
     "vonmises",
-    &[Domain::REAL.of("mu"), Domain::NON_NEGATIVE.of("kappa")],
+    &[
+        Domain::REAL.named("mu"),
+        Domain::NON_NEGATIVE.named("kappa"),
+    ],
     2,
     fill,
 )
-.confined(|_, values| confine(values, Arg::One(-PI), Arg::One(PI)))
-.tabled(by_table);
+.with_float32_bounds(|_, values| confine(values, Arg::One(-PI), Arg::One(PI)))
+.with_table_method(by_table);
 
 /// An angle of up to a turn and a half, in [-pi, pi].
 #[inline(always)]
@@ -88,7 +91,7 @@ pub fn density([kappa]: [f64; 1]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [mu, kappa] = scalars(tile);
-    let Some(out) = standard(density, [kappa], tile, out) else {
+    let Some(out) = draw_standard(density, [kappa], tile, out) else {
         return false;
     };
     if mu != 0.0 && kappa != 0.0 {

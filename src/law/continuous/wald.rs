@@ -4,16 +4,19 @@
 
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::law::rejection::normals_into;
-use crate::law::table::continuous::{Density, Slope, located, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, located, scalars};
 use crate::math::{ln, open_unit, two_to};
 
 pub const WALD: Law = Law::real(
     "wald",
-    &[Domain::POSITIVE.of("mean"), Domain::POSITIVE.of("scale")],
+    &[
+        Domain::POSITIVE.named("mean"),
+        Domain::POSITIVE.named("scale"),
+    ],
     2,
     fill,
 )
-.tabled(by_table);
+.with_table_method(by_table);
 
 /// The ratio for a y of z^2 mean / (2 scale), and whether the word picks the larger root.
 #[inline(always)]
@@ -53,5 +56,5 @@ pub fn density([shape]: [f64; 1]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [mean, scale] = scalars(tile);
-    located(standard(density, [scale / mean], tile, out), 0.0, mean)
+    located(draw_standard(density, [scale / mean], tile, out), 0.0, mean)
 }

@@ -3,12 +3,12 @@
 use super::half_line;
 use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::exponentials_into;
-use crate::law::table::continuous::{Density, Slope, is_moderate, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
 use crate::math::{at_least, exp, ln, ln_normal};
 
-pub const WEIBULL: Law = Law::real("weibull", &[Domain::NON_NEGATIVE.of("a")], 1, fill)
-    .inverted(quantile, half_line::<1>)
-    .tabled(by_table);
+pub const WEIBULL: Law = Law::real("weibull", &[Domain::NON_NEGATIVE.named("a")], 1, fill)
+    .with_quantile(quantile, half_line::<1>)
+    .with_table_method(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
     let [a] = tile.args();
@@ -37,5 +37,5 @@ pub fn density([a]: [f64; 1]) -> Option<Density> {
 }
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
-    standard(density, scalars(tile), tile, out).is_some()
+    draw_standard(density, scalars(tile), tile, out).is_some()
 }

@@ -111,7 +111,6 @@ impl Instance {
                 (_, Fill::Quantile) => law.quantile_cost,
                 _ => law.cost.map_or(plain.cost, |cost| cost(&lengths)),
             },
-            batch: law.batch,
             scratch: law.scratch.map_or(0.0, |scratch| scratch(&lengths)),
             ..plain
         };

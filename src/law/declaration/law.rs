@@ -20,8 +20,12 @@ pub(super) enum Fill {
     Table(FillByTable),
 }
 
-/// Writes the bits of a tile's values, of one word each, unless no table serves its parameters.
+/// Writes the bits of a tile's values, of one word each. False if no table serves its parameters.
 pub type FillByTable = fn(Tile, &mut [u64]) -> bool;
+
+/// Roughly, in nanoseconds for a value.
+const CLOSED_QUANTILE_COST: f64 = 2.0;
+const ITERATIVE_QUANTILE_COST: f64 = 40.0;
 
 static INVERSION: Method = Method {
     name: "inversion",
@@ -47,7 +51,7 @@ pub struct Rule {
     pub error: fn(String) -> Error,
 }
 
-type Cache = fn(Params, usize) -> Option<Box<dyn Kernel>>;
+type CachedKernel = fn(Params, usize) -> Option<Box<dyn Kernel>>;
 type Confine = fn(Params, &mut [f64]);
 type Refuse = fn(usize, Params) -> Option<Refusal>;
 type Prepare = fn(Setup) -> Result<Prepared>;
@@ -55,7 +59,7 @@ type Prepare = fn(Setup) -> Result<Prepared>;
 /// What a law makes of all its parameters before any value is drawn.
 #[derive(Default)]
 pub struct Prepared {
-    /// One for the same values that has done some of the work, and takes only the first parameters.
+    /// A kernel for the same values that holds the work done, and takes only the first parameters.
     pub kernel: Option<Box<dyn Kernel>>,
     pub warning: Option<String>,
 }
@@ -69,13 +73,13 @@ pub struct Method {
     pub feed: Feed,
     pub(super) words: Words,
     pub(super) fill: Fill,
-    pub(super) cache: Option<Cache>,
-    /// Those that it adds to the law's.
+    pub(super) cache: Option<CachedKernel>,
+    /// The conditions that this method adds to the law's.
     pub(super) rules: &'static [Rule],
 }
 
 impl Method {
-    pub const fn also(self, alias: &'static str) -> Self {
+    pub const fn with_alias(self, alias: &'static str) -> Self {
         Self {
             alias: Some(alias),
             ..self
@@ -123,7 +127,7 @@ impl Method {
         Self::of_halves(Fill::IntegerHalves(fill))
     }
 
-    pub const fn ruled(self, rules: &'static [Rule]) -> Self {
+    pub const fn with_rules(self, rules: &'static [Rule]) -> Self {
         Self { rules, ..self }
     }
 
@@ -157,7 +161,6 @@ pub struct Law {
     pub(super) confine: Option<Confine>,
     /// The nanoseconds that a value takes, where its words are no guide to that.
     pub(super) cost: Option<OfDims<f64>>,
-    pub(super) batch: usize,
     pub(super) scratch: Option<OfDims<f64>>,
 }
 
@@ -177,7 +180,7 @@ impl Law {
             default,
             others: &[],
             quantile: None,
-            quantile_cost: 2.0,
+            quantile_cost: CLOSED_QUANTILE_COST,
             unlimited: None,
             table: None,
             forms: &[],
@@ -186,7 +189,6 @@ impl Law {
             prepare: None,
             confine: None,
             cost: None,
-            batch: 1,
             scratch: None,
         }
     }
@@ -254,32 +256,33 @@ impl Law {
             output,
             Method::new(Words::Fixed(1), Fill::Verbatim),
         )
-        .fed(feed)
-        .costing(|_| 0.1)
+        .with_feed(feed)
+        .with_cost(|_| 0.1)
     }
 
-    /// This law under another name, with its last parameters set.
-    pub const fn standard(self, name: &'static str, implied: &'static [f64]) -> Self {
-        Self {
-            name,
-            implied,
-            ..self
-        }
+    pub const fn with_name(self, name: &'static str) -> Self {
+        Self { name, ..self }
     }
 
-    /// Names the default method, and adds others.
-    pub const fn by(mut self, default: &'static str, others: &'static [Method]) -> Self {
-        self.default.name = default;
+    /// Fixes the last parameters, as a standard form does.
+    pub const fn with_implied_params(self, implied: &'static [f64]) -> Self {
+        Self { implied, ..self }
+    }
+
+    /// Gives the default method a name other than "default".
+    pub const fn with_default_method_name(mut self, name: &'static str) -> Self {
+        self.default.name = name;
+        self
+    }
+
+    /// The methods other than the default.
+    pub const fn with_methods(self, others: &'static [Method]) -> Self {
         Self { others, ..self }
     }
 
-    /// Adds methods to a default that needs no name.
-    pub const fn or_by(self, others: &'static [Method]) -> Self {
-        Self { others, ..self }
-    }
-
-    /// Gives a real law its quantile function and the ends of its support, and so "inversion".
-    pub const fn inverted(
+    /// The quantile function inside (0, 1), and the ends of the support. It adds the method
+    /// "inversion".
+    pub const fn with_quantile(
         self,
         inside: fn(Probabilities, Params, &mut [f64]),
         support: fn(Params, usize) -> [f64; 2],
@@ -288,33 +291,40 @@ impl Law {
         Self { quantile, ..self }
     }
 
-    pub const fn inverted_counts(
+    /// The same for one with no closed form, whose cost repays threads sooner.
+    pub const fn with_iterative_quantile(
+        self,
+        inside: fn(Probabilities, Params, &mut [f64]),
+        support: fn(Params, usize) -> [f64; 2],
+    ) -> Self {
+        Self {
+            quantile_cost: ITERATIVE_QUANTILE_COST,
+            ..self.with_quantile(inside, support)
+        }
+    }
+
+    pub const fn with_integer_quantile(
         self,
         inside: fn(Probabilities, Params, &mut [i64]),
         support: fn(Params, usize) -> [i64; 2],
     ) -> Self {
-        let quantile = Some(Quantile::Integer(Inverse { inside, support }));
-        Self { quantile, ..self }.iterating()
+        Self {
+            quantile: Some(Quantile::Integer(Inverse { inside, support })),
+            quantile_cost: ITERATIVE_QUANTILE_COST,
+            ..self
+        }
     }
 
     /// Lets `variates.quantile` take all the parameters that `unlimited` does, if the result fits.
-    pub const fn with_quantiles_for(self, unlimited: &'static Law) -> Self {
+    pub const fn with_quantile_limits_of(self, unlimited: &'static Law) -> Self {
         Self {
             unlimited: Some(unlimited),
             ..self
         }
     }
 
-    /// For a quantile function that has no closed form.
-    pub const fn iterating(self) -> Self {
-        Self {
-            quantile_cost: 40.0,
-            ..self
-        }
-    }
-
     /// Adds the method "table".
-    pub const fn tabled(self, fill: FillByTable) -> Self {
+    pub const fn with_table_method(self, fill: FillByTable) -> Self {
         let table = Some(Method {
             name: "table",
             ..Method::new(Words::Fixed(1), Fill::Table(fill))
@@ -323,57 +333,62 @@ impl Law {
     }
 
     /// Gives the default method NumPy's name too.
-    pub const fn also(mut self, alias: &'static str) -> Self {
-        self.default = self.default.also(alias);
+    pub const fn with_alias(mut self, alias: &'static str) -> Self {
+        self.default = self.default.with_alias(alias);
         self
     }
 
-    pub const fn or(self, forms: &'static [Law]) -> Self {
+    /// Other ways to give the parameters, such as logits in place of weights.
+    pub const fn with_forms(self, forms: &'static [Law]) -> Self {
         Self { forms, ..self }
     }
 
-    pub const fn fed(mut self, feed: Feed) -> Self {
+    /// What the default method takes from the engine, if not words.
+    pub const fn with_feed(mut self, feed: Feed) -> Self {
         self.default.feed = feed;
         self
     }
 
-    pub const fn giving(self, output: Output) -> Self {
+    pub const fn with_output(self, output: Output) -> Self {
         Self { output, ..self }
     }
 
-    pub const fn ruled(self, rules: &'static [Rule]) -> Self {
+    pub const fn with_rules(self, rules: &'static [Rule]) -> Self {
         Self { rules, ..self }
     }
 
-    /// For a condition on a vector or a matrix.
-    pub const fn refusing(self, refuse: Refuse) -> Self {
+    /// A check that a [`Rule`] cannot make, since it reads a vector or a matrix.
+    pub const fn with_array_check(self, refuse: Refuse) -> Self {
         Self {
             refuse: Some(refuse),
             ..self
         }
     }
 
-    pub const fn prepared(self, prepare: Prepare) -> Self {
+    /// Work that is done once for a call, such as factoring a shared covariance.
+    pub const fn with_preparation(self, prepare: Prepare) -> Self {
         Self {
             prepare: Some(prepare),
             ..self
         }
     }
 
-    pub const fn with_cache(mut self, cache: Cache) -> Self {
+    /// See [`Kernel::cached`].
+    pub const fn with_cached_kernel(mut self, cache: CachedKernel) -> Self {
         self.default.cache = Some(cache);
         self
     }
 
-    /// For a law with a bound that single precision may not hold exactly, or that is open.
-    pub const fn confined(self, confine: Confine) -> Self {
+    /// Keeps values inside a bound that is open, or that float32 may not hold exactly.
+    pub const fn with_float32_bounds(self, confine: Confine) -> Self {
         Self {
             confine: Some(confine),
             ..self
         }
     }
 
-    pub const fn costing(self, cost: OfDims<f64>) -> Self {
+    /// Declares [`super::Layout::cost`].
+    pub const fn with_cost(self, cost: OfDims<f64>) -> Self {
         Self {
             cost: Some(cost),
             ..self
@@ -387,11 +402,6 @@ impl Law {
             scratch: Some(scratch),
             ..self
         }
-    }
-
-    /// For a law that is fastest on a multiple of this many values.
-    pub const fn batched(self, batch: usize) -> Self {
-        Self { batch, ..self }
     }
 
     /// The parameters that a caller gives.

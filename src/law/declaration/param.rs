@@ -92,7 +92,8 @@ impl Domain {
         Self { nan: true, ..self }
     }
 
-    pub const fn of(self, name: &'static str) -> Param {
+    /// A scalar parameter with this domain, which may differ from one value to the next.
+    pub const fn named(self, name: &'static str) -> Param {
         Param {
             name,
             domain: self,
@@ -175,7 +176,7 @@ pub struct Param {
 }
 
 impl Param {
-    pub const fn over(self, dims: &'static [&'static str]) -> Self {
+    pub const fn with_dims(self, dims: &'static [&'static str]) -> Self {
         Self { dims, ..self }
     }
 
@@ -194,7 +195,7 @@ impl Param {
         }
     }
 
-    pub const fn playing(self, role: Role) -> Self {
+    pub const fn with_role(self, role: Role) -> Self {
         Self { role, ..self }
     }
 }

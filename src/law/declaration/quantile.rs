@@ -112,7 +112,7 @@ pub struct QuantileKernel {
 }
 
 impl QuantileKernel {
-    pub const U: Param = Domain::PROBABILITY.of("u");
+    pub const U: Param = Domain::PROBABILITY.named("u");
 
     /// `None` if the law has no quantile function.
     pub fn new(instance: Instance, upper: bool) -> Option<Self> {

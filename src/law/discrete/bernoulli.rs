@@ -3,7 +3,7 @@
 use crate::law::declaration::{Domain, Law, Tile};
 use crate::math::open_unit;
 
-pub const BERNOULLI: Law = Law::integer("bernoulli", &[Domain::PROBABILITY.of("p")], 1, fill);
+pub const BERNOULLI: Law = Law::integer("bernoulli", &[Domain::PROBABILITY.named("p")], 1, fill);
 
 fn fill(tile: Tile, out: &mut [i64]) {
     let [p] = tile.args();

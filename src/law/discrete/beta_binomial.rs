@@ -2,18 +2,18 @@
 //! outcome, so a chance next to 1 is as precise as one next to 0.
 
 use super::binomial::binomials;
-use crate::law::continuous::gamma::{log_ratios, stored};
+use crate::law::continuous::gamma::{gammas_or_logs, log_ratios};
 use crate::law::declaration::{Domain, Law, Param, Tile};
 use crate::math::{at_least, at_most, exp};
 use crate::simd::{Arg, Buffer};
 
 const PARAMS: &[Param] = &[
-    Domain::STRICT_COUNT.of("n"),
-    Domain::POSITIVE_FINITE.of("a"),
-    Domain::POSITIVE_FINITE.of("b"),
+    Domain::STRICT_COUNT.named("n"),
+    Domain::POSITIVE_FINITE.named("a"),
+    Domain::POSITIVE_FINITE.named("b"),
 ];
 
-pub const BETA_BINOMIAL: Law = Law::integer("beta_binomial", PARAMS, 6, fill).costing(|_| 15.0);
+pub const BETA_BINOMIAL: Law = Law::integer("beta_binomial", PARAMS, 6, fill).with_cost(|_| 15.0);
 
 /// The odds of the rarer outcome, negative if that is failure.
 #[inline(always)]
@@ -25,7 +25,7 @@ fn fill(tile: Tile, out: &mut [i64]) {
     let (n, [_, a, b]) = (tile.params.integer(0), tile.args());
     tile.with_words(|[w0, w1, w2, w3, w4, w5]| {
         let [mut odds, mut y] = [(); 2].map(|()| Buffer::new(out.len()));
-        if stored([w0, w1], a, &mut odds) | stored([w2, w3], b, &mut y) {
+        if gammas_or_logs([w0, w1], a, &mut odds) | gammas_or_logs([w2, w3], b, &mut y) {
             let log = log_ratios(&odds, a, &y, b);
             crate::update!(odds, [a, b], |x, y, log| {
                 let (small, large) = (exp(-log.abs()).copysign(-log), signed_odds(x, y));

@@ -6,7 +6,7 @@
 
 use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::{branch, exponentials};
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{
     Mass, at_least, at_most, exp_m1, ln_1p, ln_1p_inside, open_unit, real_to_count,
     small_to_integer, two_to,
@@ -15,12 +15,12 @@ use crate::simd::{Arg, Buffer};
 
 pub const GEOMETRIC: Law = Law::integer(
     "geometric",
-    &[Domain::POSITIVE_PROBABILITY.of("p")],
+    &[Domain::POSITIVE_PROBABILITY.named("p")],
     2,
     fill,
 )
-.tabled(tabled::<Fixed>)
-.inverted_counts(quantile, |params, at| {
+.with_table_method(by_table::<Fixed>)
+.with_integer_quantile(quantile, |params, at| {
     [
         1,
         if params.real(0).at(at) == 1.0 {

@@ -3,26 +3,26 @@
 //!
 //! Both count the rarer colour in the smaller of the sample and what it leaves.
 
-use super::sequential_search::{Masses, SMALL_MEAN, Table, search};
+use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::error::{Error, Result};
 use crate::law::declaration::{Domain, Kernel, Law, Layout, Output, Param, Params, Rule, Tile};
 use crate::law::rejection::mass_table::{self, MassTable, Placing};
 use crate::law::rejection::{branch, reject};
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, at_least, at_most, count_to_real, open_unit, small_to_integer};
 use crate::simd::{Arg, Derived, Marked};
 
 pub const BALLS: Domain = Domain::integers(0, 999_999_999, "from 0 to 999999999");
 const PARAMS: &[Param] = &[
-    BALLS.of("ngood"),
-    BALLS.of("nbad"),
-    Domain::COUNT.of("nsample"),
+    BALLS.named("ngood"),
+    BALLS.named("nbad"),
+    Domain::COUNT.named("nsample"),
 ];
 
 pub const HYPERGEOMETRIC: Law = Law::integer("hypergeometric", PARAMS, 2, fill)
-    .ruled(&[ENOUGH])
-    .with_cache(table)
-    .tabled(tabled::<Fixed>);
+    .with_rules(&[ENOUGH])
+    .with_cached_kernel(cached_kernel)
+    .with_table_method(by_table::<Fixed>);
 
 const ENOUGH: Rule = Rule {
     broken: |count, params| {
@@ -133,19 +133,23 @@ fn placing(good: f64, bad: f64, sample: f64) -> (f64, f64) {
     }
 }
 
-fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+fn cached_kernel(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
     let [good, bad, sample] = params.integers().map(|balls| balls.at(0) as f64);
     let urn @ Urn { rare, drawn, total } = Urn::new(good, bad, sample);
     let (origin, sign) = placing(good, bad, sample);
     let placing = (origin as i64, sign as i64);
     if urn.mean() < SMALL_MEAN {
-        return Table::<2>::boxed::<Urn, 3>(urn.mass_at_zero(), [rare, drawn, total], placing);
+        return CachedSearch::<2>::boxed::<Urn, 3>(
+            urn.mass_at_zero(),
+            [rare, drawn, total],
+            placing,
+        );
     }
     let params = [rare, drawn, total, urn.peak()].map(Arg::One);
     let masses = MassTable::new(urn.mean(), urn.width() / WIDTH_SLOPE, draws, |k| {
         masses(params, k)
     })?;
-    Some(Box::new(Tabled {
+    Some(Box::new(CachedUrn {
         urn,
         masses,
         placing,
@@ -203,13 +207,13 @@ fn large(words: [&[u64]; 2], [rare, drawn, total]: [Arg; 3], out: &mut [i64]) {
 }
 
 /// The ratio of uniforms for one urn, with the masses in a table.
-struct Tabled {
+struct CachedUrn {
     urn: Urn,
     masses: MassTable,
     placing: Placing,
 }
 
-impl Kernel for Tabled {
+impl Kernel for CachedUrn {
     fn layout(&self) -> Layout {
         Layout::of_words(2, Output::Signed)
     }

@@ -3,14 +3,14 @@
 
 use super::geometric::geometrics;
 use crate::law::declaration::{Domain, Law, Params, Tile};
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, at_most, exp, ln, ln_1p, open_unit};
 use crate::simd::Arg;
 
 const BELOW_ONE: Domain = Domain::reals(-0.0, 1f64.next_down(), "in [0, 1)");
 
-pub const LOGSERIES: Law =
-    Law::integer("logseries", &[BELOW_ONE.of("p")], 3, fill).tabled(tabled::<Fixed>);
+pub const LOGSERIES: Law = Law::integer("logseries", &[BELOW_ONE.named("p")], 3, fill)
+    .with_table_method(by_table::<Fixed>);
 
 fn fill(tile: Tile, out: &mut [i64]) {
     let [p] = tile.args();

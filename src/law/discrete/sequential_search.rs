@@ -125,12 +125,12 @@ pub fn search<M: Masses<N>, const N: usize>(
 }
 
 /// The table for one set of parameters, for a law that takes `W` words and inverts the first.
-pub struct Table<const W: usize> {
+pub struct CachedSearch<const W: usize> {
     cutpoints: Cutpoints,
     placing: Placing,
 }
 
-impl<const W: usize> Table<W> {
+impl<const W: usize> CachedSearch<W> {
     pub fn boxed<M: Masses<N>, const N: usize>(
         first: f64,
         params: [f64; N],
@@ -145,7 +145,7 @@ impl<const W: usize> Table<W> {
     }
 }
 
-impl<const W: usize> Kernel for Table<W> {
+impl<const W: usize> Kernel for CachedSearch<W> {
     fn layout(&self) -> Layout {
         Layout::of_words(W, Output::Signed)
     }

@@ -19,14 +19,16 @@ use crate::math::{
 use crate::simd::{Arg, Buffer, Derived, Marked};
 
 const PARAMS: &[Param] = &[
-    Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18").of("lam"),
-    Domain::STRICT_COUNT.of("low"),
-    Domain::STRICT_COUNT.of("high").where_none_means(i64::MAX),
+    Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18").named("lam"),
+    Domain::STRICT_COUNT.named("low"),
+    Domain::STRICT_COUNT
+        .named("high")
+        .where_none_means(i64::MAX),
 ];
 
 pub const TRUNCATED_POISSON: Law = Law::integer("truncated_poisson", PARAMS, 2, fill)
-    .ruled(&[ORDERED])
-    .costing(|_| 12.0);
+    .with_rules(&[ORDERED])
+    .with_cost(|_| 12.0);
 
 const ORDERED: Rule = Rule {
     broken: |count, params| {

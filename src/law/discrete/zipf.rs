@@ -8,7 +8,7 @@ use std::f64::consts::LN_2;
 
 use crate::law::declaration::{Domain, Law, Params, Tile};
 use crate::law::rejection::reject;
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{
     Mass, SIGN, at_most, exp_m1, ln_1p_inside, ln_normal, open_unit, small_to_integer,
 };
@@ -16,7 +16,8 @@ use crate::simd::{Arg, Marked};
 
 const ABOVE_ONE: Domain = Domain::reals(1f64.next_up(), f64::INFINITY, "above 1");
 
-pub const ZIPF: Law = Law::integer("zipf", &[ABOVE_ONE.of("a")], 3, fill).tabled(tabled::<Fixed>);
+pub const ZIPF: Law =
+    Law::integer("zipf", &[ABOVE_ONE.named("a")], 3, fill).with_table_method(by_table::<Fixed>);
 
 const OCTAVES: f64 = 63.0;
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::{many_normals, words_at};
 use crate::error::{Interrupt, Result};
-use crate::law::continuous::gamma::stored;
+use crate::law::continuous::gamma::gammas_or_logs;
 use crate::law::declaration::Tile;
 use crate::linalg::lanes::{add_rows, groups, load, mirror, row_done, scale, store, vectors};
 use crate::math::exp;
@@ -59,7 +59,7 @@ fn roots(tile: Tile, dim: usize, least: Arg) -> Buffer<f64> {
         }
     }
     let mut roots = Buffer::new(shapes.len());
-    if stored([&words[0], &words[1]], Arg::Each(&shapes), &mut roots) {
+    if gammas_or_logs([&words[0], &words[1]], Arg::Each(&shapes), &mut roots) {
         crate::update!(roots, |x, shapes| if shapes < 1.0 {
             SQRT_2 * exp(0.5 * x / shapes)
         } else {

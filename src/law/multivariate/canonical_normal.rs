@@ -5,27 +5,27 @@
 
 use std::ops::Range;
 
-use super::matrix_kernel::{each_alone, factored};
+use super::matrix_kernel::{with_matrix_per_value, with_shared_factor};
 use crate::error::{Error, Interrupt, Result};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
 use crate::law::rejection::normals;
 use crate::linalg::definite::{check, factor};
-use crate::linalg::lanes::{LANES, SMALL, groups, load, mirror, store, vectors};
+use crate::linalg::lanes::{LANES, SMALL_DIM, groups, load, mirror, store, vectors};
 use crate::linalg::product::WIDE;
 use crate::math::{at_least, at_most};
 use crate::simd::{Buffer, count, vectorised};
 
 const PARAMS: &[Param] = &[
-    Domain::FINITE.of("shift").over(&["k"]),
-    Domain::FINITE.of("precision").over(&["k", "k"]),
+    Domain::FINITE.named("shift").with_dims(&["k"]),
+    Domain::FINITE.named("precision").with_dims(&["k", "k"]),
 ];
 
 pub const CANONICAL_NORMAL: Law =
     Law::real_vector("canonical_normal", (PARAMS, &["k"]), |k| k[0], fill)
-        .refusing(refuse)
-        .prepared(prepare)
+        .with_array_check(refuse)
+        .with_preparation(prepare)
         .with_scratch(|k| k[0] as f64 * k[0] as f64)
-        .costing(|k| k[0] as f64 * (2.0 + 0.06 * k[0] as f64));
+        .with_cost(|k| k[0] as f64 * (2.0 + 0.06 * k[0] as f64));
 
 /// An overflow in one coordinate would spoil the others. This bounds the mean but for the inverse
 /// of the correlations, and leaves room for the largest such inverse that is accepted.
@@ -65,7 +65,7 @@ fn reciprocal_binade(pivot: f64) -> f64 {
 
 #[inline(always)]
 fn row_solved(dim: usize, interrupt: Interrupt) -> Result<()> {
-    if dim > SMALL {
+    if dim > SMALL_DIM {
         interrupt(dim as f64)?;
     }
     Ok(())
@@ -131,10 +131,10 @@ fn by_groups<const N: usize>(
 
 fn prepare(setup: Setup) -> Result<Prepared> {
     let Some(mut factor) = check(&setup, 1)? else {
-        return each_alone(setup);
+        return with_matrix_per_value(setup);
     };
     mirror(&mut factor, setup.instance.lengths[0]);
-    Ok(factored(&setup, 1, WIDE, move |tile, out| {
+    Ok(with_shared_factor(&setup, 1, WIDE, move |tile, out| {
         by_groups(tile, out, |_, z, x| {
             solve((&factor[..], |entry| [entry; WIDE]), z, x, tile.interrupt)
         })
@@ -153,7 +153,7 @@ fn fill_by<const N: usize>(tile: Tile, out: &mut [f64]) -> Result<()> {
 }
 
 fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
-    if out.len() / tile.count <= SMALL {
+    if out.len() / tile.count <= SMALL_DIM {
         fill_by::<LANES>(tile, out)
     } else {
         fill_by::<1>(tile, out)

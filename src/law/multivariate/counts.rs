@@ -11,32 +11,32 @@ use crate::math::{at_least, at_most, count_to_real};
 use crate::simd::{Arg, Buffer};
 
 const CHANCES: &[Param] = &[
-    Domain::COUNT.of("n"),
-    Domain::ROUNDED_PROBABILITY.of("pvals").over(&["k"]),
+    Domain::COUNT.named("n"),
+    Domain::ROUNDED_PROBABILITY.named("pvals").with_dims(&["k"]),
     // How far from 1 rounding may have taken the sum of the probabilities.
-    Domain::WEIGHT.of("tolerance").playing(Role::Setting),
+    Domain::WEIGHT.named("tolerance").with_role(Role::Setting),
 ];
 const URN: &[Param] = &[
-    Domain::COUNT.of("colors").over(&["k"]),
-    Domain::SIGNED.of("nsample"),
+    Domain::COUNT.named("colors").with_dims(&["k"]),
+    Domain::SIGNED.named("nsample"),
 ];
 
 pub const MULTINOMIAL: Law =
     Law::integer_vector("multinomial", (CHANCES, &["k"]), words, multinomial)
-        .refusing(too_likely)
-        .with_cache(shared_chances)
+        .with_array_check(too_likely)
+        .with_cached_kernel(shared_chances)
         .with_scratch(scratch)
-        .costing(cost);
+        .with_cost(cost);
 pub const MULTIVARIATE_HYPERGEOMETRIC: Law = Law::integer_vector(
     "multivariate_hypergeometric",
     (URN, &["k"]),
     words,
     from_urn,
 )
-.refusing(impossible_sample)
-.with_cache(shared_urn)
+.with_array_check(impossible_sample)
+.with_cached_kernel(shared_urn)
 .with_scratch(scratch)
-.costing(cost);
+.with_cost(cost);
 
 /// The sum of all but the last probability, compensated so that its error does not grow.
 fn leading_sum(row: &[f64]) -> f64 {

@@ -2,15 +2,15 @@
 
 use super::{across_rows, largest, normalise, part_of};
 use crate::error::Result;
-use crate::law::continuous::gamma::{gammas, stored};
+use crate::law::continuous::gamma::{gammas, gammas_or_logs};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Tile};
 use crate::math::exp;
 use crate::simd::Arg;
 
 const PARAMS: &[Param] = &[Domain::reals(-0.0, f64::INFINITY, "non-negative")
     .or_nan()
-    .of("alpha")
-    .over(&["k"])];
+    .named("alpha")
+    .with_dims(&["k"])];
 
 pub const DIRICHLET: Law = Law::real_vector(
     "dirichlet",
@@ -55,7 +55,7 @@ fn fill_alike(
         let (alpha, out) = (Arg::Each(&alpha[part.clone()]), &mut out[part]);
         Tile { inputs, ..tile }.with_words(|words| match regime {
             Regime::Large(scale) => gammas(words, alpha, Arg::One(scale), out),
-            _ => _ = stored(words, alpha, out),
+            _ => _ = gammas_or_logs(words, alpha, out),
         });
     })?;
     if regime == Regime::Small {

@@ -9,8 +9,8 @@ use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Refusal, Tile}
 use crate::simd::Buffer;
 
 const PARAMS: &[Param] = &[
-    Domain::STRICT_COUNT.of("n"),
-    Domain::WEIGHT.of("alpha").over(&["k"]),
+    Domain::STRICT_COUNT.named("n"),
+    Domain::WEIGHT.named("alpha").with_dims(&["k"]),
 ];
 
 pub const DIRICHLET_MULTINOMIAL: Law = Law::integer_vector(
@@ -19,10 +19,10 @@ pub const DIRICHLET_MULTINOMIAL: Law = Law::integer_vector(
     |lengths| 2 * lengths[0] + split::words(lengths),
     fill,
 )
-.refusing(all_zero)
+.with_array_check(all_zero)
 // A copy of the words, the chances, and the tree.
 .with_scratch(|k| 5.0 * k[0] as f64 + split::scratch(k))
-.costing(|lengths| 2.0 * split::cost(lengths));
+.with_cost(|lengths| 2.0 * split::cost(lengths));
 
 fn all_zero(_: usize, params: Params) -> Option<Refusal> {
     let alpha: Blocks = params.blocks(1);

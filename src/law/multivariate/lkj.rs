@@ -5,23 +5,23 @@
 //! So the value is T'T, where T is Bartlett's triangle with columns of unit length: the onion method.
 
 use super::bartlett::{Triangle, cost, fill_with_grams, scratch, words};
-use super::matrix_kernel::each_alone;
+use super::matrix_kernel::with_matrix_per_value;
 use super::points::DIM;
 use crate::error::Result;
 use crate::law::declaration::{Domain, Law, Param, Tile};
-use crate::linalg::lanes::{LANES, SMALL, add_product};
+use crate::linalg::lanes::{LANES, SMALL_DIM, add_product};
 use crate::math::within;
 use crate::simd::{Buffer, vectorised};
 
 const PARAMS: &[Param] = &[
     DIM[0],
-    Domain::reals(0f64.next_up(), 1e300, "in (0, 1e300]").of("eta"),
+    Domain::reals(0f64.next_up(), 1e300, "in (0, 1e300]").named("eta"),
 ];
 
 pub const LKJ: Law = Law::real_vector("lkj", (PARAMS, &["dim", "dim"]), words, fill)
-    .prepared(each_alone)
+    .with_preparation(with_matrix_per_value)
     .with_scratch(scratch)
-    .costing(cost);
+    .with_cost(cost);
 
 fn unit_columns<const N: usize>(triangle: Triangle<N>, matrix: &mut [[f64; N]]) {
     let dim = triangle.roots.len();
@@ -61,7 +61,7 @@ fn fill_by<const N: usize>(tile: Tile, dim: usize, out: &mut [f64]) -> Result<()
 
 fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
     let dim = (out.len() / tile.count).isqrt();
-    if dim <= SMALL {
+    if dim <= SMALL_DIM {
         fill_by::<LANES>(tile, dim, out)?;
     } else {
         fill_by::<1>(tile, dim, out)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::{Result, require};
 use crate::law::declaration::{Instance, Kernel, Layout, Param, Prepared, Setup, Tile};
-use crate::linalg::lanes::{LANES, SMALL, groups, load, vectors};
+use crate::linalg::lanes::{LANES, SMALL_DIM, groups, load, vectors};
 use crate::simd::TILE;
 
 /// The dimension of the matrices, which are the law's last parameter.
@@ -38,13 +38,13 @@ pub fn visit_stack<const N: usize>(
     Ok(())
 }
 
-struct Planned<F> {
+struct MatrixKernel<F> {
     layout: Layout,
     params: &'static [Param],
     fill: F,
 }
 
-impl<F: Fn(Tile, &mut [u64]) -> Result<()> + Send + Sync> Kernel for Planned<F> {
+impl<F: Fn(Tile, &mut [u64]) -> Result<()> + Send + Sync> Kernel for MatrixKernel<F> {
     fn layout(&self) -> Layout {
         self.layout
     }
@@ -60,15 +60,15 @@ impl<F: Fn(Tile, &mut [u64]) -> Result<()> + Send + Sync> Kernel for Planned<F> 
 
 /// Small matrices come in whole groups. Large ones come singly, since a tile holds them all.
 pub fn batch(dim: usize) -> usize {
-    if dim <= SMALL { LANES } else { 1 }
+    if dim <= SMALL_DIM { LANES } else { 1 }
 }
 
 /// The law's own kernel, where each value has a matrix of its own to make or to factor.
-pub fn each_alone(setup: Setup) -> Result<Prepared> {
+pub fn with_matrix_per_value(setup: Setup) -> Result<Prepared> {
     let instance: Instance = setup.instance.clone();
     let (dim, layout) = (instance.lengths[0], instance.layout());
     let entries = dim as f64 * dim as f64;
-    let kernel = Planned {
+    let kernel = MatrixKernel {
         layout: Layout {
             batch: batch(dim),
             cost: layout.cost + entries * (1.0 + 0.03 * dim as f64),
@@ -84,14 +84,14 @@ pub fn each_alone(setup: Setup) -> Result<Prepared> {
 }
 
 /// A kernel that holds the factor of the matrix `param`, and takes only the parameters before it.
-pub fn factored(
+pub fn with_shared_factor(
     setup: &Setup,
     param: usize,
     batch: usize,
     fill: impl Fn(Tile, &mut [f64]) -> Result<()> + Send + Sync + 'static,
 ) -> Prepared {
     let layout = setup.instance.layout();
-    let kernel = Planned {
+    let kernel = MatrixKernel {
         layout: Layout {
             batch,
             // With no matrix to factor, it holds at most three copies of a value.

@@ -1,6 +1,6 @@
 //! The multivariate normal law, as the mean plus a factor of the covariance times normals.
 
-use super::matrix_kernel::{each_alone, factored};
+use super::matrix_kernel::{with_matrix_per_value, with_shared_factor};
 use crate::error::{Error, Result};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Prepared, Role, Setup, Tile};
 use crate::law::rejection::normals;
@@ -10,20 +10,20 @@ use crate::linalg::covariance_lanes::{multiply_each, screen};
 use crate::linalg::product::{WIDE, multiply};
 
 const PARAMS: &[Param] = &[
-    Domain::REAL.of("mean").over(&["k"]),
-    Domain::REAL.of("cov").over(&["k", "k"]),
-    Domain::REAL.of("tol").playing(Role::Setting),
+    Domain::REAL.named("mean").with_dims(&["k"]),
+    Domain::REAL.named("cov").with_dims(&["k", "k"]),
+    Domain::REAL.named("tol").with_role(Role::Setting),
     // What an invalid covariance leads to: nothing, a warning, a `ValueError` or a `LinAlgError`.
     Domain::integers(0, 3, "from 0 to 3")
-        .of("severity")
-        .playing(Role::Setting),
+        .named("severity")
+        .with_role(Role::Setting),
 ];
 
 pub const MULTIVARIATE_NORMAL: Law =
     Law::real_vector("multivariate_normal", (PARAMS, &["k"]), |k| k[0], fill)
-        .prepared(prepare)
+        .with_preparation(prepare)
         .with_scratch(|k| cholesky::scratch(k[0]))
-        .costing(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
+        .with_cost(|k| k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
 
 /// Checks every covariance, and keeps the factor if all the values share one.
 fn prepare(setup: Setup) -> Result<Prepared> {
@@ -59,12 +59,12 @@ fn prepare(setup: Setup) -> Result<Prepared> {
         screen(&setup, 1, tolerance.unwrap_or(f64::INFINITY), judge)?;
     }
     let prepared = match shared {
-        Some(factor) => factored(&setup, 1, WIDE, move |tile, out| {
+        Some(factor) => with_shared_factor(&setup, 1, WIDE, move |tile, out| {
             multiply(&factor, &normals(tile.inputs), out, tile.interrupt)?;
             add_means(tile.params.blocks(0), out);
             Ok(())
         }),
-        None => each_alone(setup)?,
+        None => with_matrix_per_value(setup)?,
     };
     Ok(Prepared {
         warning,

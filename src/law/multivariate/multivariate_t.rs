@@ -1,31 +1,31 @@
 //! The multivariate t law: a normal vector over the root of one chi-square over its degrees of
 //! freedom. The chi-square takes the first two words.
 
-use super::matrix_kernel::{each_alone, factored, matrix_dim};
+use super::matrix_kernel::{matrix_dim, with_matrix_per_value, with_shared_factor};
 use super::multivariate_normal::add_means;
 use super::words_at;
 use crate::error::{Error, Result};
-use crate::law::continuous::gamma::{half, stored};
+use crate::law::continuous::gamma::{gammas_or_logs, half_df};
 use crate::law::declaration::{Domain, Law, Param, Prepared, Setup, Tile};
 use crate::law::rejection::normals;
 use crate::linalg::cholesky;
-use crate::linalg::covariance::{Factor, UNSEEN};
+use crate::linalg::covariance::{Factor, UNDETECTABLE};
 use crate::linalg::covariance_lanes::{multiply_each, screen};
 use crate::linalg::product::{WIDE, multiply};
 use crate::math::{at_most, exp, ln};
 use crate::simd::Buffer;
 
 const PARAMS: &[Param] = &[
-    Domain::POSITIVE_NUMBER.of("df"),
-    Domain::FINITE.of("mean").over(&["k"]),
-    Domain::FINITE.of("shape").over(&["k", "k"]),
+    Domain::POSITIVE_NUMBER.named("df"),
+    Domain::FINITE.named("mean").with_dims(&["k"]),
+    Domain::FINITE.named("shape").with_dims(&["k", "k"]),
 ];
 
 pub const MULTIVARIATE_T: Law =
     Law::real_vector("multivariate_t", (PARAMS, &["k"]), |k| k[0] + 2, fill)
-        .prepared(prepare)
+        .with_preparation(prepare)
         .with_scratch(|k| cholesky::scratch(k[0]))
-        .costing(|k| 5.0 + k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
+        .with_cost(|k| 5.0 + k[0] as f64 * (1.0 + 0.03 * k[0] as f64));
 
 /// From here on a chi-square over its degrees of freedom rounds to 1, as it is for infinitely many.
 const NORMAL_DF: f64 = 1e100;
@@ -38,11 +38,11 @@ fn prepare(setup: Setup) -> Result<Prepared> {
         Factor::of_valid(&shape, dim, setup.interrupt)?.ok_or_else(|| Error::Matrix(fault()))
     };
     if setup.given.count(2) != 1 {
-        screen(&setup, 2, UNSEEN, |index| factor_of(index).map(drop))?;
-        return each_alone(setup);
+        screen(&setup, 2, UNDETECTABLE, |index| factor_of(index).map(drop))?;
+        return with_matrix_per_value(setup);
     }
     let factor = factor_of(0)?;
-    Ok(factored(&setup, 2, WIDE, move |tile, out| {
+    Ok(with_shared_factor(&setup, 2, WIDE, move |tile, out| {
         multiply(&factor, &normals_of(tile), out, tile.interrupt)?;
         finish(tile, out);
         Ok(())
@@ -56,10 +56,10 @@ fn normals_of(tile: Tile) -> Buffer<f64> {
 /// The root of what each vector is stretched by, which may itself overflow where the value does not.
 fn stretch_roots(tile: Tile) -> Buffer<f64> {
     let df = tile.params.real(0);
-    let a = derived!(tile.count, [df], half(at_most(df, NORMAL_DF)));
+    let a = derived!(tile.count, [df], half_df(at_most(df, NORMAL_DF)));
     let (a, mut roots) = (a.arg(), Buffer::new(tile.count));
     let words = [words_at(tile, 0..1), words_at(tile, 1..2)];
-    if stored([&words[0], &words[1]], a, &mut roots) {
+    if gammas_or_logs([&words[0], &words[1]], a, &mut roots) {
         crate::update!(roots, [a], |x| if a < 1.0 {
             at_most(exp(0.25 * (ln(a) - x / a)), f64::MAX)
         } else {

@@ -6,12 +6,12 @@
 //! along u + e or u - e, for the first axis e, whichever is longer, so nothing cancels.
 
 use super::many_normals;
-use super::matrix_kernel::each_alone;
+use super::matrix_kernel::with_matrix_per_value;
 use super::points::DIM;
 use crate::error::{Interrupt, Result};
 use crate::law::declaration::{Law, Tile};
 use crate::linalg::lanes::{
-    LANES, SMALL, add_rows, dot, groups, load, row_done, scale, store, vectors,
+    LANES, SMALL_DIM, add_rows, dot, groups, load, row_done, scale, store, vectors,
 };
 use crate::simd::{Buffer, vectorised};
 
@@ -21,7 +21,7 @@ pub const ORTHOGONAL: Law = Law::real_vector(
     |dim| dim[0].saturating_mul(dim[0] + 1) / 2,
     fill,
 )
-.prepared(each_alone)
+.with_preparation(with_matrix_per_value)
 // The matrix, and two copies of the normals.
 .with_scratch(|dim| 2.0 * dim[0] as f64 * dim[0] as f64);
 
@@ -79,7 +79,7 @@ fn fill_by<const N: usize>(tile: Tile, dim: usize, out: &mut [f64]) -> Result<()
 
 fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
     let dim = (out.len() / tile.count).isqrt();
-    if dim <= SMALL {
+    if dim <= SMALL_DIM {
         fill_by::<LANES>(tile, dim, out)
     } else {
         fill_by::<1>(tile, dim, out)

@@ -10,10 +10,10 @@ use crate::math::{at_least, at_most, exp, ln_normal, open_unit, within};
 use crate::simd::{Arg, Buffer};
 
 pub(super) const DIM: &[Param] = &[Domain::integers(1, i64::MAX, "positive")
-    .of("dim")
-    .playing(Role::Dimension)];
-const ANY_DIM: &[Param] = &[Domain::COUNT.of("dim").playing(Role::Dimension)];
-const VERTICES: &[Param] = &[Domain::FINITE.of("vertices").over(&["k", "dim"])];
+    .named("dim")
+    .with_role(Role::Dimension)];
+const ANY_DIM: &[Param] = &[Domain::COUNT.named("dim").with_role(Role::Dimension)];
+const VERTICES: &[Param] = &[Domain::FINITE.named("vertices").with_dims(&["k", "dim"])];
 
 pub const SPHERE: Law = Law::real_vector("sphere", (DIM, &["dim"]), |dim| dim[0], on_sphere);
 pub const BALL: Law = Law::real_vector("ball", (DIM, &["dim"]), |dim| dim[0] + 1, in_ball)
@@ -39,10 +39,10 @@ pub const IN_SIMPLEX: Law = Law::real_vector(
     |lengths| lengths[0],
     in_simplex,
 )
-.prepared(check_corners)
-.confined(confine_to_box)
+.with_preparation(check_corners)
+.with_float32_bounds(confine_to_box)
 .with_scratch(|lengths| (lengths[0] + 3 * lengths[1]) as f64)
-.costing(|lengths| 0.5 * (lengths[0] * lengths[1]) as f64);
+.with_cost(|lengths| 0.5 * (lengths[0] * lengths[1]) as f64);
 
 fn on_sphere(tile: Tile, out: &mut [f64]) -> Result<()> {
     tile.in_parts(out.len(), |part| {

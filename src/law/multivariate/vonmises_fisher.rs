@@ -15,13 +15,13 @@ use super::{many_normals, words_at};
 use crate::error::{Error, Result, require};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
 use crate::law::rejection::{exponentials, reject};
-use crate::linalg::lanes::{LANES, SMALL, dot, groups, load, scale, store, vectors};
+use crate::linalg::lanes::{LANES, SMALL_DIM, dot, groups, load, scale, store, vectors};
 use crate::math::{HALF_EPSILON, at_least, exp_m1, ln_1p_inside, open_unit, sin_cos_turns};
 use crate::simd::{Arg, Buffer, Marked, vectorised};
 
 const PARAMS: &[Param] = &[
-    Domain::FINITE.of("mu").over(&["k"]),
-    Domain::reals(-0.0, 1e300, "in [0, 1e300]").of("kappa"),
+    Domain::FINITE.named("mu").with_dims(&["k"]),
+    Domain::reals(-0.0, 1e300, "in [0, 1e300]").named("kappa"),
 ];
 
 pub const VONMISES_FISHER: Law = Law::real_vector(
@@ -30,10 +30,10 @@ pub const VONMISES_FISHER: Law = Law::real_vector(
     |k| k[0] + angle_words(k[0]) - 1,
     fill,
 )
-.refusing(refuse)
-.prepared(check_dim)
+.with_array_check(refuse)
+.with_preparation(check_dim)
 .with_scratch(|k| 3.0 * k[0] as f64)
-.costing(|k| 10.0 + 2.0 * k[0] as f64);
+.with_cost(|k| 10.0 + 2.0 * k[0] as f64);
 
 /// How far from 1 the length of mu may be. It allows for single precision, and is SciPy's too.
 const LENGTH_TOLERANCE: f64 = 1e-5;
@@ -162,7 +162,7 @@ fn fill(tile: Tile, out: &mut [f64]) -> Result<()> {
         let words = words.each_ref().map(|plane| &plane[..]);
         by_rejection(words, kappa, (dim - 1) as f64, &mut tangents);
     }
-    if dim <= SMALL {
+    if dim <= SMALL_DIM {
         place::<LANES>(tile, &tangents, out)
     } else {
         place::<1>(tile, &tangents, out)

@@ -2,17 +2,17 @@
 //! the most degrees of freedom first. The inverse Wishart law differs only in its T.
 
 use super::bartlett::{Triangle, cost, fill_with_grams, scratch, words};
-use super::matrix_kernel::{batch, each_alone, factored};
+use super::matrix_kernel::{batch, with_matrix_per_value, with_shared_factor};
 use crate::error::{Error, Interrupt, Result};
-use crate::law::continuous::gamma::half;
+use crate::law::continuous::gamma::half_df;
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
 use crate::linalg::definite::{check, factor};
-use crate::linalg::lanes::{LANES, SMALL, add_rows, load, row_done, scale};
+use crate::linalg::lanes::{LANES, SMALL_DIM, add_rows, load, row_done, scale};
 use crate::simd::vectorised;
 
 const PARAMS: &[Param] = &[
-    Domain::POSITIVE_FINITE.of("df"),
-    Domain::FINITE.of("scale").over(&["k", "k"]),
+    Domain::POSITIVE_FINITE.named("df"),
+    Domain::FINITE.named("scale").with_dims(&["k", "k"]),
 ];
 
 pub const WISHART: Law = declare::<Product>("wishart");
@@ -56,10 +56,10 @@ impl Variant for Product {
 
 pub(super) const fn declare<V: Variant>(name: &'static str) -> Law {
     Law::real_vector(name, (PARAMS, &["k", "k"]), words, fill::<V>)
-        .refusing(refuse)
-        .prepared(prepare::<V>)
+        .with_array_check(refuse)
+        .with_preparation(prepare::<V>)
         .with_scratch(scratch)
-        .costing(cost)
+        .with_cost(cost)
 }
 
 fn refuse(count: usize, params: Params) -> Option<Refusal> {
@@ -77,17 +77,22 @@ fn refuse(count: usize, params: Params) -> Option<Refusal> {
 
 fn prepare<V: Variant>(setup: Setup) -> Result<Prepared> {
     let Some(factor) = check(&setup, 1)? else {
-        return each_alone(setup);
+        return with_matrix_per_value(setup);
     };
     let dim = setup.instance.lengths[0];
-    Ok(factored(&setup, 1, batch(dim), move |tile, out| {
-        let factors = Blocks {
-            distinct: &factor,
-            len: dim * dim,
-            width: dim,
-        };
-        fill_from::<V>(tile, Scales::Factored(factors), out)
-    }))
+    Ok(with_shared_factor(
+        &setup,
+        1,
+        batch(dim),
+        move |tile, out| {
+            let factors = Blocks {
+                distinct: &factor,
+                len: dim * dim,
+                width: dim,
+            };
+            fill_from::<V>(tile, Scales::Factored(factors), out)
+        },
+    ))
 }
 
 #[derive(Clone, Copy)]
@@ -99,7 +104,7 @@ enum Scales<'a> {
 fn fill_by<V: Variant, const N: usize>(tile: Tile, scales: Scales, out: &mut [f64]) -> Result<()> {
     let (Scales::Given(matrices) | Scales::Factored(matrices)) = scales;
     let (df, dim) = (tile.params.real(0), matrices.width);
-    let least = derived!(tile.count, [df], half(df - (dim - 1) as f64));
+    let least = derived!(tile.count, [df], half_df(df - (dim - 1) as f64));
     fill_with_grams::<N>(tile, (dim, least.arg()), out, &|group, triangle, matrix| {
         load(matrices, group, matrix);
         if let Scales::Given(_) = scales {
@@ -110,7 +115,7 @@ fn fill_by<V: Variant, const N: usize>(tile: Tile, scales: Scales, out: &mut [f6
 }
 
 fn fill_from<V: Variant>(tile: Tile, scales: Scales, out: &mut [f64]) -> Result<()> {
-    if out.len() / tile.count <= SMALL * SMALL {
+    if out.len() / tile.count <= SMALL_DIM * SMALL_DIM {
         fill_by::<V, LANES>(tile, scales, out)
     } else {
         fill_by::<V, 1>(tile, scales, out)

@@ -3,7 +3,7 @@
 //! An infinite parameter gives the limit. A beta with two infinite shapes has none, and gives NaN.
 
 use super::gamma::normal_scores;
-use crate::law::continuous::gamma::half;
+use crate::law::continuous::gamma::half_df;
 use crate::law::declaration::{Params, Probabilities};
 use crate::math::beta::{log_odds, offsets, shares, student, symmetric};
 use crate::math::{at_most, exp};
@@ -24,7 +24,9 @@ pub fn beta(given: Probabilities, params: Params, out: &mut [f64]) {
 }
 
 pub fn fisher(given: Probabilities, params: Params, out: &mut [f64]) {
-    let [a, b] = params.reals().map(|df| derived!(out.len(), [df], half(df)));
+    let [a, b] = params
+        .reals()
+        .map(|df| derived!(out.len(), [df], half_df(df)));
     let (u, a, b) = (given.u, a.arg(), b.arg());
     offsets(u, given.upper, [a, b], out);
     crate::update!(out, [a, b], |w, u| {
@@ -41,7 +43,7 @@ fn by_inversion([u, _, df]: [&[f64]; 3], out: &mut [f64]) {
     } else {
         2.0 * at_most(u, 1.0 - u)
     });
-    let b = mapped!(|df| half(df));
+    let b = mapped!(|df| half_df(df));
     offsets(&both_tails, true, [Arg::One(0.5), Arg::Each(&b)], out);
     crate::update!(out, |w| exp(0.5 * w));
 }

@@ -1,6 +1,6 @@
 //! The quantiles of the gamma and chi-square laws.
 
-use crate::law::continuous::gamma::half;
+use crate::law::continuous::gamma::half_df;
 use crate::law::continuous::normal;
 use crate::law::declaration::{Params, Probabilities};
 use crate::math::{self};
@@ -39,6 +39,6 @@ pub fn gamma(given: Probabilities, params: Params, out: &mut [f64]) {
 
 pub fn chisquare(given: Probabilities, params: Params, out: &mut [f64]) {
     let [df] = params.reals();
-    let shape = derived!(out.len(), [df], half(df));
+    let shape = derived!(out.len(), [df], half_df(df));
     quantiles(given, shape.arg(), Arg::One(2.0), out);
 }

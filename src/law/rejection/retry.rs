@@ -158,7 +158,7 @@ pub fn resolve_marked<T: Marked, const W: usize, const N: usize>(
     }
 }
 
-type Method<T, const W: usize, const N: usize> = fn([&[u64]; W], [Arg; N], &mut [T]);
+type Branch<T, const W: usize, const N: usize> = fn([&[u64]; W], [Arg; N], &mut [T]);
 
 /// Fills `out` by one method where a condition holds, and by another where it does not.
 #[inline]
@@ -167,7 +167,7 @@ pub fn branch<T: Marked, const W: usize, const N: usize>(
     words: [&[u64]; W],
     args: [Arg; N],
     out: &mut [T],
-    methods: [Method<T, W, N>; 2],
+    methods: [Branch<T, W, N>; 2],
 ) {
     match cases {
         Cases::Everywhere => methods[0](words, args, out),

@@ -111,13 +111,13 @@ pub fn transformed<T: Transformed>(
 }
 
 /// The same for one set of parameters, with the masses in a table.
-pub struct Tabled {
+pub struct CachedRejection {
     hat: Hat,
     masses: MassTable,
     placing: Placing,
 }
 
-impl Tabled {
+impl CachedRejection {
     pub fn boxed<T: Transformed>(
         params: [f64; 2],
         placing: Placing,
@@ -135,7 +135,7 @@ impl Tabled {
     }
 }
 
-impl Kernel for Tabled {
+impl Kernel for CachedRejection {
     fn layout(&self) -> Layout {
         Layout::of_words(2, Output::Signed)
     }

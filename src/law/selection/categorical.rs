@@ -9,15 +9,15 @@ use crate::math::{Drift, accumulate, exp, unit};
 use crate::simd::Buffer;
 
 pub const CATEGORICAL: Law =
-    declare::<false>(&[Domain::WEIGHT.of("weights").over(&["k"])]).or(&[OF_LOGITS]);
-const OF_LOGITS: Law = declare::<true>(&[Domain::LOG_WEIGHT.of("logits").over(&["k"])]);
+    declare::<false>(&[Domain::WEIGHT.named("weights").with_dims(&["k"])]).with_forms(&[OF_LOGITS]);
+const OF_LOGITS: Law = declare::<true>(&[Domain::LOG_WEIGHT.named("logits").with_dims(&["k"])]);
 
 const fn declare<const LOGITS: bool>(params: &'static [Param]) -> Law {
     Law::integer_vector("categorical", (params, &[]), |_| 1, fill::<LOGITS>)
-        .refusing(refuse::<LOGITS>)
-        .with_cache(one_row::<LOGITS>)
+        .with_array_check(refuse::<LOGITS>)
+        .with_cached_kernel(one_row::<LOGITS>)
         .with_scratch(|k| k[0] as f64)
-        .costing(|lengths| 2.0 * lengths[0] as f64)
+        .with_cost(|lengths| 2.0 * lengths[0] as f64)
 }
 
 fn refuse<const LOGITS: bool>(count: usize, params: Params) -> Option<Refusal> {

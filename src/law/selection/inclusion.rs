@@ -19,17 +19,21 @@ const BITS: i64 = 62;
 const ONE: i64 = 1 << BITS;
 
 const PARAMS: &[Param] = &[
-    Domain::ROUNDED_PROBABILITY.of("probabilities").over(&["n"]),
+    Domain::ROUNDED_PROBABILITY
+        .named("probabilities")
+        .with_dims(&["n"]),
     // How far rounding may have moved a probability, relatively.
-    Domain::PROBABILITY.of("tolerance").playing(Role::Setting),
+    Domain::PROBABILITY
+        .named("tolerance")
+        .with_role(Role::Setting),
 ];
 
 pub const INCLUSION: Law = Law::integer_vector("inclusion", (PARAMS, &["n"]), |n| n[0], fill)
-    .giving(Output::Boolean)
-    .refusing(above_one)
-    .prepared(shared_odds)
+    .with_output(Output::Boolean)
+    .with_array_check(above_one)
+    .with_preparation(shared_odds)
     .with_scratch(|n| n[0] as f64)
-    .costing(|n| 4.0 * n[0] as f64);
+    .with_cost(|n| 4.0 * n[0] as f64);
 
 fn above_one(_: usize, params: Params) -> Option<Refusal> {
     let (rows, most): (Blocks, _) = (params.blocks(0), 1.0 + params.real(1).at(0));

@@ -7,7 +7,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::iteration::{Columns, Search, refine};
+use super::iteration::{Brackets, ColumnBuffer, refine};
 use super::start::guesses;
 use super::tail::{Point, lift, log_peaks, lower_tails};
 use crate::math::{
@@ -157,26 +157,26 @@ fn bracketed([w, low, high, log_u, log_tail, step, is_final]: [f64; 7]) -> [f64;
     let is_stuck = !is_final & (is_flat | (middle == w));
     let next = if is_usable { next } else { middle };
     let next = if is_stuck { w } else { next };
-    Search::row(next, [low, high], is_final | is_stuck)
+    Brackets::row(next, [low, high], is_final | is_stuck)
 }
 
-fn improve(problems: &Columns<5>, search: &Search, _round: usize) -> Search {
+fn improve(problems: &ColumnBuffer<5>, search: &Brackets, _round: usize) -> Brackets {
     let [a, b, log_u, log_peak, log_odds] = problems.each();
     let [w, low, high, _] = search.each();
-    let points = Columns::map(
+    let points = ColumnBuffer::map(
         [a, b, log_odds, w],
         #[inline(always)]
         |[a, b, log_odds, w]| point(a, b, log_odds, w),
     );
     let tails = lower_tails(points.each(), log_peak);
     let ([_, _, x, y, lambda, _], [log_tail, h]) = (points.each(), tails.each());
-    let steps = Columns::map(
+    let steps = ColumnBuffer::map(
         [a, b, x, y, lambda, h, log_u, log_tail],
         #[inline(always)]
         |[a, b, x, y, lambda, h, log_u, log_tail]| step([a, b, x, y, lambda, h, log_u - log_tail]),
     );
     let [step, is_final] = steps.each();
-    Columns::map(
+    ColumnBuffer::map(
         [w, low, high, log_u, log_tail, step, is_final],
         #[inline(always)]
         |row| bracketed(row),
@@ -227,7 +227,7 @@ fn solve(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
     let (log_peak, mode) = (log_peaks(len, a, b), derived!(len, [a, b], log_odds(a, b)));
     let mut rooms = [None, None, None, None];
     let [room_a, room_b, room_peak, room_mode] = &mut rooms;
-    let problems = Columns::map(
+    let problems = ColumnBuffer::map(
         [
             u,
             a.spread(len, room_a),
@@ -246,13 +246,13 @@ fn solve(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
         },
     );
     let guesses = guesses(&mapped!(|u| at_most(u, 1.0 - u)), problems.each());
-    let search = Columns::map(
+    let search = ColumnBuffer::map(
         [&guesses],
         #[inline(always)]
         |[guess]| {
             let guess = if guess.is_nan() { 0.0 } else { guess };
             let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
-            Search::row(within(guess, -FARTHEST, FARTHEST), everywhere, false)
+            Brackets::row(within(guess, -FARTHEST, FARTHEST), everywhere, false)
         },
     );
     refine(problems, search, out, improve);

@@ -3,7 +3,7 @@
 use crate::simd::{Buffer, LINE, Marked, marked, vectorised};
 
 /// `N` columns of one length.
-pub struct Columns<const N: usize> {
+pub struct ColumnBuffer<const N: usize> {
     cells: Buffer<f64>,
     len: usize,
 }
@@ -33,7 +33,7 @@ fn cut<const N: usize>(mut columns: [&[f64]; N], start: usize, len: usize) -> [&
     columns
 }
 
-impl<const N: usize> Columns<N> {
+impl<const N: usize> ColumnBuffer<N> {
     fn new(len: usize) -> Self {
         let cells = Buffer::new(N * stride(len));
         Self { cells, len }
@@ -137,7 +137,7 @@ pub fn converge<const I: usize, const S: usize>(
 }
 
 /// Searches under way: a guess, the two ends of its bracket, and a mark if it is not yet final.
-pub type Search = Columns<4>;
+pub type Brackets = ColumnBuffer<4>;
 
 /// More than Newton's steps and then bisection need together.
 const MOST_ROUNDS: usize = 100;
@@ -145,10 +145,10 @@ const MOST_ROUNDS: usize = 100;
 /// Improves the guesses until all are final, packing the unfinished ones after each round.
 /// `improve` takes their problems, their searches and the number of the round.
 pub fn refine<const N: usize>(
-    mut problems: Columns<N>,
-    search: Search,
+    mut problems: ColumnBuffer<N>,
+    search: Brackets,
     out: &mut [f64],
-    improve: impl Fn(&Columns<N>, &Search, usize) -> Search,
+    improve: impl Fn(&ColumnBuffer<N>, &Brackets, usize) -> Brackets,
 ) {
     let mut search = improve(&problems, &search, 0);
     out.copy_from_slice(search.each()[0]);
@@ -171,7 +171,7 @@ pub fn refine<const N: usize>(
     }
 }
 
-impl Search {
+impl Brackets {
     #[inline(always)]
     pub fn row(guess: f64, [low, high]: [f64; 2], is_final: bool) -> [f64; 4] {
         [guess, low, high, 0.0.unless(!is_final)]

@@ -21,5 +21,5 @@ mod tail;
 mod uniform;
 
 pub use inverse::{log_odds, offsets, shares};
-pub use iteration::{Columns, Search, refine};
+pub use iteration::{Brackets, ColumnBuffer, refine};
 pub use tail::{Point, UNDERFLOWING, lift, log_peaks, lower_tails};

@@ -1,6 +1,6 @@
 //! First guesses of w, for a lower tail of at most a half.
 
-use super::iteration::Columns;
+use super::iteration::ColumnBuffer;
 use crate::math::{at_least, at_most, exp, ln_1p_inside, ln_normal, normal_quantile};
 use crate::simd::Buffer;
 
@@ -35,7 +35,7 @@ fn by_power(a: f64, b: f64, log_mass: f64, log_peak: f64, log_mode: f64) -> [f64
 
 pub fn guesses(u: &[f64], [a, b, log_u, log_peak, log_odds]: [&[f64]; 5]) -> Buffer<f64> {
     let central = mapped!(|u, a, b| by_cube_roots(a, b, normal_quantile(u)));
-    let modes = Columns::map(
+    let modes = ColumnBuffer::map(
         [a, b, log_odds],
         #[inline(always)]
         |[a, b, log_odds]| {

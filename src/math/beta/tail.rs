@@ -3,7 +3,7 @@
 //! K comes from Stirling's formula and the deviance from the mode, which do not cancel at large
 //! shapes. One of three methods then gives a tail over K, on the side where it converges.
 
-use super::iteration::Columns;
+use super::iteration::ColumnBuffer;
 use super::{fraction, series, uniform};
 use crate::math::special::{LN_ROOT_TAU, ln_1p_minus_x, stirling_error};
 use crate::math::{at_least, at_most, exp, ln, ln_normal, two_to};
@@ -142,8 +142,8 @@ pub fn log_peaks(len: usize, a: Arg, b: Arg) -> Derived {
 }
 
 /// ln I and K / I, from the rows of [`Point`]s and their [`log_peaks`].
-pub fn lower_tails(points: [&[f64]; 6], log_peak: &[f64]) -> Columns<2> {
-    let classified = Columns::map(
+pub fn lower_tails(points: [&[f64]; 6], log_peak: &[f64]) -> ColumnBuffer<2> {
+    let classified = ColumnBuffer::map(
         points,
         #[inline(always)]
         |row| classify(Point::from_row(row)),
@@ -152,7 +152,7 @@ pub fn lower_tails(points: [&[f64]; 6], log_peak: &[f64]) -> Columns<2> {
     let [.., deviance, _] = side;
     let mut ratios = Buffer::new(methods.len());
     choose(bytemuck::cast_slice(methods), side, &mut ratios, &METHODS);
-    Columns::map(
+    ColumnBuffer::map(
         [&ratios, deviance, log_peak],
         #[inline(always)]
         |[ratio, deviance, log_peak]| {

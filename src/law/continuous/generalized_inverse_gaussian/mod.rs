@@ -20,15 +20,15 @@ use crate::law::rejection::branch;
 pub const GENERALIZED_INVERSE_GAUSSIAN: Law = Law::real(
     "generalized_inverse_gaussian",
     &[
-        Domain::FINITE.of("p"),
-        Domain::WEIGHT.of("a"),
-        Domain::WEIGHT.of("b"),
+        Domain::FINITE.named("p"),
+        Domain::WEIGHT.named("a"),
+        Domain::WEIGHT.named("b"),
     ],
     2,
     fill,
 )
-.ruled(&[PROPER])
-.costing(|_| 25.0);
+.with_rules(&[PROPER])
+.with_cost(|_| 25.0);
 
 const PROPER: Rule = Rule {
     broken: |count, params| {

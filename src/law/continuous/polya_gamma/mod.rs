@@ -27,11 +27,14 @@ use coefficients::{DRIFT, LARGEST_TILT, TERMS};
 
 pub const POLYA_GAMMA: Law = Law::real(
     "polya_gamma",
-    &[Domain::POSITIVE_FINITE.of("h"), Domain::FINITE.of("z")],
+    &[
+        Domain::POSITIVE_FINITE.named("h"),
+        Domain::FINITE.named("z"),
+    ],
     WORDS,
     fill,
 )
-.costing(|_| 30.0);
+.with_cost(|_| 30.0);
 
 /// Two for the passage time, two for the number of jumps, and the seed of a private stream.
 const WORDS: usize = 5;

@@ -11,23 +11,22 @@ use super::uniform::ORDERED;
 use crate::error::Error;
 use crate::law::declaration::{Domain, Law, Param, Rule, Tile, confine};
 use crate::law::rejection::{branch, normals_into, reject};
-use crate::law::table::continuous::{Density, Slope, scalars, standard};
+use crate::law::table::continuous::{Density, Slope, draw_standard, scalars};
 use crate::math::{HALF_EPSILON, at_most, exp_m1, ln_1p, ln_normal, open_unit, two_to, within};
 use crate::simd::{Arg, Marked};
 
 const PARAMS: &[Param] = &[
-    Domain::NUMBER.of("low"),
-    Domain::NUMBER.of("high"),
-    Domain::FINITE.of("loc"),
-    Domain::POSITIVE_FINITE.of("scale"),
+    Domain::NUMBER.named("low"),
+    Domain::NUMBER.named("high"),
+    Domain::FINITE.named("loc"),
+    Domain::POSITIVE_FINITE.named("scale"),
 ];
 
 pub const TRUNCATED_NORMAL: Law = Law::real("truncated_normal", PARAMS, 2, fill)
-    .ruled(&[ORDERED, NOT_AT_INFINITY])
-    .confined(|params, values| confine(values, params.real(0), params.real(1)))
-    .inverted(quantile::quantiles, quantile::support)
-    .iterating()
-    .tabled(by_table);
+    .with_rules(&[ORDERED, NOT_AT_INFINITY])
+    .with_float32_bounds(|params, values| confine(values, params.real(0), params.real(1)))
+    .with_iterative_quantile(quantile::quantiles, quantile::support)
+    .with_table_method(by_table);
 
 const NOT_AT_INFINITY: Rule = Rule {
     broken: |count, params| {
@@ -141,7 +140,7 @@ fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     } else {
         ([near, 0.0, width], low, scale)
     };
-    let Some(out) = standard(density, shapes, tile, out) else {
+    let Some(out) = draw_standard(density, shapes, tile, out) else {
         return false;
     };
     crate::update!(out, |x| within(x.mul_add(step, origin), low, high));

@@ -3,23 +3,25 @@
 
 pub(super) mod quantile;
 
-use super::sequential_search::{Masses, SMALL_MEAN, Table, search};
+use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::law::declaration::{Domain, Kernel, Law, Params, Tile};
 use crate::law::rejection::branch;
-use crate::law::rejection::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::rejection::transformed::{
+    CachedRejection, Hat, Transformed, WIDTH, count_at, transformed,
+};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, at_most, count_to_real, exp, ln_1p, real_to_count};
 use crate::simd::Arg;
 
 pub const BINOMIAL: Law = Law::integer(
     "binomial",
-    &[Domain::COUNT.of("n"), Domain::PROBABILITY.of("p")],
+    &[Domain::COUNT.named("n"), Domain::PROBABILITY.named("p")],
     2,
     fill,
 )
-.with_cache(table)
-.tabled(tabled::<Fixed>)
-.inverted_counts(quantile::binomial, quantile::binomial_support);
+.with_cached_kernel(cached_kernel)
+.with_table_method(by_table::<Fixed>)
+.with_integer_quantile(quantile::binomial, quantile::binomial_support);
 
 struct Binomial;
 
@@ -45,14 +47,14 @@ fn odds(p: f64) -> f64 {
     p / (1.0 - p)
 }
 
-fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+fn cached_kernel(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
     let (trials, chance) = (params.integer(0).at(0), params.real(1).at(0));
     let (n, p) = (count_to_real(trials), rarer(chance));
     let placing = if chance > 0.5 { (trials, -1) } else { (0, 1) };
     if n * p < SMALL_MEAN {
-        Table::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing)
+        CachedSearch::<2>::boxed::<Binomial, 2>(mass_at_zero(n, p), [n, odds(p)], placing)
     } else {
-        Tabled::boxed::<Binomial>([n, p], placing, draws)
+        CachedRejection::boxed::<Binomial>([n, p], placing, draws)
     }
 }
 

@@ -14,7 +14,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use crate::law::declaration::{Params, Probabilities};
 use crate::law::quantile::gamma::{normal_scores, smaller_tails};
 use crate::math::beta::{
-    Columns, Point, Search, UNDERFLOWING, lift, log_peaks, lower_tails, refine,
+    Brackets, ColumnBuffer, Point, UNDERFLOWING, lift, log_peaks, lower_tails, refine,
 };
 use crate::math::{
     at_least, at_most, count_to_real, exp, exp_m1, ln, ln_1p_inside, normal_quantile,
@@ -186,12 +186,12 @@ fn narrow([k, low, high]: [i64; 3], [side, rise, here, next]: [f64; 4], bisect: 
         newton
     };
     let guess = if low == high { low } else { guess };
-    Search::row(to_cell(guess), [to_cell(low), to_cell(high)], low == high)
+    Brackets::row(to_cell(guess), [to_cell(low), to_cell(high)], low == high)
 }
 
-fn improve<L: Counts>(problems: &Columns<4>, search: &Search, round: usize) -> Search {
+fn improve<L: Counts>(problems: &ColumnBuffer<4>, search: &Brackets, round: usize) -> Brackets {
     let ([n, p, side, log_u], [k, low, high, _]) = (problems.each(), search.each());
-    let places = Columns::map(
+    let places = ColumnBuffer::map(
         [k, n, p, side],
         #[inline(always)]
         |[k, n, p, side]| {
@@ -208,8 +208,8 @@ fn improve<L: Counts>(problems: &Columns<4>, search: &Search, round: usize) -> S
     narrow_all(columns, round >= NEWTON_ROUNDS)
 }
 
-fn narrow_all(columns: [&[f64]; 9], bisect: bool) -> Search {
-    Columns::map(
+fn narrow_all(columns: [&[f64]; 9], bisect: bool) -> Brackets {
+    ColumnBuffer::map(
         columns,
         #[inline(always)]
         move |[k, low, high, side, log_u, log_tail, density, here, next]| {
@@ -222,12 +222,12 @@ fn narrow_all(columns: [&[f64]; 9], bisect: bool) -> Search {
 
 /// The counts' cells, from their [`smaller_tails`].
 fn search<L: Counts>([tail, n, p]: [&[f64]; 3], out: &mut [f64]) {
-    let problems = Columns::map(
+    let problems = ColumnBuffer::map(
         [tail, n, p],
         #[inline(always)]
         |[tail, n, p]| [n, p, 1f64.copysign(tail), ln(tail.abs())],
     );
-    let search = Columns::map(
+    let search = ColumnBuffer::map(
         [tail, n, p],
         #[inline(always)]
         |[tail, n, p]| {
@@ -236,7 +236,7 @@ fn search<L: Counts>([tail, n, p]: [&[f64]; 3], out: &mut [f64]) {
             let smooth = smooth_quantile(L::moments(n, p), z);
             let greatest = L::greatest(n);
             let guess = real_to_count(at_least(smooth.floor(), 0.0)).min(greatest - 1);
-            Search::row(to_cell(guess), [to_cell(0), to_cell(greatest)], false)
+            Brackets::row(to_cell(guess), [to_cell(0), to_cell(greatest)], false)
         },
     );
     refine(problems, search, out, improve::<L>);

@@ -7,7 +7,7 @@ use crate::law::declaration::{Integers, Method, Rule, Tile};
 use crate::law::half::retry_stream;
 use crate::simd::{Arg, vectorised};
 
-pub const INTEGERS: Method = Method::integer_halves(fill).ruled(&[FEW_OUTCOMES]);
+pub const INTEGERS: Method = Method::integer_halves(fill).with_rules(&[FEW_OUTCOMES]);
 
 const MOST_OUTCOMES: u64 = 1 << 16;
 

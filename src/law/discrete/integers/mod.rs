@@ -11,39 +11,39 @@ pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
 pub const WORDS: Law = Law::verbatim("words", Feed::Words, Output::Unsigned);
 
 const ENDPOINT: Param = Domain::integers(0, 1, "True or False")
-    .of("endpoint")
-    .playing(Role::Setting);
+    .named("endpoint")
+    .with_role(Role::Setting);
 
 pub const INTEGERS: Law = Law::integer(
     "integers",
     &[
-        Domain::SIGNED.of("low"),
-        Domain::SIGNED.of("high"),
+        Domain::SIGNED.named("low"),
+        Domain::SIGNED.named("high"),
         ENDPOINT,
     ],
     2,
     fill,
 )
-.or_by(&[half_word::INTEGERS])
-.ruled(&[not_empty::<0>()])
-.or(&[UNSIGNED]);
+.with_methods(&[half_word::INTEGERS])
+.with_rules(&[not_empty::<0>()])
+.with_forms(&[UNSIGNED]);
 
 /// The same values for bounds that the facade has chosen, which need not fit the dtype.
-pub const INDICES: Law = INTEGERS.standard("indices", &[]).or(&[]);
+pub const INDICES: Law = INTEGERS.with_name("indices").with_forms(&[]);
 
 const UNSIGNED: Law = Law::integer(
     "integers",
     &[
-        Domain::UNSIGNED.of("low"),
-        Domain::UNSIGNED.of("high"),
+        Domain::UNSIGNED.named("low"),
+        Domain::UNSIGNED.named("high"),
         ENDPOINT,
     ],
     2,
     fill,
 )
-.giving(Output::Unsigned)
-.or_by(&[half_word::INTEGERS])
-.ruled(&[not_empty::<{ i64::MIN }>()]);
+.with_output(Output::Unsigned)
+.with_methods(&[half_word::INTEGERS])
+.with_rules(&[not_empty::<{ i64::MIN }>()]);
 
 /// Flipping the bits of `BIAS` makes the integers compare as signed ones.
 const fn not_empty<const BIAS: i64>() -> Rule {

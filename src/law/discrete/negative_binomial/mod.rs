@@ -3,31 +3,31 @@
 
 use super::binomial::quantile;
 use super::poisson::{LARGEST_MEAN, poissons};
-use super::sequential_search::{Masses, SMALL_MEAN, Table, search};
+use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::error::Error;
 use crate::law::continuous::gamma::gammas;
 use crate::law::declaration::{Domain, Kernel, Law, Param, Params, Rule, Tile};
 use crate::law::rejection::branch;
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, at_least, at_most, exp, ln, real_to_count};
 use crate::simd::{Arg, Buffer};
 
 const PARAMS: &[Param] = &[
-    Domain::POSITIVE_NUMBER.of("n"),
-    Domain::POSITIVE_PROBABILITY.of("p"),
+    Domain::POSITIVE_NUMBER.named("n"),
+    Domain::POSITIVE_PROBABILITY.named("p"),
 ];
 
 const ANY_MEAN: Law = Law::integer("negative_binomial", PARAMS, 4, fill);
 
 pub const NEGATIVE_BINOMIAL: Law = ANY_MEAN
-    .ruled(&[FITS])
-    .with_cache(table)
-    .tabled(tabled::<Fixed>)
-    .inverted_counts(
+    .with_rules(&[FITS])
+    .with_cached_kernel(cached_kernel)
+    .with_table_method(by_table::<Fixed>)
+    .with_integer_quantile(
         quantile::negative_binomial,
         quantile::negative_binomial_support,
     )
-    .with_quantiles_for(&ANY_MEAN);
+    .with_quantile_limits_of(&ANY_MEAN);
 
 const FITS: Rule = Rule {
     broken: |count, params| {
@@ -62,10 +62,11 @@ fn mass_at_zero(n: f64, p: f64) -> f64 {
     if p == 1.0 { 1.0 } else { exp(n * ln(p)) }
 }
 
-fn table(params: Params, _: usize) -> Option<Box<dyn Kernel>> {
+fn cached_kernel(params: Params, _: usize) -> Option<Box<dyn Kernel>> {
     let [n, p] = params.reals().map(|param| param.at(0));
-    is_short(n, p)
-        .then(|| Table::<4>::boxed::<NegativeBinomial, 2>(mass_at_zero(n, p), [n, p], (0, 1)))?
+    is_short(n, p).then(|| {
+        CachedSearch::<4>::boxed::<NegativeBinomial, 2>(mass_at_zero(n, p), [n, p], (0, 1))
+    })?
 }
 
 fn short(words: [&[u64]; 4], [n, p]: [Arg; 2], out: &mut [i64]) {

@@ -2,11 +2,13 @@
 
 mod quantile;
 
-use super::sequential_search::{Masses, SMALL_MEAN, Table, search};
+use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::law::declaration::{Domain, Kernel, Law, Params, Tile};
 use crate::law::rejection::branch;
-use crate::law::rejection::transformed::{Hat, Tabled, Transformed, WIDTH, count_at, transformed};
-use crate::law::table::discrete::{Outline, Unimodal, tabled};
+use crate::law::rejection::transformed::{
+    CachedRejection, Hat, Transformed, WIDTH, count_at, transformed,
+};
+use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, exp, real_to_count};
 use crate::simd::Arg;
 
@@ -15,16 +17,16 @@ pub const LARGEST_MEAN: f64 = 9.223_372_006_484_771e18;
 
 const MEAN: Domain = Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18");
 
-pub const POISSON: Law = Law::integer("poisson", &[MEAN.of("lam")], 2, fill)
-    .with_cache(table)
-    .tabled(tabled::<Fixed>)
-    .inverted_counts(quantile::quantiles, quantile::support)
-    .with_quantiles_for(&ANY_MEAN);
+pub const POISSON: Law = Law::integer("poisson", &[MEAN.named("lam")], 2, fill)
+    .with_cached_kernel(cached_kernel)
+    .with_table_method(by_table::<Fixed>)
+    .with_integer_quantile(quantile::quantiles, quantile::support)
+    .with_quantile_limits_of(&ANY_MEAN);
 
 /// A mean beyond even these is refused in the sampler's words.
 const ANY_MEAN: Law = Law::integer(
     "poisson",
-    &[Domain::reals(-0.0, f64::MAX, MEAN.text).of("lam")],
+    &[Domain::reals(-0.0, f64::MAX, MEAN.text).named("lam")],
     2,
     fill,
 );
@@ -63,12 +65,12 @@ impl Transformed for Poisson {
     }
 }
 
-fn table(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
+fn cached_kernel(params: Params, draws: usize) -> Option<Box<dyn Kernel>> {
     let mean = params.real(0).at(0);
     if mean < SMALL_MEAN {
-        Table::<2>::boxed::<Poisson, 1>(exp(-mean), [mean], (0, 1))
+        CachedSearch::<2>::boxed::<Poisson, 1>(exp(-mean), [mean], (0, 1))
     } else {
-        Tabled::boxed::<Poisson>([mean; 2], (0, 1), draws)
+        CachedRejection::boxed::<Poisson>([mean; 2], (0, 1), draws)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::law::declaration::{
 };
 use crate::law::discrete::integers::below;
 use crate::simd::{Arg, Buffer, count};
-use small_trees::SHORT_ROW;
+use small_trees::MOST_LEAVES;
 use successive::{Changes, SharedTree};
 
 /// Up to this many items, comparing every pair of steps is faster than a record of the swaps.
@@ -18,24 +18,24 @@ const FEW: usize = 32;
 /// Roughly the nanoseconds that it takes to draw an item by its weight.
 const ITEM_COST: f64 = 60.0;
 
-const K: Param = Domain::COUNT.of("k").playing(Role::Dimension);
-const EVEN: &[Param] = &[Domain::STRICT_COUNT.of("n"), K];
+const K: Param = Domain::COUNT.named("k").with_role(Role::Dimension);
+const EVEN: &[Param] = &[Domain::STRICT_COUNT.named("n"), K];
 const WEIGHTED: &[Param] = &[
-    Domain::COUNT.of("n").playing(Role::Dimension),
+    Domain::COUNT.named("n").with_role(Role::Dimension),
     K,
-    Domain::WEIGHT.of("weights").over(&["n"]),
+    Domain::WEIGHT.named("weights").with_dims(&["n"]),
 ];
 
 pub const SUBSET: Law = Law::integer_vector("subset", (EVEN, &["k"]), |k| 2 * k[0], evenly)
-    .ruled(&[ENOUGH_ITEMS])
-    .costing(|k| 4.0 * k[0] as f64)
-    .or(&[BY_WEIGHT]);
+    .with_rules(&[ENOUGH_ITEMS])
+    .with_cost(|k| 4.0 * k[0] as f64)
+    .with_forms(&[BY_WEIGHT]);
 
 const BY_WEIGHT: Law = Law::integer_vector("subset", (WEIGHTED, &["k"]), |dims| dims[1], by_weight)
-    .refusing(too_few_weights)
-    .prepared(shared_tree)
+    .with_array_check(too_few_weights)
+    .with_preparation(shared_tree)
     .with_scratch(|dims| SharedTree::words(dims[0]) + Changes::words(dims[0], dims[1]))
-    .costing(|dims| dims[0] as f64 + ITEM_COST * dims[1] as f64);
+    .with_cost(|dims| dims[0] as f64 + ITEM_COST * dims[1] as f64);
 
 const ENOUGH_ITEMS: Rule = Rule {
     broken: |count, params| {
@@ -105,7 +105,7 @@ fn too_few_weights(values: usize, params: Params) -> Option<Refusal> {
 
 fn by_weight(tile: Tile, out: &mut [i64]) -> Result<()> {
     let (rows, k): (Blocks, _) = (tile.params.blocks(2), out.len() / tile.count);
-    if rows.len <= SHORT_ROW {
+    if rows.len <= MOST_LEAVES {
         return small_trees::sample(tile, rows, out);
     }
     let values = tile.inputs.chunks_exact(k).zip(out.chunks_exact_mut(k));
@@ -118,7 +118,7 @@ fn by_weight(tile: Tile, out: &mut [i64]) -> Result<()> {
 }
 
 fn shared_tree(setup: Setup) -> Result<Prepared> {
-    if setup.given.count(2) != 1 || setup.instance.lengths[0] <= SHORT_ROW {
+    if setup.given.count(2) != 1 || setup.instance.lengths[0] <= MOST_LEAVES {
         return Ok(Prepared::default());
     }
     let weights = setup.given.blocks(2, 0..1);

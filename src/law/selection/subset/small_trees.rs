@@ -13,9 +13,9 @@ use crate::math::unit;
 use crate::simd::{Buffer, vectorised};
 
 const LEVELS: usize = 9;
-pub const SHORT_ROW: usize = 1 << LEVELS;
+pub const MOST_LEAVES: usize = 1 << LEVELS;
 /// With a few cache lines to spare, so that the same nodes of several trees share no cache set.
-const TREE: usize = 2 * SHORT_ROW + 40;
+const TREE: usize = 2 * MOST_LEAVES + 40;
 const MOST_TREES: usize = 4;
 
 type Tree = [f64; TREE];
@@ -23,7 +23,7 @@ type Tree = [f64; TREE];
 /// The same place, in a form that needs no check of bounds.
 #[inline(always)]
 fn at(node: usize) -> usize {
-    node % (2 * SHORT_ROW)
+    node % (2 * MOST_LEAVES)
 }
 
 #[inline(always)]

@@ -26,7 +26,7 @@ pub fn scalars<const N: usize>(tile: Tile) -> [f64; N] {
 /// Draws from the `density` that has these `shapes` and returns the values, for the law to move
 /// and scale; or nothing, if no table serves it.
 #[inline]
-pub fn standard<'a, const N: usize, D>(
+pub fn draw_standard<'a, const N: usize, D>(
     density: D,
     shapes: [f64; N],
     tile: Tile,
@@ -45,7 +45,7 @@ where
     Some(out)
 }
 
-/// Moves and scales what [`standard`] returned, and says whether there was anything.
+/// Moves and scales what [`draw_standard`] returned, and says whether there was anything.
 pub fn located(values: Option<&mut [f64]>, loc: f64, scale: f64) -> bool {
     let Some(values) = values else { return false };
     if loc != 0.0 || scale != 1.0 {

@@ -53,12 +53,12 @@ pub trait Unimodal: Copy + 'static {
 type Masses = Box<dyn Fn(&mut [f64])>;
 
 /// A law with its type erased, so that only its masses are compiled for each.
-struct Shape {
+struct MassFunction {
     outline: Outline,
     masses: Masses,
 }
 
-impl Shape {
+impl MassFunction {
     fn of<L: Unimodal>(params: Params) -> Self {
         let (law, outline) = L::new(params);
         let peak = law.mass(0.0);
@@ -102,21 +102,21 @@ impl Shape {
 const MOST_ROUNDS: usize = 1000;
 
 struct Table {
-    shape: Shape,
+    function: MassFunction,
     alias: Alias,
     fringe: Fringe,
 }
 
 impl Table {
-    fn new(shape: Shape) -> Option<Self> {
-        if shape.overflows() {
+    fn new(function: MassFunction) -> Option<Self> {
+        if function.overflows() {
             return None;
         }
-        let runs = runs::cover(&shape, alias::MOST_RUNS)?;
-        let (alias, shares) = Alias::new(&runs, shape.outline.mode)?;
+        let runs = runs::cover(&function, alias::MOST_RUNS)?;
+        let (alias, shares) = Alias::new(&runs, function.outline.mode)?;
         let fringe = Fringe::new(&runs, &shares);
         Some(Self {
-            shape,
+            function,
             alias,
             fringe,
         })
@@ -142,10 +142,10 @@ impl Table {
     /// again. Those that fall on the fringe once more are moved to the front, and counted.
     fn settle(&self, pending: &mut [usize], streams: &mut [RetryStream], out: &mut [i64]) -> usize {
         let (offsets, heights) = self.fringe.points(streams);
-        let masses = self.shape.masses_at(&offsets);
+        let masses = self.function.masses_at(&offsets);
         let mut left = 0;
         for i in 0..pending.len() {
-            let proposed = self.shape.outline.mode.wrapping_add(offsets[i]);
+            let proposed = self.function.outline.mode.wrapping_add(offsets[i]);
             let afresh = self.alias.value(streams[i].word());
             let value = std::hint::select_unpredictable(heights[i] < masses[i], proposed, afresh);
             out[pending[i]] = value;
@@ -157,12 +157,12 @@ impl Table {
 }
 
 /// The method "table" of the law `L`.
-pub fn tabled<L: Unimodal>(tile: Tile, out: &mut [u64]) -> bool {
+pub fn by_table<L: Unimodal>(tile: Tile, out: &mut [u64]) -> bool {
     let mut key = Key::default();
     for i in 0..tile.params.0.len() {
         key[i] = tile.params.integer(i).at(0) as u64;
     }
-    let table = recent::<L, _>(key, || Table::new(Shape::of::<L>(tile.params)));
+    let table = recent::<L, _>(key, || Table::new(MassFunction::of::<L>(tile.params)));
     if let Some(table) = &*table {
         table.fill(tile.inputs, bytemuck::cast_slice_mut(out));
     }

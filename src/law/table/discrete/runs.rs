@@ -1,6 +1,6 @@
 //! Cutting a law's support into runs of integers, on each of which its mass is nearly flat.
 
-use super::Shape;
+use super::MassFunction;
 use crate::math::{at_least, at_most, two_to};
 use crate::simd::{Buffer, Marked, marked};
 
@@ -74,7 +74,7 @@ pub fn hat_area(runs: &[Run]) -> f64 {
 
 /// Runs that double in width on both sides of the mode, as far as there is any mass, unless a mass
 /// is not a number.
-fn octaves(shape: &Shape) -> Option<Vec<Run>> {
+fn octaves(function: &MassFunction) -> Option<Vec<Run>> {
     let powers = || (0..i64::BITS - 1).map(|bits| 1 << bits);
     let mut edges = vec![i64::MIN];
     edges.extend(powers().rev().map(|power: i64| -power));
@@ -82,7 +82,7 @@ fn octaves(shape: &Shape) -> Option<Vec<Run>> {
     edges.extend(powers());
     // This stands for 2^63, where the mass is no greater.
     edges.push(i64::MAX);
-    let masses = shape.masses_at(&edges);
+    let masses = function.masses_at(&edges);
     let runs = (1..edges.len()).map(|i| {
         let width = edges[i].abs_diff(edges[i - 1]).next_power_of_two();
         Run::new(edges[i - 1], width.ilog2(), [masses[i - 1], masses[i]])
@@ -92,8 +92,8 @@ fn octaves(shape: &Shape) -> Option<Vec<Run>> {
 }
 
 /// At most `most` runs, in no order, that hold every integer with any mass.
-pub fn cover(shape: &Shape, most: usize) -> Option<Vec<Run>> {
-    let mut runs = octaves(shape)?;
+pub fn cover(function: &MassFunction, most: usize) -> Option<Vec<Run>> {
+    let mut runs = octaves(function)?;
     runs.reserve(most - runs.len());
     let mut gaps = Vec::with_capacity(most);
     gaps.extend(runs.iter().map(Run::gap));
@@ -105,7 +105,7 @@ pub fn cover(shape: &Shape, most: usize) -> Option<Vec<Run>> {
         let mut chosen = above(&gaps, limit);
         chosen.truncate(most - runs.len());
         let middles = Buffer::from_fn(chosen.len(), |i| runs[chosen[i]].middle());
-        for (&at, &mass) in chosen.iter().zip(shape.masses_at(&middles).iter()) {
+        for (&at, &mass) in chosen.iter().zip(function.masses_at(&middles).iter()) {
             let [left, right] = runs[at].halves(mass);
             (runs[at], gaps[at]) = (left, left.gap());
             runs.push(right);

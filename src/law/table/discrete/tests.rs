@@ -6,19 +6,19 @@ use crate::law::declaration::Values;
 use crate::math::two_to;
 use crate::simd::at_every_level;
 
-fn shape_of<L: Unimodal>(params: &[u64]) -> Shape {
+fn function_of<L: Unimodal>(params: &[u64]) -> MassFunction {
     let values: Vec<_> = params.iter().map(|&bits| Values::One(bits)).collect();
-    Shape::of::<L>(Params(&values))
+    MassFunction::of::<L>(Params(&values))
 }
 
 pub fn has_table<L: Unimodal>(params: &[u64]) -> bool {
-    Table::new(shape_of::<L>(params)).is_some()
+    Table::new(function_of::<L>(params)).is_some()
 }
 
 /// Asserts that the table gives each integer a chance in proportion to its mass, and that the masses
 /// have the law's `ratio` of the one at k + 1 to the one at k.
 pub fn assert_exact<L: Unimodal>(params: &[u64], ratio: impl Fn(i64) -> f64) {
-    let table = Table::new(shape_of::<L>(params)).expect("a table");
+    let table = Table::new(function_of::<L>(params)).expect("a table");
     assert_covered(&table);
     assert_even(&table);
     assert_enclosed(&table);
@@ -38,7 +38,7 @@ fn assert_covered(table: &Table) {
     runs.sort();
     assert!(runs.windows(2).all(|pair| pair[0].1 + 1 == pair[1].0));
     let beyond = [runs[0].0 - 1, runs[runs.len() - 1].1.saturating_add(1)];
-    assert_eq!(table.shape.masses_at(&beyond)[..], [0.0; 2]);
+    assert_eq!(table.function.masses_at(&beyond)[..], [0.0; 2]);
 }
 
 /// The words that the cells and the tickets give to each run are in one proportion to its area.
@@ -70,7 +70,7 @@ fn assert_enclosed(table: &Table) {
         let last = piece.mask;
         let places = [0, 1.min(last), last / 3, last / 2, last - 1.min(last), last];
         for &mass in table
-            .shape
+            .function
             .masses_at(&places.map(|place| piece.start + place))
             .iter()
         {
@@ -86,9 +86,9 @@ fn assert_enclosed(table: &Table) {
 fn assert_ratios(table: &Table, ratio: impl Fn(i64) -> f64) {
     for piece in pieces(table) {
         let pair = [piece.start, piece.start + 1];
-        let masses = table.shape.masses_at(&pair);
+        let masses = table.function.masses_at(&pair);
         if masses.iter().all(|&mass| mass > 1e-280) {
-            let k = table.shape.outline.mode + piece.start;
+            let k = table.function.outline.mode + piece.start;
             let error = masses[1] / masses[0] / ratio(k) - 1.0;
             assert!(error.abs() < 1e-11, "{error} at {k}");
         }
@@ -123,11 +123,11 @@ fn a_value_is_the_same_alone_and_at_every_level() {
     let words: Vec<_> = (0..10_003).map(|_| stream.word()).collect();
     let values = at_every_level(|| {
         let mut values = vec![0; words.len()];
-        let table = Table::new(shape_of::<Laplace>(&[])).unwrap();
+        let table = Table::new(function_of::<Laplace>(&[])).unwrap();
         table.fill(&words, &mut values);
         values
     });
-    let table = Table::new(shape_of::<Laplace>(&[])).unwrap();
+    let table = Table::new(function_of::<Laplace>(&[])).unwrap();
     assert!(
         words
             .iter()
