@@ -12,6 +12,7 @@ mod mrg32k3a;
 mod mt19937;
 mod null;
 mod ran2;
+mod registry;
 mod scripted;
 pub mod seed_sequence;
 #[cfg(test)]
@@ -26,6 +27,7 @@ use crate::error::{Error, Interrupt, Result, require, uninterrupted};
 use crate::simd::{Buffer, StreamingCopy, TILE};
 pub use external::{BitGen, ExternalEngine};
 pub use null::NullEngine;
+pub use registry::build;
 
 /// The greatest uniform in single precision.
 pub const TOP_SINGLE: f32 = 1f32.next_down();
@@ -174,25 +176,6 @@ impl dyn Engine {
             uninterrupted(|never| self.jump(&raws.into(), never));
         }
     }
-}
-
-/// The engine of this name, made of these `parameters` and `parts`, and yet to be seeded.
-pub fn build(
-    name: &str,
-    parameters: &[u128],
-    parts: Vec<Box<dyn Engine>>,
-) -> Result<Box<dyn Engine>> {
-    Ok(match name {
-        "Xoshiro256x8" => Box::new(xoshiro::Xoshiro256x8::default()),
-        "MT19937" => Box::new(mt19937::Mt19937::default()),
-        "MRG32k3a" => Box::new(mrg32k3a::Mrg32k3a::default()),
-        "Ran2" => Box::new(ran2::Ran2::default()),
-        "KISS" => Box::new(kiss::Kiss::default()),
-        "KISS64" => Box::new(kiss64::Kiss64::default()),
-        "AES128" => Box::new(aes::Aes128::default()),
-        "Scripted" => Box::new(scripted::Scripted::new(parameters)?),
-        _ => return classic::build(name, parameters, parts),
-    })
 }
 
 /// `state` as an array of the length that the engine needs.

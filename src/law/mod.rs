@@ -3,9 +3,7 @@
 pub mod continuous;
 pub mod declaration;
 pub mod discrete;
-mod half;
 pub mod multivariate;
-mod quantile;
 pub mod rejection;
 pub mod selection;
 mod table;

@@ -5,7 +5,7 @@
 //! Each new column takes a dot product of the pivot's row with every open row, which is one that
 //! has not been a pivot. Those are packed into panels, a row to a lane, so no sum crosses lanes.
 
-use super::covariance::{Factor, SUMS, dot};
+use super::factor::{Factor, SUMS, add_multiple, dot};
 use crate::error::{Interrupt, Result};
 use crate::simd::{Buffer, vectorised};
 
@@ -34,18 +34,6 @@ fn dots(panel: &[Column], row: &[f64]) -> Column {
         total = add_multiple(total, entry, column);
     }
     total
-}
-
-#[inline(always)]
-pub(super) fn add_multiple<const N: usize>(
-    mut sums: [f64; N],
-    times: f64,
-    column: &[f64; N],
-) -> [f64; N] {
-    for lane in 0..N {
-        sums[lane] = times.mul_add(column[lane], sums[lane]);
-    }
-    sums
 }
 
 /// The open rows, each in a slot. They fill the first slots.

@@ -1,6 +1,6 @@
 //! A covariance without its units, in which a small variable counts as much as a large one.
 
-use super::covariance::{Factor, UNDETECTABLE, dot};
+use super::factor::{Factor, UNDETECTABLE, dot};
 use super::nearest::largest_size;
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, within};

@@ -1,4 +1,4 @@
-//! A factor of a covariance: Cholesky's if that fits, or else one of the nearest valid matrix.
+//! Choosing the factor of a covariance: Cholesky's if that fits, or else one of the nearest valid matrix.
 //!
 //! For a nearly valid covariance that means the nearest correlations, so that its units do not
 //! matter. For any other it means the nearest entries: a correlation far beyond 1 often comes from
@@ -6,61 +6,21 @@
 
 use super::cholesky::{self, cholesky};
 use super::correlations::Correlations;
+use super::factor::{Factor, UNDETECTABLE, dot};
 use super::nearest::nearest;
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, at_most};
 use crate::memory::require_room;
 use crate::simd::{Buffer, vectorised};
 
-/// An error in a correlation that no sample could show.
-pub const UNDETECTABLE: f64 = 1e-6;
 /// A covariance is nearly valid if the repair of its correlations moves none by more than this.
 const NEARLY_VALID: f64 = 0.01;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
 const NEAR_ENOUGH: f64 = 1.5;
 /// With variances in this range, neither overflow nor underflow adds to the rounding error.
 pub(super) const ORDINARY: std::ops::Range<f64> = 1e-200..1e200;
-/// The running sums of a dot product.
-pub(super) const SUMS: usize = 8;
-
-/// A matrix L with L L' equal to the covariance, or near it if that is not positive semi-definite.
-pub struct Factor {
-    /// Each ends where only zeros would follow.
-    pub rows: Vec<Vec<f64>>,
-    pub rank: usize,
-    /// The indices of the rows.
-    pub shortest_first: Vec<usize>,
-}
-
-/// With several running sums, which vectorise and are the same at every level.
-#[inline(always)]
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let len = a.len().min(b.len());
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) =
-        (a[..len].as_chunks::<SUMS>(), b[..len].as_chunks::<SUMS>());
-    let mut sums = [0.0; SUMS];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..SUMS {
-            sums[lane] = a[lane].mul_add(b[lane], sums[lane]);
-        }
-    }
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold(sums.iter().sum(), |sum, (a, b)| a.mul_add(*b, sum))
-}
 
 impl Factor {
-    pub(super) fn of_rows(rows: Vec<Vec<f64>>, rank: usize) -> Self {
-        let mut shortest_first: Vec<usize> = (0..rows.len()).collect();
-        shortest_first.sort_unstable_by_key(|&i| rows[i].len());
-        Self {
-            rows,
-            rank,
-            shortest_first,
-        }
-    }
-
     /// `cov` is finite, and has `dim` rows of `dim`. Also says whether it is valid within
     /// `tolerance`, both absolute and relative to the variances, if one is given.
     pub fn new(

@@ -5,13 +5,12 @@
 //! such as an invalid one, is left to it.
 
 use super::cholesky::negligible_share;
-use super::covariance::{Factor, ORDINARY, SUMS, UNDETECTABLE};
-use super::definite;
-use super::lanes::{LANES as N, SMALL_DIM, add_product, dot, groups, load, pick, store, vectors};
+use super::covariance::ORDINARY;
+use super::factor::{Factor, SUMS, UNDETECTABLE};
+use super::lanes::{LANES as N, SMALL_DIM, add_product, dot, groups, load, pick, store};
 use super::product::multiply;
+use super::{Blocks, definite};
 use crate::error::{Interrupt, Result};
-use crate::law::declaration::{Blocks, Setup};
-use crate::law::multivariate::matrix_kernel::visit_stack;
 use crate::math::at_most;
 use crate::simd::{Buffer, vectorised};
 
@@ -23,7 +22,7 @@ type Flags = Entry;
 const CLOSED: f64 = f64::NEG_INFINITY;
 /// Far more than rounding can move a correlation, or an eigenvalue of the correlations, of a small
 /// matrix. A tighter tolerance is not judged in lanes.
-const BEYOND_ROUNDING: f64 = 1e-11;
+pub const BEYOND_ROUNDING: f64 = 1e-11;
 
 /// [`super::factor::dot`] in each lane, to the bit, for rows with at most one block of sums.
 #[inline(always)]
@@ -168,14 +167,14 @@ fn fits(cov: &[Entry], factor: &[Entry], allowed: f64, deviations: &mut [Entry])
 }
 
 /// Room to factor one group of small covariances.
-struct Workspace {
+pub struct Workspace {
     dim: usize,
     factor: Buffer<Entry>,
     scratch: Buffer<Entry>,
 }
 
 impl Workspace {
-    fn new(dim: usize) -> Self {
+    pub fn new(dim: usize) -> Self {
         Self {
             dim,
             factor: Buffer::new(dim * dim),
@@ -184,7 +183,7 @@ impl Workspace {
     }
 
     /// Factors them, and says where that is the factor to use, and valid within `allowed`.
-    fn factor(&mut self, cov: &[Entry], allowed: f64) -> Flags {
+    pub fn factor(&mut self, cov: &[Entry], allowed: f64) -> Flags {
         let (dim, scratch) = (self.dim, &mut self.scratch[..]);
         vectorised(
             &mut self.factor[..],
@@ -209,7 +208,7 @@ impl Workspace {
 
     /// Whether all are plain, and still definite with a little less variance. They then have full
     /// rank whatever the pivots, and this is much quicker to learn than the pivots are.
-    fn is_clearly_valid(&mut self, cov: &[Entry], interrupt: Interrupt) -> Result<bool> {
+    pub fn is_clearly_valid(&mut self, cov: &[Entry], interrupt: Interrupt) -> Result<bool> {
         let dim = self.dim;
         let plain = vectorised(
             &mut self.factor[..],
@@ -230,29 +229,6 @@ impl Workspace {
     }
 }
 
-/// Calls `judge` with the index of each covariance that may not be valid within `tolerance`.
-pub fn screen(
-    setup: &Setup,
-    param: usize,
-    tolerance: f64,
-    mut judge: impl FnMut(usize) -> Result<()>,
-) -> Result<()> {
-    let (dim, count) = (setup.instance.lengths[0], setup.given.count(param));
-    let allowed = at_most(tolerance, UNDETECTABLE);
-    if !((1..=SMALL_DIM).contains(&dim) && allowed >= BEYOND_ROUNDING) {
-        return (0..count).try_for_each(judge);
-    }
-    let (mut work, mut cov) = (Workspace::new(dim), Buffer::new(dim * dim));
-    visit_stack(setup, param, &mut cov, |group, cov| {
-        if work.is_clearly_valid(cov, setup.interrupt)? {
-            return Ok(());
-        }
-        let (first, valid) = (group.start, work.factor(cov, allowed));
-        let mut doubtful = group.filter(|index| valid[index - first] == 0.0);
-        doubtful.try_for_each(&mut judge)
-    })
-}
-
 /// Writes the factor of each value's covariance times its vector in `z`.
 pub fn multiply_each(covs: Blocks, z: &[f64], out: &mut [f64], interrupt: Interrupt) -> Result<()> {
     let (dim, count) = (covs.width, z.len() / covs.width);
@@ -269,7 +245,7 @@ pub fn multiply_each(covs: Blocks, z: &[f64], out: &mut [f64], interrupt: Interr
         load(covs, &group, &mut cov);
         let kept = work.factor(&cov, UNDETECTABLE);
         let (factor, (normals, products)) = (&work.factor[..], work.scratch.split_at_mut(dim));
-        load(vectors(z, dim), &group, normals);
+        load(Blocks::of_vectors(z, dim), &group, normals);
         vectorised(
             products,
             #[inline(always)]

@@ -4,11 +4,9 @@
 //! the given ones by rounding (Higham, "Accuracy and Stability of Numerical Algorithms", chapter 10).
 
 use super::cholesky::negligible_share;
-use super::covariance::UNDETECTABLE;
-use super::lanes::{LANES, SMALL_DIM, add_product, add_rows, dot, pick, row_done, scale};
-use crate::error::{Error, Interrupt, Result};
-use crate::law::declaration::Setup;
-use crate::law::multivariate::matrix_kernel::{matrix_dim, visit_stack};
+use super::factor::UNDETECTABLE;
+use super::lanes::{add_product, add_rows, dot, pick, row_done, scale};
+use crate::error::{Interrupt, Result};
 use crate::simd::{Buffer, vectorised};
 
 /// Replaces a matrix with the U of its symmetric part. If it has none, U's diagonal is not positive.
@@ -89,50 +87,32 @@ fn regular<const N: usize>(
     lanes!(|l| pick(before[l] > negligible_share(dim) * after[l], 1.0, 0.0))
 }
 
-fn check_by<const N: usize>(setup: &Setup, param: usize, dim: usize) -> Result<Buffer<f64>> {
-    let mut matrix = Buffer::<[f64; N]>::new(dim * dim);
-    let mut scratch = Buffer::<[f64; N]>::new(2 * dim);
+/// Replaces each matrix with its factor, and gives ones in the lanes where it was symmetric, and in
+/// those where it was regular. `scratch` has twice as many entries as a matrix has rows.
+#[inline]
+pub fn factor_and_test<const N: usize>(
+    matrix: &mut [[f64; N]],
+    scratch: &mut [[f64; N]],
+    interrupt: Interrupt,
+) -> Result<[[f64; N]; 2]> {
+    let dim = scratch.len() / 2;
     let (deviations, solution) = scratch.split_at_mut(dim);
-    visit_stack(setup, param, &mut matrix, |group, matrix| {
-        let symmetric = vectorised(
-            deviations,
-            #[inline(always)]
-            |deviations| {
-                for i in 0..dim {
-                    let variance = matrix[i * dim + i];
-                    deviations[i] = lanes!(|l| variance[l].sqrt());
-                }
-                symmetric(matrix, deviations)
-            },
-        );
-        factor(matrix, dim, setup.interrupt)?;
-        let regular = vectorised(
-            solution,
-            #[inline(always)]
-            |solution| regular(matrix, deviations, solution),
-        );
-        if let Some(lane) = (0..group.len()).find(|&l| symmetric[l] * regular[l] == 0.0) {
-            let fault = if symmetric[lane] == 0.0 {
-                "is not symmetric"
-            } else {
-                "is not positive definite, or is singular to within rounding"
-            };
-            let name = setup.instance.law.params[param].name;
-            let (_, subscript) = setup.given.block(param, group.start + lane);
-            return Err(Error::Matrix(format!("{name}{subscript} {fault}")));
-        }
-        Ok(())
-    })?;
-    Ok(Buffer::from_fn(dim * dim, |at| matrix[at][0]))
-}
-
-/// Checks every matrix of the parameter, and returns the factor if all the values share one.
-pub fn check(setup: &Setup, param: usize) -> Result<Option<Buffer<f64>>> {
-    let (dim, count) = (matrix_dim(setup)?, setup.given.count(param));
-    let factor = if dim <= SMALL_DIM && count > 1 {
-        check_by::<LANES>(setup, param, dim)?
-    } else {
-        check_by::<1>(setup, param, dim)?
-    };
-    Ok((count == 1).then_some(factor))
+    let symmetric = vectorised(
+        deviations,
+        #[inline(always)]
+        |deviations| {
+            for i in 0..dim {
+                let variance = matrix[i * dim + i];
+                deviations[i] = lanes!(|l| variance[l].sqrt());
+            }
+            symmetric(matrix, deviations)
+        },
+    );
+    factor(matrix, dim, interrupt)?;
+    let regular = vectorised(
+        solution,
+        #[inline(always)]
+        |solution| regular(matrix, deviations, solution),
+    );
+    Ok([symmetric, regular])
 }

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use super::cholesky::add_multiple;
+use super::Blocks;
+use super::factor::add_multiple;
 use crate::error::{Interrupt, Result};
-use crate::law::declaration::Blocks;
 
 /// Two AVX-512 registers, so that one chain of steps need not wait for itself.
 pub const LANES: usize = 16;
@@ -37,16 +37,6 @@ pub fn groups<const N: usize>(count: usize) -> impl Iterator<Item = Range<usize>
     (0..count)
         .step_by(N)
         .map(move |first| first..count.min(first + N))
-}
-
-/// `values` as one vector of `len` elements for each value.
-#[inline]
-pub fn vectors(values: &[f64], len: usize) -> Blocks<'_> {
-    Blocks {
-        distinct: values,
-        len,
-        width: len,
-    }
 }
 
 /// Reads `count` values of `len` elements. Several lanes at a time make fewer and wider stores.

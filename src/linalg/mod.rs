@@ -4,10 +4,15 @@
 #[macro_use]
 pub mod lanes;
 
+mod blocks;
 pub mod cholesky;
 mod correlations;
-pub mod covariance;
+mod covariance;
 pub mod covariance_lanes;
 pub mod definite;
+mod factor;
 mod nearest;
 pub mod product;
+
+pub use blocks::{Blocks, across_rows, largest};
+pub use factor::{Factor, UNDETECTABLE};

@@ -2,7 +2,7 @@
 //! less the negative eigenvalues (Higham, 1988). Those come from Householder's reduction and the
 //! implicit QR iteration, which are our own because LAPACK's bits differ between machines.
 
-use super::covariance::{Factor, dot};
+use super::factor::{Factor, dot};
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, two_to};
 use crate::memory::require_room;

@@ -3,8 +3,7 @@
 //! There is one vector to a lane. Each coordinate is then one chain of fused steps in a fixed
 //! order, whatever the size of the blocks.
 
-use super::cholesky::add_multiple;
-use super::covariance::Factor;
+use super::factor::{Factor, add_multiple};
 use crate::error::{Interrupt, Result};
 use crate::simd::{Buffer, Level, level, vectorised, vectorised_without_gathers};
 

@@ -30,6 +30,13 @@ impl<T: Pod> Derived<T> {
             Derived::Each(values) => Arg::Each(values),
         }
     }
+
+    pub fn part(&self, range: std::ops::Range<usize>) -> Arg<'_, T> {
+        match self {
+            Derived::One(value) => Arg::One(*value),
+            Derived::Each(values) => Arg::Each(&values[range]),
+        }
+    }
 }
 
 impl<'a, T: Pod> Arg<'a, T> {

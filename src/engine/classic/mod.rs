@@ -1,37 +1,15 @@
 //! Engines for reproducing old work and for teaching. They are plain, not fast.
 
-mod combined;
-mod lagged;
-mod lcg;
-mod logistic;
-mod mrg;
-mod shuffled;
-mod super_duper;
+pub mod combined;
+pub mod lagged;
+pub mod lcg;
+pub mod logistic;
+pub mod mrg;
+pub mod shuffled;
+pub mod super_duper;
 
 use super::{Engine, Traits};
-use crate::error::{Error, Result, require};
-
-pub fn build(
-    name: &str,
-    parameters: &[u128],
-    mut parts: Vec<Box<dyn Engine>>,
-) -> Result<Box<dyn Engine>> {
-    Ok(match (name, parameters, parts.len()) {
-        ("LCG", &[a, c, m], 0) => Box::new(lcg::Lcg::new(a, c, m)?),
-        ("MRG", [m, coefficients @ ..], 0) => Box::new(mrg::Mrg::new(coefficients, *m)?),
-        ("LaggedFibonacci", &[r, s], 0) => Box::new(lagged::LaggedFibonacci::new(r, s)?),
-        ("Tausworthe", [], 0) => Box::new(super_duper::Tausworthe::default()),
-        ("SuperDuper", [], 0) => Box::new(super_duper::SuperDuper::default()),
-        ("LogisticMap", [], 0) => Box::new(logistic::LogisticMap::default()),
-        ("Shuffled", &[slots], 1) => Box::new(shuffled::Shuffled::new(parts.remove(0), slots)?),
-        ("Combined", [], _) => Box::new(combined::Combined::new(parts)?),
-        _ => {
-            return Err(Error::Value(format!(
-                "there is no engine {name} with such parameters"
-            )));
-        }
-    })
-}
+use crate::error::{Result, require};
 
 /// The largest double below 1.
 const BELOW_ONE: f64 = 1f64.next_down();

@@ -4,10 +4,10 @@
 //! conditioned on a sum below 1.
 
 use super::gamma::{gammas_or_logs, log_kernel, log_ratio, log_ratios};
-use crate::law::declaration::{Domain, Law, Tile};
-use crate::law::quantile;
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::{branch, exponentials, reject};
 use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
+use crate::math::beta::{log_odds, offsets, shares};
 use crate::math::{at_most, exp};
 use crate::simd::{Arg, Buffer, Marked};
 
@@ -17,7 +17,7 @@ pub const BETA: Law = Law::real(
     4,
     fill,
 )
-.with_iterative_quantile(quantile::beta::beta, |_, _| [0.0, 1.0])
+.with_iterative_quantile(quantile, |_, _| [0.0, 1.0])
 .with_table_method(by_table);
 
 /// Halved, so that the sum cannot overflow.
@@ -106,4 +106,18 @@ fn by_table(tile: Tile, out: &mut [u64]) -> bool {
         crate::update!(out, |z| if z < 0.0 { 1.0 + z } else { z });
     }
     true
+}
+
+/// An infinite shape gives the limit. With two there is none, and the result is NaN.
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let (u, [a, b]) = (given.u, params.reals());
+    offsets(u, given.upper, [a, b], out);
+    crate::update!(out, [a, b], |w, u| {
+        let (x, _) = shares(w + log_odds(a, b));
+        let x = if (a == b) & (u == 0.5) { 0.5 } else { x };
+        let x = if b == f64::INFINITY { 0.0 } else { x };
+        let x = if a == f64::INFINITY { 1.0 } else { x };
+        let is_defined = !(a - b).is_nan();
+        if is_defined { x } else { f64::NAN }
+    });
 }

@@ -6,16 +6,15 @@
 //! noncentrality that is left, so it is two squared normals. This holds for every df, and for a
 //! noncentrality too large for a Poisson count.
 
-use super::gamma::{density, gammas, half_df};
+use super::gamma::{density, gamma_quantiles, gammas, half_df};
 use super::half_line;
-use crate::law::declaration::{Domain, Law, Tile};
-use crate::law::quantile;
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::{exponentials, normals};
 use crate::law::table::continuous::{draw_standard, located, scalars};
 use crate::simd::{Arg, Buffer};
 
 pub const CHISQUARE: Law = Law::real("chisquare", &[Domain::POSITIVE.named("df")], 2, central)
-    .with_iterative_quantile(quantile::gamma::chisquare, half_line::<1>)
+    .with_iterative_quantile(quantile, half_line::<1>)
     .with_table_method(by_table);
 pub const NONCENTRAL_CHISQUARE: Law = Law::real(
     "noncentral_chisquare",
@@ -67,4 +66,10 @@ fn noncentral(tile: Tile, out: &mut [f64]) {
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [df] = scalars(tile);
     located(draw_standard(density, [half_df(df)], tile, out), 0.0, 2.0)
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [df] = params.reals();
+    let shape = derived!(out.len(), [df], half_df(df));
+    gamma_quantiles(given, shape.arg(), Arg::One(2.0), out);
 }

@@ -2,8 +2,7 @@
 
 use super::{SCALE, half_line};
 use crate::law::declaration::{Feed, Law, Method, Params, Probabilities, Tile};
-use crate::law::half;
-use crate::law::rejection::exponentials_into;
+use crate::law::rejection::{exponentials_into, half_ziggurat};
 use crate::math::ln_1p_inside;
 
 pub const EXPONENTIAL: Law = Law::real("exponential", SCALE, 1, ziggurat)
@@ -17,7 +16,7 @@ pub const STANDARD_EXPONENTIAL: Law = EXPONENTIAL
 
 const METHODS: &[Method] = &[
     Method::real("inversion", Feed::Uniforms, 1, inversion).with_alias("inv"),
-    half::reals::EXPONENTIAL,
+    Method::real_halves(by_half_words),
 ];
 
 fn ziggurat(tile: Tile, out: &mut [f64]) {
@@ -39,4 +38,13 @@ fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
     let [scale] = params.reals();
     given.exponentials(out);
     crate::update!(out, [scale], |e| scale * e);
+}
+
+/// The parameters are applied as doubles, and only the result is rounded to float32.
+fn by_half_words(tile: Tile, out: &mut [f32]) {
+    let [scale] = tile.args();
+    half_ziggurat::exponentials_into(tile.halves(), out);
+    if !scale.is(1.0) {
+        crate::update!(out, [scale], |e| (f64::from(e) * scale) as f32);
+    }
 }

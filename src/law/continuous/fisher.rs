@@ -4,9 +4,9 @@
 use super::chisquare::noncentral_parts;
 use super::gamma::{gammas_or_logs, half_df, log_kernel, log_ratios};
 use super::half_line;
-use crate::law::declaration::{Domain, Law, Param, Tile};
-use crate::law::quantile;
+use crate::law::declaration::{Domain, Law, Param, Params, Probabilities, Tile};
 use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
+use crate::math::beta::offsets;
 use crate::math::{exp, ln};
 use crate::simd::{Arg, Buffer};
 
@@ -17,7 +17,7 @@ const PARAMS: [Param; 3] = [
 ];
 
 pub const F: Law = Law::real("f", &[PARAMS[0], PARAMS[1]], 4, central)
-    .with_iterative_quantile(quantile::beta::fisher, half_line::<2>)
+    .with_iterative_quantile(quantile, half_line::<2>)
     .with_table_method(by_table);
 pub const NONCENTRAL_F: Law = Law::real("noncentral_f", &PARAMS, 7, noncentral);
 
@@ -91,4 +91,17 @@ pub fn density(dfs: [f64; 2]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     draw_standard(density, scalars(tile), tile, out).is_some()
+}
+
+/// An infinite parameter gives the limit.
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [a, b] = params
+        .reals()
+        .map(|df| derived!(out.len(), [df], half_df(df)));
+    let (u, a, b) = (given.u, a.arg(), b.arg());
+    offsets(u, given.upper, [a, b], out);
+    crate::update!(out, [a, b], |w, u| {
+        let f = exp(if (a == b) & (u == 0.5) { 0.0 } else { w });
+        if (a + b).is_nan() { f64::NAN } else { f }
+    });
 }

@@ -12,8 +12,8 @@
 //! [`gammas_or_logs`] gives that form below shape 1, and the value itself from 1 on.
 
 use super::half_line;
-use crate::law::declaration::{Domain, Law, Tile};
-use crate::law::quantile;
+use super::normal::normal_scores;
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::{branch, normals, normals_into, resolve_marked};
 use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, located, scalars};
 use crate::math::{
@@ -31,7 +31,7 @@ pub const GAMMA: Law = Law::real(
     2,
     fill,
 )
-.with_iterative_quantile(quantile::gamma::gamma, half_line::<2>)
+.with_iterative_quantile(quantile, half_line::<2>)
 .with_table_method(by_table);
 pub const STANDARD_GAMMA: Law = GAMMA
     .with_name("standard_gamma")
@@ -255,4 +255,20 @@ pub fn density([shape]: [f64; 1]) -> Option<Density> {
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [shape, scale] = scalars(tile);
     located(draw_standard(density, [shape], tile, out), 0.0, scale)
+}
+
+pub fn gamma_quantiles(given: Probabilities, shape: Arg, scale: Arg, out: &mut [f64]) {
+    let (mut shapes, mut scales) = (None, None);
+    crate::math::gamma::quantiles(
+        shape.spread(out.len(), &mut shapes),
+        &given.smaller_tails(),
+        &normal_scores(given),
+        scale.spread(out.len(), &mut scales),
+        out,
+    );
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let [shape, scale] = params.reals();
+    gamma_quantiles(given, shape, scale, out);
 }

@@ -85,3 +85,10 @@ fn symmetric_quantiles(
         }
     });
 }
+
+/// (x - origin) / scale, even where the difference alone overflows.
+#[inline(always)]
+fn standard_distance(origin: f64, x: f64, scale: f64) -> f64 {
+    let shrink = if (x - origin).is_infinite() { 0.5 } else { 1.0 };
+    (shrink * x - shrink * origin) / scale * (1.0 / shrink)
+}

@@ -2,8 +2,7 @@
 
 use super::{LOC_SCALE, scale_at, whole_line};
 use crate::law::declaration::{Feed, Law, Method, Pair, Params, Probabilities, Tile};
-use crate::law::half;
-use crate::law::rejection::normals_into;
+use crate::law::rejection::{half_ziggurat, normals_into};
 use crate::math::{central_quantile, normal_quantile};
 use crate::simd::{Buffer, Marked, marked};
 
@@ -19,7 +18,7 @@ const METHODS: &[Method] = &[
     Method::real("polar", Feed::Normals(Pair::Polar), 1, paired),
     Method::real("box_muller", Feed::Normals(Pair::BoxMuller), 1, paired),
     Method::real("inversion", Feed::Uniforms, 1, inversion),
-    half::reals::NORMAL,
+    Method::real_halves(by_half_words),
 ];
 
 fn locate(tile: Tile, out: &mut [f64]) {
@@ -68,4 +67,22 @@ pub(super) fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
     quantiles(given.u, 0.0, out);
     crate::update!(out, [loc, scale], |z| (sign * z)
         .mul_add(scale_at(z, scale), loc));
+}
+
+/// The parameters are applied as doubles, and only the result is rounded to float32.
+fn by_half_words(tile: Tile, out: &mut [f32]) {
+    let [loc, scale] = tile.args();
+    half_ziggurat::normals_into(tile.halves(), out);
+    if !(loc.is(0.0) && scale.is(1.0)) {
+        crate::update!(out, [loc, scale], |z| f64::from(z).mul_add(scale, loc)
+            as f32);
+    }
+}
+
+/// The quantiles of a standard normal.
+pub fn normal_scores(given: Probabilities) -> Buffer<f64> {
+    let (mut z, sign) = (Buffer::new(given.u.len()), given.sign());
+    quantiles(given.u, 0f64.next_up(), &mut z);
+    crate::update!(z, |z| sign * z);
+    z
 }

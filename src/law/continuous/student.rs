@@ -1,16 +1,17 @@
 //! Student's t, as a normal over the root of a chi-square over its degrees of freedom.
 
 use super::gamma::{gammas_or_logs, half_df};
-use crate::law::declaration::{Domain, Law, Tile};
-use crate::law::quantile;
+use super::normal::normal_scores;
+use crate::law::declaration::{Domain, Law, Params, Probabilities, Tile};
 use crate::law::rejection::normals;
 use crate::law::table::continuous::{Density, Slope, draw_standard, is_moderate, scalars};
-use crate::math::{exp, ln, ln_1p};
+use crate::math::beta::{offsets, student, symmetric};
+use crate::math::{at_most, exp, ln, ln_1p};
+use crate::simd::packing::{apply, choose};
+use crate::simd::{Arg, marked};
 
 pub const STANDARD_T: Law = Law::real("standard_t", &[Domain::POSITIVE.named("df")], 3, fill)
-    .with_iterative_quantile(quantile::beta::student, |_, _| {
-        [f64::NEG_INFINITY, f64::INFINITY]
-    })
+    .with_iterative_quantile(quantile, |_, _| [f64::NEG_INFINITY, f64::INFINITY])
     .with_table_method(by_table);
 
 fn fill(tile: Tile, out: &mut [f64]) {
@@ -43,4 +44,45 @@ pub fn density([df]: [f64; 1]) -> Option<Density> {
 
 fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     draw_standard(density, scalars(tile), tile, out).is_some()
+}
+
+/// The size of t, whose square is an F with one degree of freedom on top.
+fn size_by_inversion([u, _, df]: [&[f64]; 3], out: &mut [f64]) {
+    // The median's result is not used.
+    let both_tails = mapped!(|u| if u == 0.5 {
+        0.5
+    } else {
+        2.0 * at_most(u, 1.0 - u)
+    });
+    let b = mapped!(|df| half_df(df));
+    offsets(&both_tails, true, [Arg::One(0.5), Arg::Each(&b)], out);
+    crate::update!(out, |w| exp(0.5 * w));
+}
+
+fn size_by_expansion([_, z, df]: [&[f64]; 3], out: &mut [f64]) {
+    map!(out, |z, df| student::from_normal(z, df));
+}
+
+fn size_by_two_steps(columns: [&[f64]; 3], out: &mut [f64]) {
+    symmetric::sizes(columns, out);
+    apply(&marked(out), columns, out, size_by_inversion);
+}
+
+fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
+    let (u, sign, mut room) = (given.u, given.sign(), None);
+    let df = params.real(0).spread(out.len(), &mut room);
+    let z = normal_scores(given);
+    let choices = mapped!(|z, df| if student::holds(z, df) {
+        2
+    } else {
+        u64::from(symmetric::holds(z, df))
+    });
+    let formulas = [size_by_inversion, size_by_two_steps, size_by_expansion];
+    choose(&choices, [u, &z, df], out, &formulas);
+    crate::update!(out, |size, u, z, df| {
+        let size = if df == f64::INFINITY { z } else { size };
+        let t = sign * size.copysign(u - 0.5);
+        let t = if u == 0.5 { 0.0 } else { t };
+        if df.is_nan() { f64::NAN } else { t }
+    });
 }

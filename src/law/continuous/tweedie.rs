@@ -5,7 +5,8 @@
 use super::gamma::gammas;
 use crate::error::Error;
 use crate::law::declaration::{Domain, Law, Param, Params, Rule, Tile};
-use crate::law::discrete::poisson::{LARGEST_MEAN, poissons};
+use crate::law::discrete::LARGEST_MEAN;
+use crate::law::discrete::poisson::poissons;
 use crate::math::{at_least, count_to_real, exp, ln};
 use crate::simd::{Arg, Buffer, Derived};
 

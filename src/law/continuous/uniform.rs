@@ -3,14 +3,13 @@
 use crate::engine::TOP_SINGLE;
 use crate::error::Error;
 use crate::law::declaration::{
-    Domain, Feed, Law, Output, Params, Probabilities, Rule, Tile, confine,
+    Domain, Feed, Law, Method, Output, Params, Probabilities, Rule, Tile, confine,
 };
-use crate::law::half;
-use crate::math::{at_least, at_most, open_unit, within};
+use crate::math::{at_least, at_most, open_unit, two_to, within};
 use crate::simd::{Arg, Cases};
 
 pub const RANDOM: Law = Law::verbatim("random", Feed::Uniforms, Output::Real)
-    .with_methods(&[half::reals::RANDOM])
+    .with_methods(&[Method::real_halves(random_by_half_words)])
     .with_float32_bounds(|_, values| {
         crate::update!(values, |u| at_most(u, TOP_SINGLE.into()));
     });
@@ -31,7 +30,7 @@ const ANY_RANGE: Law = Law::real(
 
 pub const UNIFORM: Law = ANY_RANGE
     .with_feed(Feed::Uniforms)
-    .with_methods(&[half::reals::UNIFORM])
+    .with_methods(&[Method::real_halves(by_half_words)])
     .with_rules(&[FINITE_RANGE, ORDERED])
     .with_float32_bounds(|params, values| {
         let [low, high] = params.reals();
@@ -74,7 +73,7 @@ pub(super) const ORDERED: Rule = Rule {
 
 /// The last double below a finite `high`, unless the range is the single point `low`.
 #[inline(always)]
-pub fn highest(low: f64, high: f64) -> f64 {
+fn highest(low: f64, high: f64) -> f64 {
     let bits = high.to_bits();
     let below = if high > 0.0 {
         bits.wrapping_sub(1)
@@ -115,4 +114,42 @@ fn quantile(given: Probabilities, params: Params, out: &mut [f64]) {
             }
         });
     }
+}
+
+/// The top 24 bits of a half, as NumPy takes them.
+fn random_by_half_words(tile: Tile, out: &mut [f32]) {
+    const STEP: f32 = two_to(-24) as f32;
+    let half = tile.halves();
+    map!(out, |half| (half >> 8) as i32 as f32 * STEP);
+}
+
+/// The least single that is not below `x`.
+#[inline(always)]
+fn single_from(x: f64) -> f64 {
+    let nearest = x as f32;
+    let is_below = f64::from(nearest) < x;
+    f64::from(if is_below { nearest.next_up() } else { nearest })
+}
+
+/// The first and the last single in [`low`, `high`), or no limits if there is none.
+#[inline(always)]
+fn limits(low: f64, high: f64) -> [f64; 2] {
+    let (first, last) = (single_from(low), -single_from(-highest(low, high)));
+    if first <= last {
+        [first, last]
+    } else {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    }
+}
+
+/// All 32 bits are used, or neighbouring singles would get very unequal shares of the grid.
+fn by_half_words(tile: Tile, out: &mut [f32]) {
+    let [low, high] = tile.args();
+    let first = derived!(out.len(), [low, high], limits(low, high)[0]);
+    let last = derived!(out.len(), [low, high], limits(low, high)[1]);
+    let (first, last, half) = (first.arg(), last.arg(), tile.halves());
+    map!(out, [low, high, first, last], |half| {
+        let u = f64::from(half).mul_add(two_to(-32), two_to(-33));
+        at_most(at_least(u.mul_add(high - low, low), first), last) as f32
+    });
 }

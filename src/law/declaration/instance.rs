@@ -5,7 +5,8 @@ use smallvec::SmallVec;
 use super::kernel::wrong_dtype;
 use super::law::{Fill, Words};
 use super::{
-    Feed, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, RetryStream, Slots, Tile,
+    Feed, Given, Kernel, Law, Layout, Method, Param, Params, Prepared, Refusal, RetryStream, Setup,
+    Slots, Tile,
 };
 use crate::error::{Error, Interrupt, Result, require, show_shape};
 use crate::simd::{Buffer, Cases};
@@ -19,26 +20,6 @@ const LONGEST: usize = 1 << 48;
 const HALF_COST: f64 = 0.2;
 
 pub type Lengths = SmallVec<[usize; 4]>;
-
-/// All the values of a call's parameters.
-pub trait Given {
-    /// The number of different vectors or matrices that a parameter has.
-    fn count(&self, param: usize) -> usize;
-
-    /// The elements of one of them, and its subscript.
-    fn block(&self, param: usize, index: usize) -> (Buffer<f64>, String);
-
-    /// The elements of several, one after another.
-    fn blocks(&self, param: usize, indices: std::ops::Range<usize>) -> Buffer<f64>;
-}
-
-pub struct Setup<'a> {
-    pub instance: &'a Instance,
-    /// Only those that are one number for the whole call.
-    pub settings: Params<'a>,
-    pub given: &'a dyn Given,
-    pub interrupt: Interrupt<'a>,
-}
 
 #[derive(Clone)]
 pub struct Instance {
@@ -154,7 +135,9 @@ impl Instance {
         interrupt: Interrupt,
     ) -> Result<Prepared> {
         let setup = Setup {
-            instance: self,
+            params: self.law.params,
+            lengths: &self.lengths,
+            layout: self.layout,
             settings,
             given,
             interrupt,

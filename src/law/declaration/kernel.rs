@@ -16,7 +16,9 @@ pub enum Feed {
     Raws,
     /// Standard normals, made two at a time from uniforms.
     Normals(Pair),
-    /// Words, each of which makes two values.
+    /// Words, each of which makes two values, the low half first: the method "half_word". A value
+    /// is a function of its own half and, where 32 bits are too few, of a hash of both. So the
+    /// second value of a word is the first value of that word with its halves exchanged.
     Halves,
 }
 

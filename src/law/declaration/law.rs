@@ -1,7 +1,9 @@
 //! The declaration of a law: all that the driver, the facade, Dask and the tests know of it.
 
 use super::quantile::{Inverse, Quantile};
-use super::{Feed, Integers, Kernel, Output, Param, Params, Probabilities, Refusal, Setup, Tile};
+use super::{
+    Feed, Integers, Kernel, Output, Param, Params, Prepared, Probabilities, Refusal, Setup, Tile,
+};
 use crate::error::{Error, Result};
 use crate::simd::Cases;
 
@@ -55,14 +57,6 @@ type CachedKernel = fn(Params, usize) -> Option<Box<dyn Kernel>>;
 type Confine = fn(Params, &mut [f64]);
 type Refuse = fn(usize, Params) -> Option<Refusal>;
 type Prepare = fn(Setup) -> Result<Prepared>;
-
-/// What a law makes of all its parameters before any value is drawn.
-#[derive(Default)]
-pub struct Prepared {
-    /// A kernel for the same values that holds the work done, and takes only the first parameters.
-    pub kernel: Option<Box<dyn Kernel>>,
-    pub warning: Option<String>,
-}
 
 /// One algorithm for a law.
 #[derive(Clone, Copy)]

@@ -7,17 +7,23 @@ mod law;
 mod pair;
 mod param;
 mod quantile;
+mod quantile_kernel;
+mod retry_stream;
+mod setup;
 mod values;
 
-pub use super::rejection::RetryStream;
+pub use crate::linalg::Blocks;
 pub use float32::confine;
-pub use instance::{Given, Instance, Lengths, Setup};
+pub use instance::{Instance, Lengths};
 pub use kernel::{Feed, Integers, Kernel, Layout, Output, Refusal, Slots, Tile};
-pub use law::{FillByTable, Law, Method, Prepared, Rule};
+pub use law::{FillByTable, Law, Method, Rule};
 pub use pair::Pair;
 pub use param::{Domain, Number, Param, Role};
-pub use quantile::{Probabilities, QuantileKernel};
-pub use values::{Blocks, Params, Values, to_bits};
+pub use quantile::Probabilities;
+pub use quantile_kernel::QuantileKernel;
+pub use retry_stream::{RetryStream, next_words};
+pub use setup::{Given, Prepared, Setup};
+pub use values::{Params, Values, to_bits};
 
 /// `scale` times `x`, where a zero scale wins over an `x` that overflowed.
 #[inline(always)]

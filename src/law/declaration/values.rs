@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, cast, cast_slice};
 
-use crate::simd::{Arg, Buffer};
+use crate::linalg::Blocks;
+use crate::simd::Arg;
 
 /// One parameter over a tile.
 #[derive(Clone, Copy)]
@@ -69,53 +70,5 @@ impl<'a> Params<'a> {
             len,
             width,
         }
-    }
-}
-
-/// The vectors or matrices of a tile, each of `len` elements.
-#[derive(Clone, Copy)]
-pub struct Blocks<'a, T = f64> {
-    /// One after another; only one, if every value has the same.
-    pub distinct: &'a [T],
-    pub len: usize,
-    /// The length of a row.
-    pub width: usize,
-}
-
-impl<'a, T: Pod> Blocks<'a, T> {
-    /// One row, which every value has.
-    pub fn of_row(row: &'a [T]) -> Self {
-        Self {
-            distinct: row,
-            len: row.len(),
-            width: row.len(),
-        }
-    }
-
-    pub fn is_shared(&self) -> bool {
-        self.distinct.len() == self.len
-    }
-
-    #[inline]
-    pub fn of(&self, value: usize) -> &'a [T] {
-        let start = if self.is_shared() {
-            0
-        } else {
-            value * self.len
-        };
-        &self.distinct[start..][..self.len]
-    }
-
-    /// Those of `count` values, written out.
-    pub fn expanded(&self, count: usize) -> Buffer<T> {
-        let mut all = Buffer::new(count * self.len);
-        let mut done = self.distinct.len();
-        all[..done].copy_from_slice(self.distinct);
-        while done < all.len() {
-            let more = done.min(all.len() - done);
-            all.copy_within(..more, done);
-            done += more;
-        }
-        all
     }
 }

@@ -7,7 +7,7 @@
 //! The log-masses are concave, and so lie below the line through any two neighbours. On each side
 //! the hat is flat, and then follows that line for a pair where they have dropped by about 1.
 
-use super::poisson::LARGEST_MEAN;
+use super::LARGEST_MEAN;
 use crate::error::Error;
 use crate::law::continuous::truncated_gamma::{signed_area, tail_drop};
 use crate::law::declaration::{Domain, Law, Param, Rule, Tile};

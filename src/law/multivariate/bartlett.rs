@@ -10,8 +10,8 @@ use std::ops::Range;
 use super::{many_normals, words_at};
 use crate::error::{Interrupt, Result};
 use crate::law::continuous::gamma::gammas_or_logs;
-use crate::law::declaration::Tile;
-use crate::linalg::lanes::{add_rows, groups, load, mirror, row_done, scale, store, vectors};
+use crate::law::declaration::{Blocks, Tile};
+use crate::linalg::lanes::{add_rows, groups, load, mirror, row_done, scale, store};
 use crate::math::exp;
 use crate::simd::{Arg, Buffer, vectorised};
 
@@ -110,8 +110,12 @@ pub fn fill_with_grams<const N: usize>(
     let (mut normals, mut roots) = (Buffer::new(above), Buffer::new(dim));
     let mut matrix = Buffer::new(dim * dim);
     for group in groups::<N>(tile.count) {
-        load(vectors(&all_normals, above), &group, &mut normals);
-        load(vectors(&all_roots, dim), &group, &mut roots);
+        load(
+            Blocks::of_vectors(&all_normals, above),
+            &group,
+            &mut normals,
+        );
+        load(Blocks::of_vectors(&all_roots, dim), &group, &mut roots);
         let (roots, normals) = (&roots[..], &normals[..]);
         make(&group, Triangle { roots, normals }, &mut matrix)?;
         gram(&mut matrix, dim, tile.interrupt)?;

@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use super::matrix_kernel::{with_matrix_per_value, with_shared_factor};
+use super::stack::check_definite;
 use crate::error::{Error, Interrupt, Result};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
 use crate::law::rejection::normals;
-use crate::linalg::definite::{check, factor};
-use crate::linalg::lanes::{LANES, SMALL_DIM, groups, load, mirror, store, vectors};
+use crate::linalg::definite::factor;
+use crate::linalg::lanes::{LANES, SMALL_DIM, groups, load, mirror, store};
 use crate::linalg::product::WIDE;
 use crate::math::{at_least, at_most};
 use crate::simd::{Buffer, count, vectorised};
@@ -121,7 +122,7 @@ fn by_groups<const N: usize>(
     let (normals, dim) = (normals(tile.inputs), out.len() / tile.count);
     let (mut z, mut x) = (Buffer::new(dim), Buffer::new(dim));
     for group in groups::<N>(tile.count) {
-        load(vectors(&normals, dim), &group, &mut z);
+        load(Blocks::of_vectors(&normals, dim), &group, &mut z);
         load(tile.params.blocks(0), &group, &mut x);
         solve(&group, &z, &mut x)?;
         store(&x, &group, out);
@@ -130,10 +131,10 @@ fn by_groups<const N: usize>(
 }
 
 fn prepare(setup: Setup) -> Result<Prepared> {
-    let Some(mut factor) = check(&setup, 1)? else {
-        return with_matrix_per_value(setup);
+    let Some(mut factor) = check_definite(&setup, 1)? else {
+        return Ok(with_matrix_per_value(&setup, fill));
     };
-    mirror(&mut factor, setup.instance.lengths[0]);
+    mirror(&mut factor, setup.lengths[0]);
     Ok(with_shared_factor(&setup, 1, WIDE, move |tile, out| {
         by_groups(tile, out, |_, z, x| {
             solve((&factor[..], |entry| [entry; WIDE]), z, x, tile.interrupt)

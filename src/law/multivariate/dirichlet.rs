@@ -1,9 +1,10 @@
 //! The Dirichlet law, as gammas over their sum; through logarithms if all could underflow.
 
-use super::{across_rows, largest, normalise, part_of};
+use super::normalise;
 use crate::error::Result;
 use crate::law::continuous::gamma::{gammas, gammas_or_logs};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Tile};
+use crate::linalg::{across_rows, largest};
 use crate::math::exp;
 use crate::simd::Arg;
 
@@ -65,7 +66,7 @@ fn fill_alike(
         crate::update!(out, [top], |x, alpha| x * (top / alpha));
         let peaks = across_rows(out, width, largest);
         tile.in_parts(out.len(), |part| {
-            let [peak, top] = [&peaks, &tops].map(|column| part_of(column, part.clone()));
+            let [peak, top] = [&peaks, &tops].map(|column| column.part(part.clone()));
             let out = &mut out[part];
             crate::update!(out, [peak, top], |log| exp((log - peak) / top));
         })?;

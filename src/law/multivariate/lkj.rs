@@ -19,7 +19,7 @@ const PARAMS: &[Param] = &[
 ];
 
 pub const LKJ: Law = Law::real_vector("lkj", (PARAMS, &["dim", "dim"]), words, fill)
-    .with_preparation(with_matrix_per_value)
+    .with_preparation(|setup| Ok(with_matrix_per_value(&setup, fill)))
     .with_scratch(scratch)
     .with_cost(cost);
 

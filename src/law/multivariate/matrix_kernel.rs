@@ -1,42 +1,8 @@
-//! What the laws of matrices do before they draw: read a stack, and choose a kernel for the call.
+//! The kernel for one call of a distribution of matrices, or of one with a matrix parameter.
 
-use std::ops::Range;
-
-use crate::error::{Result, require};
-use crate::law::declaration::{Instance, Kernel, Layout, Param, Prepared, Setup, Tile};
-use crate::linalg::lanes::{LANES, SMALL_DIM, groups, load, vectors};
-use crate::simd::TILE;
-
-/// The dimension of the matrices, which are the law's last parameter.
-pub fn matrix_dim(setup: &Setup) -> Result<usize> {
-    let (dim, params) = (setup.instance.lengths[0], setup.instance.params());
-    require!(
-        dim > 0,
-        "{} must not be empty",
-        params[params.len() - 1].name
-    );
-    Ok(dim)
-}
-
-/// Calls `visit` with each group of a stack's matrices, and their indices.
-pub fn visit_stack<const N: usize>(
-    setup: &Setup,
-    param: usize,
-    matrices: &mut [[f64; N]],
-    mut visit: impl FnMut(Range<usize>, &mut [[f64; N]]) -> Result<()>,
-) -> Result<()> {
-    let (count, len) = (setup.given.count(param), matrices.len());
-    let step = (2 * TILE).div_ceil(len).next_multiple_of(N);
-    for first in (0..count).step_by(step) {
-        let given = setup.given.blocks(param, first..count.min(first + step));
-        for group in groups::<N>(given.len() / len) {
-            load(vectors(&given, len), &group, matrices);
-            visit(first + group.start..first + group.end, matrices)?;
-        }
-        (setup.interrupt)(given.len() as f64)?;
-    }
-    Ok(())
-}
+use crate::error::Result;
+use crate::law::declaration::{Kernel, Layout, Param, Prepared, Setup, Tile};
+use crate::linalg::lanes::{LANES, SMALL_DIM};
 
 struct MatrixKernel<F> {
     layout: Layout,
@@ -44,7 +10,7 @@ struct MatrixKernel<F> {
     fill: F,
 }
 
-impl<F: Fn(Tile, &mut [u64]) -> Result<()> + Send + Sync> Kernel for MatrixKernel<F> {
+impl<F: Fn(Tile, &mut [f64]) -> Result<()> + Send + Sync + 'static> Kernel for MatrixKernel<F> {
     fn layout(&self) -> Layout {
         self.layout
     }
@@ -54,7 +20,7 @@ impl<F: Fn(Tile, &mut [u64]) -> Result<()> + Send + Sync> Kernel for MatrixKerne
     }
 
     fn fill(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
-        (self.fill)(tile, out)
+        (self.fill)(tile, bytemuck::cast_slice_mut(out))
     }
 }
 
@@ -63,10 +29,9 @@ pub fn batch(dim: usize) -> usize {
     if dim <= SMALL_DIM { LANES } else { 1 }
 }
 
-/// The law's own kernel, where each value has a matrix of its own to make or to factor.
-pub fn with_matrix_per_value(setup: Setup) -> Result<Prepared> {
-    let instance: Instance = setup.instance.clone();
-    let (dim, layout) = (instance.lengths[0], instance.layout());
+/// A kernel that runs the law's `fill`, where each value has its own matrix to make or to factor.
+pub fn with_matrix_per_value(setup: &Setup, fill: fn(Tile, &mut [f64]) -> Result<()>) -> Prepared {
+    let (dim, layout) = (setup.lengths[0], setup.layout);
     let entries = dim as f64 * dim as f64;
     let kernel = MatrixKernel {
         layout: Layout {
@@ -74,13 +39,13 @@ pub fn with_matrix_per_value(setup: Setup) -> Result<Prepared> {
             cost: layout.cost + entries * (1.0 + 0.03 * dim as f64),
             ..layout
         },
-        params: instance.law.params,
-        fill: move |tile: Tile, out: &mut [u64]| instance.fill(tile, out),
+        params: setup.params,
+        fill,
     };
-    Ok(Prepared {
+    Prepared {
         kernel: Some(Box::new(kernel)),
         warning: None,
-    })
+    }
 }
 
 /// A kernel that holds the factor of the matrix `param`, and takes only the parameters before it.
@@ -90,7 +55,7 @@ pub fn with_shared_factor(
     batch: usize,
     fill: impl Fn(Tile, &mut [f64]) -> Result<()> + Send + Sync + 'static,
 ) -> Prepared {
-    let layout = setup.instance.layout();
+    let layout = setup.layout;
     let kernel = MatrixKernel {
         layout: Layout {
             batch,
@@ -98,8 +63,8 @@ pub fn with_shared_factor(
             scratch: layout.scratch.min(3.0 * layout.elements as f64),
             ..layout
         },
-        params: &setup.instance.law.params[..param],
-        fill: move |tile: Tile, out: &mut [u64]| fill(tile, bytemuck::cast_slice_mut(out)),
+        params: &setup.params[..param],
+        fill,
     };
     Prepared {
         kernel: Some(Box::new(kernel)),

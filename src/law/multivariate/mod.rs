@@ -7,12 +7,13 @@ pub mod dirichlet;
 pub mod dirichlet_multinomial;
 pub mod inverse_wishart;
 pub mod lkj;
-pub mod matrix_kernel;
+mod matrix_kernel;
 pub mod multivariate_normal;
 pub mod multivariate_t;
 pub mod orthogonal;
 pub mod points;
 mod split;
+mod stack;
 pub mod vonmises_fisher;
 pub mod wishart;
 
@@ -21,38 +22,8 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::law::declaration::Tile;
 use crate::law::rejection::normals_into;
-use crate::simd::{Arg, Buffer, Derived};
-
-/// Each row's `summary`, for each of its elements.
-#[inline(always)]
-pub fn across_rows(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64) -> Derived {
-    #[inline(always)]
-    fn run(values: &[f64], width: usize, summary: impl Fn(&[f64]) -> f64, out: &mut [f64]) {
-        for (row, slots) in values.chunks_exact(width).zip(out.chunks_exact_mut(width)) {
-            slots.fill(summary(row));
-        }
-    }
-    if values.len() == width {
-        return Derived::One(summary(values));
-    }
-    let mut out = Buffer::new(values.len());
-    // Short rows get loops of a known length, whose overhead would otherwise be most of the work.
-    match width {
-        2 => run(values, 2, summary, &mut out),
-        3 => run(values, 3, summary, &mut out),
-        4 => run(values, 4, summary, &mut out),
-        8 => run(values, 8, summary, &mut out),
-        _ => run(values, width, summary, &mut out),
-    }
-    Derived::Each(out)
-}
-
-pub fn part_of(column: &Derived, part: Range<usize>) -> Arg<'_> {
-    match column {
-        Derived::One(value) => Arg::One(*value),
-        Derived::Each(values) => Arg::Each(&values[part]),
-    }
-}
+use crate::linalg::across_rows;
+use crate::simd::Buffer;
 
 /// The words at `places` among each value's own, for each value in turn.
 fn words_at(tile: Tile, places: Range<usize>) -> Buffer<u64> {
@@ -94,16 +65,7 @@ fn many_normals(tile: Tile, words: &[u64]) -> Result<Buffer<f64>> {
 fn normalise(tile: Tile, values: &mut [f64], width: usize) -> Result<()> {
     let sums = across_rows(values, width, |row| row.iter().sum());
     tile.in_parts(values.len(), |part| {
-        let (sum, values) = (part_of(&sums, part.clone()), &mut values[part]);
+        let (sum, values) = (sums.part(part.clone()), &mut values[part]);
         crate::update!(values, [sum], |x| x / sum);
     })
-}
-
-/// The largest of some numbers, or NaN if the first is.
-#[inline(always)]
-pub fn largest(row: &[f64]) -> f64 {
-    row.iter()
-        .copied()
-        .reduce(crate::math::at_least)
-        .unwrap_or(f64::NEG_INFINITY)
 }

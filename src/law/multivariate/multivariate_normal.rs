@@ -1,13 +1,13 @@
 //! The multivariate normal law, as the mean plus a factor of the covariance times normals.
 
 use super::matrix_kernel::{with_matrix_per_value, with_shared_factor};
+use super::stack::screen_covariances;
 use crate::error::{Error, Result};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Prepared, Role, Setup, Tile};
 use crate::law::rejection::normals;
-use crate::linalg::cholesky;
-use crate::linalg::covariance::Factor;
-use crate::linalg::covariance_lanes::{multiply_each, screen};
+use crate::linalg::covariance_lanes::multiply_each;
 use crate::linalg::product::{WIDE, multiply};
+use crate::linalg::{Factor, cholesky};
 
 const PARAMS: &[Param] = &[
     Domain::REAL.named("mean").with_dims(&["k"]),
@@ -27,7 +27,7 @@ pub const MULTIVARIATE_NORMAL: Law =
 
 /// Checks every covariance, and keeps the factor if all the values share one.
 fn prepare(setup: Setup) -> Result<Prepared> {
-    let (dim, is_shared) = (setup.instance.lengths[0], setup.given.count(1) == 1);
+    let (dim, is_shared) = (setup.lengths[0], setup.given.count(1) == 1);
     let severity = setup.settings.integer(3).at(0);
     let tolerance = (severity > 0).then_some(setup.settings.real(2).at(0));
     let (mut shared, mut warning) = (None, None);
@@ -56,7 +56,7 @@ fn prepare(setup: Setup) -> Result<Prepared> {
     if is_shared {
         judge(0)?;
     } else {
-        screen(&setup, 1, tolerance.unwrap_or(f64::INFINITY), judge)?;
+        screen_covariances(&setup, 1, tolerance.unwrap_or(f64::INFINITY), judge)?;
     }
     let prepared = match shared {
         Some(factor) => with_shared_factor(&setup, 1, WIDE, move |tile, out| {
@@ -64,7 +64,7 @@ fn prepare(setup: Setup) -> Result<Prepared> {
             add_means(tile.params.blocks(0), out);
             Ok(())
         }),
-        None => with_matrix_per_value(setup)?,
+        None => with_matrix_per_value(&setup, fill),
     };
     Ok(Prepared {
         warning,

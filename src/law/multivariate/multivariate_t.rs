@@ -1,17 +1,17 @@
 //! The multivariate t law: a normal vector over the root of one chi-square over its degrees of
 //! freedom. The chi-square takes the first two words.
 
-use super::matrix_kernel::{matrix_dim, with_matrix_per_value, with_shared_factor};
+use super::matrix_kernel::{with_matrix_per_value, with_shared_factor};
 use super::multivariate_normal::add_means;
+use super::stack::{matrix_dim, screen_covariances};
 use super::words_at;
 use crate::error::{Error, Result};
 use crate::law::continuous::gamma::{gammas_or_logs, half_df};
 use crate::law::declaration::{Domain, Law, Param, Prepared, Setup, Tile};
 use crate::law::rejection::normals;
-use crate::linalg::cholesky;
-use crate::linalg::covariance::{Factor, UNDETECTABLE};
-use crate::linalg::covariance_lanes::{multiply_each, screen};
+use crate::linalg::covariance_lanes::multiply_each;
 use crate::linalg::product::{WIDE, multiply};
+use crate::linalg::{Factor, UNDETECTABLE, cholesky};
 use crate::math::{at_most, exp, ln};
 use crate::simd::Buffer;
 
@@ -38,8 +38,8 @@ fn prepare(setup: Setup) -> Result<Prepared> {
         Factor::of_valid(&shape, dim, setup.interrupt)?.ok_or_else(|| Error::Matrix(fault()))
     };
     if setup.given.count(2) != 1 {
-        screen(&setup, 2, UNDETECTABLE, |index| factor_of(index).map(drop))?;
-        return with_matrix_per_value(setup);
+        screen_covariances(&setup, 2, UNDETECTABLE, |index| factor_of(index).map(drop))?;
+        return Ok(with_matrix_per_value(&setup, fill));
     }
     let factor = factor_of(0)?;
     Ok(with_shared_factor(&setup, 2, WIDE, move |tile, out| {

@@ -9,10 +9,8 @@ use super::many_normals;
 use super::matrix_kernel::with_matrix_per_value;
 use super::points::DIM;
 use crate::error::{Interrupt, Result};
-use crate::law::declaration::{Law, Tile};
-use crate::linalg::lanes::{
-    LANES, SMALL_DIM, add_rows, dot, groups, load, row_done, scale, store, vectors,
-};
+use crate::law::declaration::{Blocks, Law, Tile};
+use crate::linalg::lanes::{LANES, SMALL_DIM, add_rows, dot, groups, load, row_done, scale, store};
 use crate::simd::{Buffer, vectorised};
 
 pub const ORTHOGONAL: Law = Law::real_vector(
@@ -21,7 +19,7 @@ pub const ORTHOGONAL: Law = Law::real_vector(
     |dim| dim[0].saturating_mul(dim[0] + 1) / 2,
     fill,
 )
-.with_preparation(with_matrix_per_value)
+.with_preparation(|setup| Ok(with_matrix_per_value(&setup, fill)))
 // The matrix, and two copies of the normals.
 .with_scratch(|dim| 2.0 * dim[0] as f64 * dim[0] as f64);
 
@@ -70,7 +68,7 @@ fn fill_by<const N: usize>(tile: Tile, dim: usize, out: &mut [f64]) -> Result<()
     let (all, each) = (many_normals(tile, tile.inputs)?, dim * (dim + 1) / 2);
     let (mut normals, mut matrix) = (Buffer::<[f64; N]>::new(each), Buffer::new(dim * dim));
     for group in groups::<N>(tile.count) {
-        load(vectors(&all, each), &group, &mut normals);
+        load(Blocks::of_vectors(&all, each), &group, &mut normals);
         from_normals(&mut normals, &mut matrix, dim, tile.interrupt)?;
         store(&matrix, &group, out);
     }

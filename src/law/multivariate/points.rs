@@ -1,11 +1,12 @@
 //! Uniform points: normals over their length for spheres, exponentials over their sum for simplices.
 
-use super::{across_rows, normalise, part_of};
+use super::normalise;
 use crate::error::{Result, require};
 use crate::law::declaration::{
     Blocks, Domain, Law, Param, Params, Prepared, Role, Setup, Tile, confine,
 };
 use crate::law::rejection::{exponentials_into, normals_into};
+use crate::linalg::across_rows;
 use crate::math::{at_least, at_most, exp, ln_normal, open_unit, within};
 use crate::simd::{Arg, Buffer};
 
@@ -52,7 +53,7 @@ fn on_sphere(tile: Tile, out: &mut [f64]) -> Result<()> {
         row.iter().map(|z| z * z).sum()
     });
     tile.in_parts(out.len(), |part| {
-        let (square, out) = (part_of(&squares, part.clone()), &mut out[part]);
+        let (square, out) = (squares.part(part.clone()), &mut out[part]);
         crate::update!(out, [square], |z| z / square.sqrt());
     })
 }
@@ -110,7 +111,7 @@ fn in_corner(tile: Tile, out: &mut [f64]) -> Result<()> {
 }
 
 fn check_corners(setup: Setup) -> Result<Prepared> {
-    let (corners, dim) = (setup.instance.lengths[0], setup.instance.lengths[1]);
+    let (corners, dim) = (setup.lengths[0], setup.lengths[1]);
     require!(
         corners > 0 && dim > 0,
         "vertices must be a matrix with one vertex in each row"

@@ -15,7 +15,7 @@ use super::{many_normals, words_at};
 use crate::error::{Error, Result, require};
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
 use crate::law::rejection::{exponentials, reject};
-use crate::linalg::lanes::{LANES, SMALL_DIM, dot, groups, load, scale, store, vectors};
+use crate::linalg::lanes::{LANES, SMALL_DIM, dot, groups, load, scale, store};
 use crate::math::{HALF_EPSILON, at_least, exp_m1, ln_1p_inside, open_unit, sin_cos_turns};
 use crate::simd::{Arg, Buffer, Marked, vectorised};
 
@@ -45,7 +45,7 @@ fn angle_words(dim: usize) -> usize {
 }
 
 fn check_dim(setup: Setup) -> Result<Prepared> {
-    let dim = setup.instance.lengths[0];
+    let dim = setup.lengths[0];
     require!(dim >= 2, "mu must have at least 2 coordinates, got {dim}");
     Ok(Prepared::default())
 }
@@ -140,8 +140,8 @@ fn place<const N: usize>(tile: Tile, tangents: &[f64], out: &mut [f64]) -> Resul
     let mut tangent = [[0.0; N]];
     for group in groups::<N>(tile.count) {
         load(tile.params.blocks(0), &group, &mut mu);
-        load(vectors(&normals, dim - 1), &group, &mut z);
-        load(vectors(tangents, 1), &group, &mut tangent);
+        load(Blocks::of_vectors(&normals, dim - 1), &group, &mut z);
+        load(Blocks::of_vectors(tangents, 1), &group, &mut tangent);
         vectorised(
             &mut mu[..],
             #[inline(always)]

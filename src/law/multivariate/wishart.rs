@@ -3,10 +3,11 @@
 
 use super::bartlett::{Triangle, cost, fill_with_grams, scratch, words};
 use super::matrix_kernel::{batch, with_matrix_per_value, with_shared_factor};
+use super::stack::check_definite;
 use crate::error::{Error, Interrupt, Result};
 use crate::law::continuous::gamma::half_df;
 use crate::law::declaration::{Blocks, Domain, Law, Param, Params, Prepared, Refusal, Setup, Tile};
-use crate::linalg::definite::{check, factor};
+use crate::linalg::definite::factor;
 use crate::linalg::lanes::{LANES, SMALL_DIM, add_rows, load, row_done, scale};
 use crate::simd::vectorised;
 
@@ -76,10 +77,10 @@ fn refuse(count: usize, params: Params) -> Option<Refusal> {
 }
 
 fn prepare<V: Variant>(setup: Setup) -> Result<Prepared> {
-    let Some(factor) = check(&setup, 1)? else {
-        return with_matrix_per_value(setup);
+    let Some(factor) = check_definite(&setup, 1)? else {
+        return Ok(with_matrix_per_value(&setup, fill::<V>));
     };
-    let dim = setup.instance.lengths[0];
+    let dim = setup.lengths[0];
     Ok(with_shared_factor(
         &setup,
         1,

@@ -1,52 +1,8 @@
 //! Rejection and choice of method, a tile at a time. The values that need more work are packed
 //! into a smaller tile, so that the work is a vector loop too.
 
+use crate::law::declaration::RetryStream;
 use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked};
-
-/// The SplitMix64 stream (Steele, Lea and Flood, 2014) from which a rejected value takes its later
-/// attempts. Each stage of a law has words of its own, and so a stream of its own.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
-pub struct RetryStream(u64);
-
-impl RetryStream {
-    const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
-
-    #[inline(always)]
-    fn peek(self) -> u64 {
-        let mut z = self.0;
-        z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        z ^ z >> 31
-    }
-
-    /// The number of words salts the seed, which keeps a stage apart from one nested inside it.
-    #[inline(always)]
-    fn salt(words: usize) -> Self {
-        Self(0).ahead(words)
-    }
-
-    #[inline(always)]
-    fn mixed_with(self, word: u64) -> Self {
-        Self(Self(self.0 ^ word).peek())
-    }
-
-    #[inline(always)]
-    fn ahead(self, steps: usize) -> Self {
-        Self(self.0.wrapping_add(Self::GOLDEN.wrapping_mul(steps as u64)))
-    }
-
-    #[inline(always)]
-    pub fn new<const W: usize>(words: [u64; W]) -> Self {
-        words.into_iter().fold(Self::salt(W), Self::mixed_with)
-    }
-
-    #[inline(always)]
-    pub fn word(&mut self) -> u64 {
-        *self = self.ahead(1);
-        self.peek()
-    }
-}
 
 /// No method here rejects as often as two times in three, so valid parameters never need this many
 /// rounds. It ends the loop if another thread has spoilt a parameter array since it was checked.

@@ -4,7 +4,7 @@ use crate::error::{Error, Result, uninterrupted};
 use crate::law::declaration::{
     Blocks, Domain, Kernel, Law, Layout, Output, Param, Params, Refusal, Tile,
 };
-use crate::law::multivariate::{across_rows, largest, part_of};
+use crate::linalg::{across_rows, largest};
 use crate::math::{Drift, accumulate, exp, unit};
 use crate::simd::Buffer;
 
@@ -43,7 +43,7 @@ fn scaled<const LOGITS: bool>(tile: Tile) -> Result<Buffer<f64>> {
     );
     tile.in_parts(distinct.len(), |part| {
         let (peak, weights, scaled) = (
-            part_of(&peaks, part.clone()),
+            peaks.part(part.clone()),
             &distinct[part.clone()],
             &mut scaled[part],
         );

@@ -151,7 +151,7 @@ fn shared_odds(setup: Setup) -> Result<Prepared> {
     if setup.given.count(0) != 1 {
         return Ok(Prepared::default());
     }
-    let (mut layout, mut odds) = (setup.instance.layout(), setup.given.blocks(0, 0..1));
+    let (mut layout, mut odds) = (setup.layout, setup.given.blocks(0, 0..1));
     layout.scratch = 0.0;
     to_odds(&mut odds, setup.settings.real(1).at(0), setup.interrupt)?;
     Ok(Prepared {

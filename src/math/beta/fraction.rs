@@ -3,7 +3,7 @@
 //! when a is large and x is near 1.
 
 use super::iteration::converge;
-use super::tail::Side;
+use super::point::Side;
 use crate::simd::packing::unrolled;
 
 /// A little above the rounding error of the test.

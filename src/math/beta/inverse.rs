@@ -8,8 +8,9 @@
 use std::f64::consts::LN_2;
 
 use super::iteration::{Brackets, ColumnBuffer, refine};
+use super::point::Point;
 use super::start::guesses;
-use super::tail::{Point, lift, log_peaks, lower_tails};
+use super::tail::{lift, log_peaks, lower_tails};
 use crate::math::{
     at_least, at_most, exp, exp_m1, ln, ln_1p_inside, ln_normal, polynomial, two_to, within,
 };

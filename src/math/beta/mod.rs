@@ -12,6 +12,7 @@ mod coefficients;
 mod fraction;
 mod inverse;
 mod iteration;
+mod point;
 mod series;
 mod start;
 pub mod student;
@@ -22,4 +23,5 @@ mod uniform;
 
 pub use inverse::{log_odds, offsets, shares};
 pub use iteration::{Brackets, ColumnBuffer, refine};
-pub use tail::{Point, UNDERFLOWING, lift, log_peaks, lower_tails};
+pub use point::{Point, UNDERFLOWING};
+pub use tail::{lift, log_peaks, lower_tails};

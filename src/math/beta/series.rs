@@ -2,7 +2,7 @@
 //! It serves a small a up to somewhat beyond the mean, where the fraction would be slow.
 
 use super::iteration::converge;
-use super::tail::{Side, UNDERFLOWING};
+use super::point::{Side, UNDERFLOWING};
 use crate::math::mass::STIRLING_SERIES;
 use crate::math::special::ln_gamma_1p_small;
 use crate::math::{exp, exp_m1, ln, ln_1p_inside, two_to};

@@ -8,7 +8,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::coefficients::{ORDER, jacobian};
-use super::tail::Side;
+use super::point::Side;
 use crate::math::special::erfcx_positive;
 use crate::simd::packing::unrolled;
 

@@ -7,8 +7,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::next_words;
-use crate::law::declaration::RetryStream;
+use crate::law::declaration::{RetryStream, next_words};
 use crate::law::discrete::poisson::poissons;
 use crate::law::rejection::{normals, resolve_marked};
 use crate::math::coefficients::EXP;

@@ -19,7 +19,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::gamma::gammas;
 use super::wald;
-use crate::law::declaration::{Domain, Law, RetryStream, Tile};
+use crate::law::declaration::{Domain, Law, RetryStream, Tile, next_words};
 use crate::law::rejection::{branch, normals_into};
 use crate::math::{at_most, two_to};
 use crate::simd::{Arg, Buffer};
@@ -42,18 +42,6 @@ const WORDS: usize = 5;
 const MOST_EXACT: f64 = 16.0;
 /// From this shape on, a gamma is its mean to the last bit.
 const CERTAIN: f64 = two_to(200);
-
-/// The next word of each stream.
-fn next_words(streams: &mut [RetryStream]) -> Buffer<u64> {
-    let current = &*streams;
-    let words = mapped!(|current| { current }.word());
-    crate::update!(streams, |stream| {
-        let mut moved = stream;
-        moved.word();
-        moved
-    });
-    words
-}
 
 /// Writes a quarter of the time at which a Brownian motion with this drift reaches h. It is the
 /// method of `wald`, whose own scale, h^2, would leave the range of doubles.

@@ -7,6 +7,7 @@
 
 mod quantile;
 
+use super::standard_distance;
 use super::uniform::ORDERED;
 use crate::error::Error;
 use crate::law::declaration::{Domain, Law, Param, Rule, Tile, confine};
@@ -37,22 +38,18 @@ const NOT_AT_INFINITY: Rule = Rule {
     error: Error::Value,
 };
 
-/// (x - origin) / scale, even where the difference alone overflows.
-#[inline(always)]
-pub fn distance(origin: f64, x: f64, scale: f64) -> f64 {
-    let shrink = if (x - origin).is_infinite() { 0.5 } else { 1.0 };
-    (shrink * x - shrink * origin) / scale * (1.0 / shrink)
-}
-
 /// In standard units, mirrored if need be so that the interval runs upward from its nearer bound:
 /// that bound, the width, and whether it was mirrored.
 #[inline(always)]
 fn standardise(low: f64, high: f64, loc: f64, scale: f64) -> (f64, f64, bool) {
-    let (a, b) = (distance(loc, low, scale), distance(loc, high, scale));
+    let (a, b) = (
+        standard_distance(loc, low, scale),
+        standard_distance(loc, high, scale),
+    );
     let mirrored = -a > b;
     (
         if mirrored { -b } else { a },
-        distance(low, high, scale),
+        standard_distance(low, high, scale),
         mirrored,
     )
 }
@@ -66,7 +63,8 @@ fn middle(words: [&[u64]; 2], params: [Arg; 4], out: &mut [f64]) {
             normals_into(normal, out);
             crate::update!(out, [low, high, loc, scale], |z| {
                 // Tested in standard units, where rounding cannot carry a value across a bound.
-                let outside = (z < distance(loc, low, scale)) | (z > distance(loc, high, scale));
+                let outside = (z < standard_distance(loc, low, scale))
+                    | (z > standard_distance(loc, high, scale));
                 within(z.mul_add(scale, loc), low, high).unless(outside)
             });
         },
@@ -133,7 +131,7 @@ fn by_table(tile: Tile, out: &mut [u64]) -> bool {
     let [low, high, loc, scale] = scalars(tile);
     let (near, width, mirrored) = standardise(low, high, loc, scale);
     let (shapes, origin, step) = if near < 0.0 {
-        let [low, high] = [low, high].map(|bound| distance(loc, bound, scale));
+        let [low, high] = [low, high].map(|bound| standard_distance(loc, bound, scale));
         ([0.0, low, high], loc, scale)
     } else if mirrored {
         ([near, 0.0, width], high, -scale)

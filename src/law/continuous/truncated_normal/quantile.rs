@@ -9,10 +9,8 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::distance;
-use crate::law::continuous::normal;
+use crate::law::continuous::{normal, standard_distance};
 use crate::law::declaration::{Params, Probabilities};
-use crate::law::quantile::gamma::smaller_tails;
 use crate::math::special::erfcx_positive;
 use crate::math::{at_least, at_most, exp, ln, ln_1p, ln_normal, polynomial, within};
 use crate::simd::packing::{apply, positions};
@@ -64,7 +62,7 @@ fn effective_scale(low: f64, high: f64, loc: f64, scale: f64) -> f64 {
 /// A bound in standard units, as the start of an interval that runs upward, and its Mills ratio.
 fn standard_bound(len: usize, [from, to, scale]: [Arg; 3]) -> [Derived; 2] {
     let start = derived!(len, [from, to, scale], {
-        within(distance(from, to, scale), -FURTHEST, FURTHEST)
+        within(standard_distance(from, to, scale), -FURTHEST, FURTHEST)
     });
     let z = start.arg();
     let mills = derived!(len, [z], mills_ratio(z.abs()));
@@ -202,7 +200,7 @@ pub fn quantiles(given: Probabilities, params: Params, out: &mut [f64]) {
                 otherwise
             }
         }),
-        derived!(len, [low, high, scale], distance(low, high, scale)),
+        derived!(len, [low, high, scale], standard_distance(low, high, scale)),
     ];
     let [peak, peak_mills, width] = interval.each_ref().map(Derived::arg);
     let tails = [
@@ -214,7 +212,7 @@ pub fn quantiles(given: Probabilities, params: Params, out: &mut [f64]) {
     ];
     let [low_tail, high_tail, unit] = tails.each_ref().map(Derived::arg);
 
-    let side = smaller_tails(given);
+    let side = given.smaller_tails();
     let start = oriented(&side, low_start, high_start);
     let mills = oriented(&side, low_mills, high_mills);
     let tail = oriented(&side, low_tail, high_tail);

@@ -1,7 +1,7 @@
 //! The binomial law: inversion for a small mean, and Hörmann's BTRS for a large one. Both count the
 //! rarer outcome.
 
-pub(super) mod quantile;
+mod quantile;
 
 use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::law::declaration::{Domain, Kernel, Law, Params, Tile};
@@ -21,7 +21,7 @@ pub const BINOMIAL: Law = Law::integer(
 )
 .with_cached_kernel(cached_kernel)
 .with_table_method(by_table::<Fixed>)
-.with_integer_quantile(quantile::binomial, quantile::binomial_support);
+.with_integer_quantile(quantile::quantiles, quantile::support);
 
 struct Binomial;
 

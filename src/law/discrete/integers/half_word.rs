@@ -1,10 +1,9 @@
-//! Exactly uniform integers (Lemire, "Fast random integer generation in an interval", 2019). With
-//! at most 2^16 outcomes, fewer than one half in 2^16 is rejected.
+//! The method "half_word": exactly uniform integers (Lemire, "Fast random integer generation in an
+//! interval", 2019). With at most 2^16 outcomes, fewer than one half word in 2^16 is rejected.
 
-use super::span;
+use super::range::span;
 use crate::error::Error;
-use crate::law::declaration::{Integers, Method, Rule, Tile};
-use crate::law::half::retry_stream;
+use crate::law::declaration::{Integers, Method, RetryStream, Rule, Tile};
 use crate::simd::{Arg, vectorised};
 
 pub const INTEGERS: Method = Method::integer_halves(fill).with_rules(&[FEW_OUTCOMES]);
@@ -48,7 +47,7 @@ fn surplus(outcomes: u32) -> u32 {
 fn settle(halves: &[u32], i: usize, outcomes: u32) -> u32 {
     let (mut outcome, mut fraction) = propose(halves[i], outcomes);
     if fraction < outcomes {
-        let mut stream = retry_stream(halves, i);
+        let mut stream = RetryStream::of_half(halves, i);
         while fraction < surplus(outcomes) {
             (outcome, fraction) = propose(stream.word() as u32, outcomes);
         }

@@ -1,8 +1,10 @@
 //! The negative binomial law: inversion where the mean is small and the tail short, and otherwise a
 //! Poisson count whose mean is a gamma. A count beyond int64 saturates.
 
-use super::binomial::quantile;
-use super::poisson::{LARGEST_MEAN, poissons};
+mod quantile;
+
+use super::LARGEST_MEAN;
+use super::poisson::poissons;
 use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::error::Error;
 use crate::law::continuous::gamma::gammas;
@@ -23,10 +25,7 @@ pub const NEGATIVE_BINOMIAL: Law = ANY_MEAN
     .with_rules(&[FITS])
     .with_cached_kernel(cached_kernel)
     .with_table_method(by_table::<Fixed>)
-    .with_integer_quantile(
-        quantile::negative_binomial,
-        quantile::negative_binomial_support,
-    )
+    .with_integer_quantile(quantile::quantiles, quantile::support)
     .with_quantile_limits_of(&ANY_MEAN);
 
 const FITS: Rule = Rule {

@@ -2,6 +2,7 @@
 
 mod quantile;
 
+use super::LARGEST_MEAN;
 use super::sequential_search::{CachedSearch, Masses, SMALL_MEAN, search};
 use crate::law::declaration::{Domain, Kernel, Law, Params, Tile};
 use crate::law::rejection::branch;
@@ -11,9 +12,6 @@ use crate::law::rejection::transformed::{
 use crate::law::table::discrete::{Outline, Unimodal, by_table};
 use crate::math::{Mass, exp, real_to_count};
 use crate::simd::Arg;
-
-/// Ten standard deviations below 2^63, as in NumPy.
-pub const LARGEST_MEAN: f64 = 9.223_372_006_484_771e18;
 
 const MEAN: Domain = Domain::reals(-0.0, LARGEST_MEAN, "from 0 to 9.223372006484771e18");
 

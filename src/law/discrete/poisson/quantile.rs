@@ -7,9 +7,9 @@
 //!
 //! Counts are held as offsets from the floor of the mean, which doubles hold exactly at any mean.
 
-use super::LARGEST_MEAN;
+use crate::law::continuous::normal::normal_scores;
 use crate::law::declaration::{Params, Probabilities};
-use crate::law::quantile::gamma::{normal_scores, smaller_tails};
+use crate::law::discrete::LARGEST_MEAN;
 use crate::math::{at_least, at_most, exp, gamma, ln, real_to_count, small_to_integer};
 use crate::simd::packing::{apply, choose, countdown};
 use crate::simd::{Buffer, Marked, marked};
@@ -128,7 +128,7 @@ pub fn quantiles(given: Probabilities, params: Params, out: &mut [i64]) {
     let ([mean], mut room) = (params.reals(), None);
     let mean = derived!(out.len(), [mean], at_most(mean, GREATEST_MEAN));
     let mean = mean.arg().spread(out.len(), &mut room);
-    let columns = [mean, &smaller_tails(given), &normal_scores(given)];
+    let columns = [mean, &given.smaller_tails(), &normal_scores(given)];
     let mut offset = Buffer::new(out.len());
     let choices = mapped!(|mean| u64::from(mean >= SMALL_MEAN));
     choose(&choices, columns, &mut offset, &[by_summing, by_expanding]);

@@ -16,7 +16,7 @@ mod neon;
 mod x86;
 
 use super::ziggurat::{LAYERS, density, normal_tail, one_value, width_at};
-use crate::law::half::retry_stream;
+use crate::law::declaration::RetryStream;
 use crate::lazy::Lazy;
 use crate::math::coefficients::{EXPONENTIAL_ZIGGURAT, NORMAL_ZIGGURAT};
 use crate::math::{open_unit, two_to};
@@ -112,7 +112,7 @@ impl<const NORMAL: bool> Table<NORMAL> {
     /// Finishes a value whose `first` attempt may lie beyond the core, as 0.5% of normals do.
     #[inline(always)]
     fn settle(&self, halves: &[u32], i: usize, first: f32) -> f32 {
-        let (half, mut stream) = (halves[i], retry_stream(halves, i));
+        let (half, mut stream) = (halves[i], RetryStream::of_half(halves, i));
         let place = f64::from(place_in_cell(half, halves[i ^ 1]));
         let x = (f64::from(half >> Self::ENTRY_BITS) + place) * f64::from(self.cell(half).abs());
         let (layer, [start, end]) = (half as usize % LAYERS, self.tail);

@@ -118,13 +118,13 @@ fn by_weight(tile: Tile, out: &mut [i64]) -> Result<()> {
 }
 
 fn shared_tree(setup: Setup) -> Result<Prepared> {
-    if setup.given.count(2) != 1 || setup.instance.lengths[0] <= MOST_LEAVES {
+    if setup.given.count(2) != 1 || setup.lengths[0] <= MOST_LEAVES {
         return Ok(Prepared::default());
     }
     let weights = setup.given.blocks(2, 0..1);
     let mut tree = SharedTree::new(weights.len());
     tree.build(&weights, setup.interrupt)?;
-    let mut layout = setup.instance.layout();
+    let mut layout = setup.layout;
     layout.cost = ITEM_COST * layout.elements as f64;
     layout.scratch = Changes::words(weights.len(), layout.elements);
     Ok(Prepared {

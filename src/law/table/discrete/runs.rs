@@ -1,6 +1,6 @@
 //! Cutting a law's support into runs of integers, on each of which its mass is nearly flat.
 
-use super::MassFunction;
+use super::unimodal::MassFunction;
 use crate::math::{at_least, at_most, two_to};
 use crate::simd::{Buffer, Marked, marked};
 

@@ -2,8 +2,8 @@
 
 use super::fringe::TICKET_BITS;
 use super::*;
-use crate::law::declaration::Values;
-use crate::math::two_to;
+use crate::law::declaration::{Params, Values};
+use crate::math::{Mass, two_to};
 use crate::simd::at_every_level;
 
 fn function_of<L: Unimodal>(params: &[u64]) -> MassFunction {
