@@ -6,6 +6,8 @@ pub mod memory;
 
 pub mod lazy;
 
+pub mod cache;
+
 #[macro_use]
 pub mod simd;
 

@@ -1,4 +1,4 @@
-//! Somebody else's bit generator, driven through NumPy's C interface.
+//! A bit generator from NumPy or another package, driven through NumPy's C interface.
 
 use std::ffi::c_void;
 

@@ -1,4 +1,5 @@
-//! The laws: parameters and words in, values out. None knows an engine, a thread or a dtype.
+//! The distributions, which the code calls laws for short. Each turns parameters and words, the
+//! engine's 64-bit outputs, into values. None knows an engine, a thread or a dtype.
 
 pub mod continuous;
 pub mod declaration;
@@ -88,7 +89,7 @@ pub static LAWS: &[Law] = &[
     zipf::ZIPF,
 ];
 
-/// What the facade draws for its own use.
+/// What the facade draws for its own use, with no public method.
 pub static INPUTS: &[Law] = &[
     integers::INDICES,
     integers::RAW,

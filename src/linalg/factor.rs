@@ -1,6 +1,6 @@
 //! A factor of a covariance, and the arithmetic that the ways of finding one share.
 
-/// An error in a correlation that no sample could show.
+/// An error in a correlation that is too small for any sample to show.
 pub const UNDETECTABLE: f64 = 1e-6;
 
 /// The running sums of a dot product.
@@ -8,10 +8,10 @@ pub(super) const SUMS: usize = 8;
 
 /// A matrix L with L L' equal to the covariance, or near it if that is not positive semi-definite.
 pub struct Factor {
-    /// Each ends where only zeros would follow.
+    /// Each row, without its trailing zeros.
     pub rows: Vec<Vec<f64>>,
     pub rank: usize,
-    /// The indices of the rows.
+    /// The indices of the rows, sorted by their length.
     pub shortest_first: Vec<usize>,
 }
 

@@ -6,17 +6,17 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 
-use super::LINE;
+use super::{LINE, gather};
 
-/// Cache lines start somewhere in the first. With no stricter alignment than this, a vast buffer
-/// comes from the system already cleared, and no time passes before the first interrupt check.
+/// As long as a cache line, but not aligned to one: a buffer skips to the first boundary. The system
+/// can then give a vast buffer already cleared, so no time passes before the first interrupt check.
 type Line = [u64; LINE / 8];
 
 /// A buffer of more cache lines than this goes back to the allocator.
 const MOST_LINES_KEPT: usize = 2048;
 
 thread_local! {
-    /// Last in, first out, so that the next buffer is the one most likely to be in cache.
+    /// Dropped buffers. Last in, first out, so that the next one is the most likely to be in cache.
     static FREE_LIST: RefCell<Vec<Box<[Line]>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -97,9 +97,7 @@ impl<T: Pod> Buffer<T> {
     #[inline]
     pub fn gathered(source: &[T], positions: &[usize]) -> Self {
         let mut buffer = Self::new(positions.len());
-        for (slot, &position) in buffer.iter_mut().zip(positions) {
-            *slot = source[position];
-        }
+        gather(source, positions, &mut buffer);
         buffer
     }
 

@@ -6,19 +6,25 @@
 mod buffer;
 #[macro_use]
 mod column;
+pub mod column_buffer;
 mod cpu;
+mod gather;
 mod marks;
 pub mod mode;
 #[cfg(target_arch = "aarch64")]
 pub mod neon;
 pub mod packing;
 mod streaming;
+#[macro_use]
+mod unroll;
 
 pub use buffer::Buffer;
 pub use column::{Arg, Cases, Derived, count};
+pub use column_buffer::ColumnBuffer;
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised, vectorised_without_gathers};
+pub use gather::{gather, scatter};
 pub use marks::{MARK, Marked, marked, set_bits};
 pub use streaming::{LINE, StreamingCopy, fence};
 

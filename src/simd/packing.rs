@@ -1,7 +1,7 @@
 //! How a function with several formulas, or a long one, is made to vectorise: each formula runs on
 //! just those places of a tile that need it, packed together.
 
-use super::{Buffer, MARK, marked};
+use super::{Buffer, MARK, gather, marked, scatter};
 
 /// The doubles in the widest vector.
 const LANES: usize = 8;
@@ -20,28 +20,6 @@ macro_rules! positions {
     };
 }
 pub(crate) use positions;
-
-/// Repeats `body` for each value of `k`: a loop over lanes vectorises only with no loop inside it.
-macro_rules! unrolled {
-    ($k:ident in [$($value:expr),+] $body:block) => {
-        $({
-            let $k: usize = $value;
-            $body
-        })+
-    };
-}
-pub(crate) use unrolled;
-
-/// The same for a real n, from 8 more than the first base down to 1.
-macro_rules! countdown {
-    ([$($base:literal),+], |$n:ident| $body:block) => {$(
-        $crate::simd::packing::unrolled!(step in [8, 7, 6, 5, 4, 3, 2, 1] {
-            let $n = ($base + step) as f64;
-            $body
-        });
-    )+};
-}
-pub(crate) use countdown;
 
 /// Sets `out` by `formula` at `positions`, which are distinct.
 pub fn apply<const N: usize>(
@@ -64,17 +42,13 @@ pub fn apply<const N: usize>(
     let packed = columns.map(|column| padded(column, positions, len));
     let mut values = Buffer::new(len);
     formula(packed.each_ref().map(|column| &column[..]), &mut values);
-    for (&position, &value) in positions.iter().zip(values.iter()) {
-        out[position] = value;
-    }
+    scatter(&values, positions, out);
 }
 
 /// The items at `positions`, and then copies of the first up to `len`.
 fn padded(column: &[f64], positions: &[usize], len: usize) -> Buffer<f64> {
     let mut packed = Buffer::new(len);
-    for (slot, &position) in packed.iter_mut().zip(positions) {
-        *slot = column[position];
-    }
+    gather(column, positions, &mut packed);
     packed[positions.len()..].fill(column[positions[0]]);
     packed
 }

@@ -1,4 +1,4 @@
-//! Laws on the real line.
+//! Distributions of one real number.
 
 pub mod beta;
 pub mod cauchy;

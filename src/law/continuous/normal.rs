@@ -4,7 +4,7 @@ use super::{LOC_SCALE, scale_at, whole_line};
 use crate::law::declaration::{Feed, Law, Method, Pair, Params, Probabilities, Tile};
 use crate::law::rejection::{half_ziggurat, normals_into};
 use crate::math::{central_quantile, normal_quantile};
-use crate::simd::{Buffer, Marked, marked};
+use crate::simd::{Buffer, Marked, marked, scatter};
 
 pub const NORMAL: Law = Law::real("normal", LOC_SCALE, 1, ziggurat)
     .with_default_method_name("ziggurat")
@@ -52,9 +52,7 @@ pub fn quantiles(u: &[f64], least: f64, out: &mut [f64]) {
     } else {
         u
     }));
-    for (&i, &z) in tails.iter().zip(packed.iter()) {
-        out[i] = z;
-    }
+    scatter(&packed, &tails, out);
 }
 
 fn inversion(tile: Tile, out: &mut [f64]) {

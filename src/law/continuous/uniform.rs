@@ -1,4 +1,4 @@
-//! The engine's published doubles, as they are or stretched to [low, high).
+//! The uniform distribution: the engine's own doubles in [0, 1), or those stretched to [low, high).
 
 use crate::engine::TOP_SINGLE;
 use crate::error::Error;

@@ -104,12 +104,12 @@ impl Instance {
         })
     }
 
-    /// The instance of a law that has no core dimensions, and so only the one.
+    /// For a law without core dimensions, whose instance needs no shapes.
     pub fn of_scalars(law: &'static Law, method: &'static Method) -> Option<Self> {
         Self::new(law, method, |_| Lengths::new()).ok()
     }
 
-    /// By the default method, on words from the stream that each value's one word seeds.
+    /// Where no table serves: the default method, on words from each value's private stream.
     #[cold]
     fn fill_without_table(&self, tile: Tile, out: &mut [u64]) -> Result<()> {
         let default = Self::new(self.law, &self.law.default, |_| Lengths::new())?;

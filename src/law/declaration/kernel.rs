@@ -51,7 +51,8 @@ pub enum Output {
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     pub feed: Feed,
-    /// The inputs that each value takes, whatever its parameters and its luck. Halves share one.
+    /// The inputs that each value takes, whatever its parameters and however often it is rejected.
+    /// Two values made from half words share one.
     pub inputs: usize,
     pub output: Output,
     /// The elements of the output that one value fills.
@@ -183,7 +184,7 @@ impl<'a> Tile<'a> {
     }
 }
 
-/// Deals `items` out into `W` columns.
+/// Transposes rows of `W` items into `W` columns.
 fn planes<T: Pod, const W: usize>(items: &[T]) -> [Buffer<T>; W] {
     let rows = items.as_chunks::<W>().0;
     let mut planes = [(); W].map(|()| Buffer::<T>::new(rows.len()));

@@ -12,7 +12,7 @@ impl RetryStream {
     const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
     #[inline(always)]
-    pub(in crate::law) fn peek(self) -> u64 {
+    pub fn peek(self) -> u64 {
         let mut z = self.0;
         z = (z ^ z >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         z = (z ^ z >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
@@ -21,17 +21,17 @@ impl RetryStream {
 
     /// The number of words salts the seed, which keeps a stage apart from one nested inside it.
     #[inline(always)]
-    pub(in crate::law) fn salt(words: usize) -> Self {
+    pub fn salt(words: usize) -> Self {
         Self(0).ahead(words)
     }
 
     #[inline(always)]
-    pub(in crate::law) fn mixed_with(self, word: u64) -> Self {
+    pub fn mixed_with(self, word: u64) -> Self {
         Self(Self(self.0 ^ word).peek())
     }
 
     #[inline(always)]
-    pub(in crate::law) fn ahead(self, steps: usize) -> Self {
+    pub fn ahead(self, steps: usize) -> Self {
         Self(self.0.wrapping_add(Self::GOLDEN.wrapping_mul(steps as u64)))
     }
 

@@ -1,4 +1,4 @@
-//! Laws on the integers.
+//! Distributions of one integer.
 
 pub mod bernoulli;
 pub mod beta_binomial;

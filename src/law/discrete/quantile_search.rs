@@ -5,12 +5,12 @@
 //! answer is that count or the next. If not, Newton's steps on the tail's logarithm follow, inside a
 //! bracket, and at last bisection.
 
-use crate::math::beta::{Brackets, ColumnBuffer, Point, log_peaks, lower_tails, refine};
+use crate::math::beta::{Brackets, Point, bracket, log_peaks, lower_tails, refine};
 use crate::math::{
     at_least, count_to_real, exp_m1, ln, ln_1p_inside, normal_quantile, real_to_count, two_to,
     within,
 };
-use crate::simd::Arg;
+use crate::simd::{Arg, ColumnBuffer};
 
 /// A cdf this near to u, relatively, has reached it. So a tie, such as the median of an odd number
 /// of fair coins, does not hang on rounding.
@@ -92,11 +92,11 @@ fn narrow([k, low, high]: [i64; 3], [side, rise, here, next]: [f64; 4], bisect: 
         newton
     };
     let guess = if low == high { low } else { guess };
-    Brackets::row(to_cell(guess), [to_cell(low), to_cell(high)], low == high)
+    bracket(to_cell(guess), [to_cell(low), to_cell(high)], low == high)
 }
 
 fn improve<L: Counts>(problems: &ColumnBuffer<4>, search: &Brackets, round: usize) -> Brackets {
-    let ([n, p, side, log_u], [k, low, high, _]) = (problems.each(), search.each());
+    let ([n, p, side, log_u], [k, low, high, _]) = (problems.columns(), search.columns());
     let places = ColumnBuffer::map(
         [k, n, p, side],
         #[inline(always)]
@@ -106,10 +106,10 @@ fn improve<L: Counts>(problems: &ColumnBuffer<4>, search: &Brackets, round: usiz
             [a, b, x, y, lambda, logit, here, next]
         },
     );
-    let [points @ .., here, next] = places.each();
+    let [points @ .., here, next] = places.columns();
     let log_peak = log_peaks(k.len(), Arg::Each(points[0]), Arg::Each(points[1]));
     let tails = lower_tails(points, log_peak.arg().spread(k.len(), &mut None));
-    let [log_tail, density] = tails.each();
+    let [log_tail, density] = tails.columns();
     let columns = [k, low, high, side, log_u, log_tail, density, here, next];
     narrow_all(columns, round >= NEWTON_ROUNDS)
 }
@@ -142,7 +142,7 @@ pub fn search<L: Counts>([tail, n, p]: [&[f64]; 3], out: &mut [f64]) {
             let smooth = smooth_quantile(L::moments(n, p), z);
             let greatest = L::greatest(n);
             let guess = real_to_count(at_least(smooth.floor(), 0.0)).min(greatest - 1);
-            Brackets::row(to_cell(guess), [to_cell(0), to_cell(greatest)], false)
+            bracket(to_cell(guess), [to_cell(0), to_cell(greatest)], false)
         },
     );
     refine(problems, search, out, improve::<L>);

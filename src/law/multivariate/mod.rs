@@ -1,4 +1,4 @@
-//! Laws whose values or parameters are vectors or matrices.
+//! Distributions of a vector or a matrix.
 
 mod bartlett;
 pub mod canonical_normal;

@@ -1,4 +1,5 @@
-//! What the tables of discrete laws share. A table is a cache: it never changes a value.
+//! Precomputed masses, for many counts with the same parameters. Unlike `method="table"`, they only
+//! speed up the default method, and never change a value.
 
 use crate::math::{small_to_integer, within};
 use crate::simd::Buffer;

@@ -2,10 +2,10 @@
 //! into a smaller tile, so that the work is a vector loop too.
 
 use crate::law::declaration::RetryStream;
-use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked};
+use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked, scatter};
 
 /// No method here rejects as often as two times in three, so valid parameters never need this many
-/// rounds. It ends the loop if another thread has spoilt a parameter array since it was checked.
+/// rounds. It ends the loop if another thread has overwritten a parameter array since it was checked.
 const MOST_ROUNDS: usize = 1000;
 
 /// Runs `stage` on the values at `positions`, with these `words`, and puts the results in place.
@@ -24,9 +24,7 @@ fn run_packed<T: Marked, const W: usize, const N: usize>(
         args.each_ref().map(Derived::arg),
         &mut results,
     );
-    for (&position, &result) in positions.iter().zip(results.iter()) {
-        out[position] = result;
-    }
+    scatter(&results, positions, out);
     results
 }
 

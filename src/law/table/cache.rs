@@ -1,48 +1,27 @@
-//! The tables that a thread has used last. A table follows from its key alone, so this changes no
-//! value; and since each thread keeps its own, none waits for another, even after a fork.
+//! The tables that a thread has used last.
 
 use std::any::{Any, TypeId};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-const KEPT: usize = 16;
+use crate::cache::Cache;
 
 /// The bits of the parameters that shape a table.
-pub type Key = [u64; 4];
+pub type TableKey = [u64; 4];
 
-struct Entry {
-    law: TypeId,
-    key: Key,
-    table: Rc<dyn Any>,
-}
+type Tables = Cache<(TableKey, TypeId), Rc<dyn Any>>;
 
 thread_local! {
-    /// The latest first.
-    static RECENT: RefCell<Vec<Entry>> = const { RefCell::new(Vec::new()) };
+    static TABLES: RefCell<Tables> = const { RefCell::new(Cache::EMPTY) };
 }
 
-fn find(law: TypeId, key: Key) -> Option<Rc<dyn Any>> {
-    let found = RECENT.try_with(|recent| {
-        let mut recent = recent.borrow_mut();
-        let at = (recent.iter()).position(|entry| entry.law == law && entry.key == key)?;
-        recent[..=at].rotate_right(1);
-        Some(recent[0].table.clone())
+/// The table of the law `L` for this `key`, which `build` makes unless it is in the cache.
+pub fn cached_table<L: 'static, T: 'static>(key: TableKey, build: impl Fn() -> T) -> Rc<T> {
+    let cached = TABLES.try_with(|tables| {
+        let (mut tables, key) = (tables.borrow_mut(), (key, TypeId::of::<L>()));
+        tables.get_or_insert(key, || Rc::new(build())).clone()
     });
-    found.ok()?
-}
-
-/// The table of the law `L` for this `key`, which `build` makes unless it is still here.
-pub fn recent<L: 'static, T: 'static>(key: Key, build: impl FnOnce() -> T) -> Rc<T> {
-    let law = TypeId::of::<L>();
-    if let Some(table) = find(law, key).and_then(|table| table.downcast().ok()) {
-        return table;
-    }
-    let table = Rc::new(build());
-    // The list is gone only while its thread ends.
-    let _ = RECENT.try_with(|recent| {
-        let (mut recent, table) = (recent.borrow_mut(), table.clone());
-        recent.truncate(KEPT - 1);
-        recent.insert(0, Entry { law, key, table });
-    });
-    table
+    // The cache is gone only while its thread ends.
+    let table = cached.ok().and_then(|table| table.downcast().ok());
+    table.unwrap_or_else(|| Rc::new(build()))
 }

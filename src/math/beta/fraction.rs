@@ -4,7 +4,6 @@
 
 use super::iteration::converge;
 use super::point::Side;
-use crate::simd::packing::unrolled;
 
 /// A little above the rounding error of the test.
 const TOLERANCE: f64 = 8.0 * f64::EPSILON;

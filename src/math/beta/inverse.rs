@@ -7,15 +7,14 @@
 
 use std::f64::consts::LN_2;
 
-use super::iteration::{Brackets, ColumnBuffer, refine};
+use super::iteration::{Brackets, bracket, refine};
 use super::point::Point;
 use super::start::guesses;
 use super::tail::{lift, log_peaks, lower_tails};
 use crate::math::{
     at_least, at_most, exp, exp_m1, ln, ln_1p_inside, ln_normal, polynomial, two_to, within,
 };
-use crate::simd::packing::unrolled;
-use crate::simd::{Arg, Cases, Derived};
+use crate::simd::{Arg, Cases, ColumnBuffer, Derived};
 
 /// The gamma of a greater shape is constant to rounding, even 38 deviations out.
 const GREATEST_SHAPE: f64 = 1e36;
@@ -158,25 +157,25 @@ fn bracketed([w, low, high, log_u, log_tail, step, is_final]: [f64; 7]) -> [f64;
     let is_stuck = !is_final & (is_flat | (middle == w));
     let next = if is_usable { next } else { middle };
     let next = if is_stuck { w } else { next };
-    Brackets::row(next, [low, high], is_final | is_stuck)
+    bracket(next, [low, high], is_final | is_stuck)
 }
 
 fn improve(problems: &ColumnBuffer<5>, search: &Brackets, _round: usize) -> Brackets {
-    let [a, b, log_u, log_peak, log_odds] = problems.each();
-    let [w, low, high, _] = search.each();
+    let [a, b, log_u, log_peak, log_odds] = problems.columns();
+    let [w, low, high, _] = search.columns();
     let points = ColumnBuffer::map(
         [a, b, log_odds, w],
         #[inline(always)]
         |[a, b, log_odds, w]| point(a, b, log_odds, w),
     );
-    let tails = lower_tails(points.each(), log_peak);
-    let ([_, _, x, y, lambda, _], [log_tail, h]) = (points.each(), tails.each());
+    let tails = lower_tails(points.columns(), log_peak);
+    let ([_, _, x, y, lambda, _], [log_tail, h]) = (points.columns(), tails.columns());
     let steps = ColumnBuffer::map(
         [a, b, x, y, lambda, h, log_u, log_tail],
         #[inline(always)]
         |[a, b, x, y, lambda, h, log_u, log_tail]| step([a, b, x, y, lambda, h, log_u - log_tail]),
     );
-    let [step, is_final] = steps.each();
+    let [step, is_final] = steps.columns();
     ColumnBuffer::map(
         [w, low, high, log_u, log_tail, step, is_final],
         #[inline(always)]
@@ -246,14 +245,14 @@ fn solve(u: &[f64], upper: bool, [a, b]: [Arg; 2], out: &mut [f64]) {
             }
         },
     );
-    let guesses = guesses(&mapped!(|u| at_most(u, 1.0 - u)), problems.each());
+    let guesses = guesses(&mapped!(|u| at_most(u, 1.0 - u)), problems.columns());
     let search = ColumnBuffer::map(
         [&guesses],
         #[inline(always)]
         |[guess]| {
             let guess = if guess.is_nan() { 0.0 } else { guess };
             let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
-            Brackets::row(within(guess, -FARTHEST, FARTHEST), everywhere, false)
+            bracket(within(guess, -FARTHEST, FARTHEST), everywhere, false)
         },
     );
     refine(problems, search, out, improve);

@@ -22,6 +22,6 @@ mod tail;
 mod uniform;
 
 pub use inverse::{log_odds, offsets, shares};
-pub use iteration::{Brackets, ColumnBuffer, refine};
+pub use iteration::{Brackets, bracket, refine};
 pub use point::{Point, UNDERFLOWING};
 pub use tail::{lift, log_peaks, lower_tails};

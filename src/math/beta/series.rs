@@ -7,7 +7,7 @@ use crate::math::mass::STIRLING_SERIES;
 use crate::math::special::ln_gamma_1p_small;
 use crate::math::{exp, exp_m1, ln, ln_1p_inside, two_to};
 use crate::simd::Buffer;
-use crate::simd::packing::{apply, positions, unrolled};
+use crate::simd::packing::{apply, positions};
 
 /// The sum's error counts beside (1 - I) / a, which is at least 0.02 here.
 const TOLERANCE: f64 = two_to(-56);

@@ -1,8 +1,7 @@
 //! First guesses of w, for a lower tail of at most a half.
 
-use super::iteration::ColumnBuffer;
 use crate::math::{at_least, at_most, exp, ln_1p_inside, ln_normal, normal_quantile};
-use crate::simd::Buffer;
+use crate::simd::{Buffer, ColumnBuffer};
 
 /// A tail counts as a power of the odds while its first correction is below this.
 const POWER_LIMIT: f64 = 0.3;
@@ -46,7 +45,7 @@ pub fn guesses(u: &[f64], [a, b, log_u, log_peak, log_odds]: [&[f64]; 5]) -> Buf
             ]
         },
     );
-    let [log_x, log_y] = modes.each();
+    let [log_x, log_y] = modes.columns();
     let mut guesses = mapped!(|central, a, b, log_u, log_peak, log_y| {
         let [bound, corrected, size] = by_power(a, b, log_u, log_peak, log_y);
         let otherwise = at_least(bound, central);

@@ -8,7 +8,6 @@ use std::f64::consts::PI;
 
 use crate::math::special::stirling_error_from_inverse;
 use crate::math::{at_most, exp, exp_m1, ln, ln_normal};
-use crate::simd::packing::unrolled;
 use crate::simd::{Buffer, Marked};
 
 /// From here on, the second step is shorter than [`FINAL_STEP`].

@@ -3,13 +3,12 @@
 //! K comes from Stirling's formula and the deviance from the mode, which do not cancel at large
 //! shapes. One of three methods then gives a tail over K, on the side where it converges.
 
-use super::iteration::ColumnBuffer;
 use super::point::Point;
 use super::{fraction, series, uniform};
 use crate::math::special::{LN_ROOT_TAU, stirling_error};
 use crate::math::{at_least, at_most, exp, ln, ln_normal, two_to};
 use crate::simd::packing::{Formula, choose};
-use crate::simd::{Arg, Buffer, Derived};
+use crate::simd::{Arg, Buffer, ColumnBuffer, Derived};
 
 /// A tail over K is up to a few hundred over a shape, and must be finite.
 const LEAST_SHAPE: f64 = 1e-305;
@@ -76,7 +75,7 @@ pub fn lower_tails(points: [&[f64]; 6], log_peak: &[f64]) -> ColumnBuffer<2> {
         #[inline(always)]
         |row| classify(Point::from_row(row)),
     );
-    let [side @ .., methods] = classified.each();
+    let [side @ .., methods] = classified.columns();
     let [.., deviance, _] = side;
     let mut ratios = Buffer::new(methods.len());
     choose(bytemuck::cast_slice(methods), side, &mut ratios, &METHODS);

@@ -10,7 +10,6 @@ use std::f64::consts::FRAC_PI_2;
 use super::coefficients::{ORDER, jacobian};
 use super::point::Side;
 use crate::math::special::erfcx_positive;
-use crate::simd::packing::unrolled;
 
 /// From this size on, and for |eta| <= 1, the terms that are left out are below 1e-15.
 const LEAST_SIZE: f64 = 10.0;

@@ -14,7 +14,7 @@ use crate::math::special::{
 };
 use crate::math::{at_least, exp, exp_m1, ln, ln_1p_inside, polynomial};
 use crate::simd::Buffer;
-use crate::simd::packing::{choose, countdown};
+use crate::simd::packing::choose;
 
 /// The least shape for Temme's expansion.
 const LARGE_SHAPE: f64 = 8.0;
@@ -68,7 +68,7 @@ fn ln_densities(a: &[f64], x: &[f64], excess: &[f64]) -> Buffer<f64> {
 fn alternating([a, x, _]: [&[f64]; 3], out: &mut [f64]) {
     let sum = mapped!(|a, x| {
         let (mut top, mut bottom) = (0f64, 1.0);
-        countdown!([16, 8, 0], |n| {
+        unrolled!(n down from 24 {
             top = top.mul_add(a + n, bottom) * (x * (-1.0 / n));
             bottom *= a + n;
         });
@@ -90,7 +90,7 @@ fn series([a, x, _]: [&[f64]; 3], out: &mut [f64]) {
         let inverse = 1.0 / a;
         let ratio = x * inverse;
         let (mut top, mut bottom) = (1f64, 1.0);
-        countdown!([24, 16, 8, 0], |n| {
+        unrolled!(n down from 32 {
             bottom *= inverse.mul_add(n, 1.0);
             top = top.mul_add(ratio, bottom);
         });
@@ -105,7 +105,7 @@ fn fraction([a, x, excess]: [&[f64]; 3], out: &mut [f64]) {
         let inverse = 1.0 / x;
         let (gap, square) = (-excess * inverse, inverse * inverse);
         let (mut top, mut bottom) = (1f64, 0.0);
-        countdown!([40, 32, 24, 16, 8, 0], |n| {
+        unrolled!(n down from 48 {
             let level = inverse.mul_add(2.0 * n - 1.0, gap);
             (top, bottom) = (top.mul_add(level, (a - n) * square * n * bottom), top);
         });

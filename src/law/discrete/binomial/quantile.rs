@@ -11,7 +11,7 @@ use crate::law::declaration::{Params, Probabilities};
 use crate::law::discrete::quantile_search::{Counts, search, split, to_cell, to_count, uncertain};
 use crate::math::beta::Point;
 use crate::math::{at_most, count_to_real, exp, ln, ln_1p_inside, real_to_count};
-use crate::simd::packing::{apply, choose, countdown};
+use crate::simd::packing::{apply, choose};
 use crate::simd::{Buffer, Marked, marked};
 
 /// The masses are summed below this mean of the rarer outcome.
@@ -93,7 +93,7 @@ fn by_summing([n, p, tail, _]: [&[f64]; 4], out: &mut [f64]) {
         let (mut product, mut factorial, mut sum) = (1.0, 1.0, 1.0);
         // How many sums fall short of `high`, and the last of them.
         let (mut count, mut short) = (0.0, -1.0);
-        countdown!([32, 24, 16, 8, 0], |left| {
+        unrolled!(left down from 40 {
             let k = MASSES + 1.0 - left;
             (count, short) = if sum < high { (k, sum) } else { (count, short) };
             product *= (n - (k - 1.0)) * odds;

@@ -21,7 +21,7 @@ pub const POISSON: Law = Law::integer("poisson", &[MEAN.named("lam")], 2, fill)
     .with_integer_quantile(quantile::quantiles, quantile::support)
     .with_quantile_limits_of(&ANY_MEAN);
 
-/// A mean beyond even these is refused in the sampler's words.
+/// The limits for quantiles. A mean beyond even these gets the sampler's error message.
 const ANY_MEAN: Law = Law::integer(
     "poisson",
     &[Domain::reals(-0.0, f64::MAX, MEAN.text).named("lam")],

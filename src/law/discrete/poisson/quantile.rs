@@ -11,7 +11,7 @@ use crate::law::continuous::normal::normal_scores;
 use crate::law::declaration::{Params, Probabilities};
 use crate::law::discrete::LARGEST_MEAN;
 use crate::math::{at_least, at_most, exp, gamma, ln, real_to_count, small_to_integer};
-use crate::simd::packing::{apply, choose, countdown};
+use crate::simd::packing::{apply, choose};
 use crate::simd::{Buffer, Marked, marked};
 
 /// The masses are summed below this mean.
@@ -39,7 +39,7 @@ fn by_summing([mean, tail, _]: [&[f64]; 3], out: &mut [f64]) {
         let (mut power, mut factorial, mut sum) = (1.0, 1.0, 1.0);
         // How many sums fall short of `high`, and the last of them.
         let (mut count, mut short) = (0.0, -1.0);
-        countdown!([16, 8, 0], |left| {
+        unrolled!(left down from 24 {
             let k = MASSES + 1.0 - left;
             (count, short) = if sum < high { (k, sum) } else { (count, short) };
             power *= mean;

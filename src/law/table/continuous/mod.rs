@@ -13,7 +13,7 @@ mod tests;
 
 pub use density::{Density, Slope, is_moderate};
 
-use super::cache::{Key, recent};
+use super::cache::{TableKey, cached_table};
 use crate::law::declaration::Tile;
 use strips::Table;
 
@@ -33,13 +33,13 @@ pub fn draw_standard<'a, const N: usize, D>(
     out: &'a mut [u64],
 ) -> Option<&'a mut [f64]>
 where
-    D: FnOnce([f64; N]) -> Option<Density> + 'static,
+    D: Fn([f64; N]) -> Option<Density> + 'static,
 {
     // The function's type stands for the law, so it must capture nothing.
     const { assert!(size_of::<D>() == 0) };
-    let mut key = Key::default();
+    let mut key = TableKey::default();
     key[..N].copy_from_slice(&shapes.map(f64::to_bits));
-    let table = recent::<D, _>(key, || Table::new(density(shapes)?));
+    let table = cached_table::<D, _>(key, || Table::new(density(shapes)?));
     let out = bytemuck::cast_slice_mut(out);
     Option::as_ref(&table)?.draw(tile.inputs, out);
     Some(out)

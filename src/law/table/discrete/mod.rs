@@ -16,7 +16,7 @@ mod runs;
 pub mod tests;
 mod unimodal;
 
-use super::cache::{Key, recent};
+use super::cache::{TableKey, cached_table};
 use crate::law::declaration::{RetryStream, Tile};
 use crate::simd::{Buffer, Marked};
 use alias::Alias;
@@ -84,11 +84,11 @@ impl Table {
 
 /// The method "table" of the law `L`.
 pub fn by_table<L: Unimodal>(tile: Tile, out: &mut [u64]) -> bool {
-    let mut key = Key::default();
+    let mut key = TableKey::default();
     for i in 0..tile.params.0.len() {
         key[i] = tile.params.integer(i).at(0) as u64;
     }
-    let table = recent::<L, _>(key, || Table::new(MassFunction::of::<L>(tile.params)));
+    let table = cached_table::<L, _>(key, || Table::new(MassFunction::of::<L>(tile.params)));
     if let Some(table) = &*table {
         table.fill(tile.inputs, bytemuck::cast_slice_mut(out));
     }
