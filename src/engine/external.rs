@@ -23,7 +23,7 @@ pub struct ExternalEngine {
     uniform: unsafe extern "C" fn(*mut c_void) -> f64,
 }
 
-// SAFETY: NumPy lets any thread call a bit generator, one at a time, which `ExternalEngine::new` demands.
+// SAFETY: NumPy lets any thread call a bit generator, one at a time, which `new` demands.
 unsafe impl Send for ExternalEngine {}
 // SAFETY: nothing is called through a shared reference.
 unsafe impl Sync for ExternalEngine {}

@@ -1,4 +1,4 @@
-//! Choosing the factor of a covariance: Cholesky's if that fits, or else one of the nearest valid matrix.
+//! Choosing a covariance's factor: Cholesky's if that fits, or else the nearest valid matrix's.
 //!
 //! For a nearly valid covariance that means the nearest correlations, so that its units do not
 //! matter. For any other it means the nearest entries: a correlation far beyond 1 often comes from

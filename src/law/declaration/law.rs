@@ -1,4 +1,4 @@
-//! The declaration of a distribution: all that the driver, the facade, Dask and the tests know of it.
+//! The declaration of a distribution: all that the driver, the facade, Dask and the tests see.
 //!
 //! It is a constant. [`Law::real`], [`Law::integer`] or their vector forms give the name, the
 //! parameters, the words that a value takes and the default method; each `with_` step adds to that.

@@ -17,7 +17,7 @@ pub const SMALL_MEAN: f64 = 32.0;
 /// Searches go in blocks, each for as long as its longest, which is checked every few steps.
 const LANES: usize = 64;
 const STRIDE: usize = 4;
-/// Far more than any law that is searched needs. It ends the loop for spoilt parameters.
+/// Far more than valid parameters need. It ends the loop if they change meanwhile.
 const MOST_STEPS: usize = 4096;
 const CELLS: usize = 2048;
 

@@ -5,7 +5,7 @@ use crate::law::declaration::RetryStream;
 use crate::simd::{Arg, Buffer, Cases, Derived, Marked, marked, scatter};
 
 /// No method here rejects as often as two times in three, so valid parameters never need this many
-/// rounds. It ends the loop if another thread has overwritten a parameter array since it was checked.
+/// rounds. It ends the loop if another thread has changed a parameter array since it was checked.
 const MOST_ROUNDS: usize = 1000;
 
 /// Runs `stage` on the values at `positions`, with these `words`, and puts the results in place.

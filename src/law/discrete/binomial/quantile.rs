@@ -1,8 +1,8 @@
 //! The quantile of the binomial distribution.
 //!
-//! As for the Poisson distribution, a small mean sums its first masses and a large one expands about
-//! the normal quantile, each with a bound on its error. Both count the rarer outcome. What they leave
-//! in doubt is found by a search on the cdf.
+//! As for the Poisson distribution, a small mean sums its first masses and a large one expands
+//! about the normal quantile, each with a bound on its error. Both count the rarer outcome. What
+//! they leave in doubt is found by a search on the cdf.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
