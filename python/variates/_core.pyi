@@ -8,6 +8,7 @@ __all__ = [
     "INPUTS",
     "LAWS",
     "MOST_NOISE",
+    "CompiledCallback",
     "Driver",
     "EngineCore",
     "FloatMode",
@@ -15,7 +16,7 @@ __all__ = [
     "Kernel",
     "Law",
     "Lock",
-    "Native",
+    "NativeMethod",
     "Parameter",
     "SumTree",
     "Transaction",
@@ -33,7 +34,7 @@ __all__ = [
     "generate_state",
     "limit_threads",
     "measure_noise",
-    "native_method",
+    "method_descriptor",
     "permuted_rows",
     "plain_array",
     "quantiles",
@@ -227,9 +228,21 @@ class Hull:
     ) -> Any: ...
 
 @final
-class Native:
+class CompiledCallback:
     def __new__(cls, capsule: object) -> Self: ...
     def __call__(self, *arguments: _Reals, **keywords: _Reals) -> _Reals: ...
+
+@final
+class NativeMethod:
+    def __new__(
+        cls,
+        law: Law,
+        positional: Sequence[str],
+        keywords: Sequence[str],
+        defaults: dict[str, Any],
+        declaration: Callable[..., Any],
+        converter: Callable[..., tuple[Any, ...]] | None,
+    ) -> Self: ...
 
 def after_fork() -> None: ...
 def child_by_integer(key: bytes, label: int) -> bytes: ...
@@ -265,10 +278,4 @@ def sums_to_one(p: object, count: int) -> bool: ...
 def subset(driver: Driver, population: int, count: int, weights: _Reals | None) -> _Integers: ...
 def environment(name: str) -> str: ...
 def generate_state(pool: Sequence[int], count: int) -> list[int]: ...
-def native_method(
-    law: Law,
-    names: tuple[Sequence[str], Sequence[str]],
-    defaults: dict[str, Any],
-    converter: Callable[..., tuple[Any, ...]] | None,
-    functions: tuple[Callable[..., Any], Callable[..., Any], object],
-) -> Any: ...
+def method_descriptor(method: NativeMethod, function: Callable[..., Any], proxy: object) -> Any: ...

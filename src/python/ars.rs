@@ -175,7 +175,7 @@ impl Hull {
             let call = destination.bind(Subject::Kernel(&kernel), &mut none)?;
             destination.produce(&call.shape(), |out| {
                 let mut sampler = self.sampler().clone();
-                (driver.attached(py)).fill_adaptively(&mut sampler, &mut callbacks, out)?;
+                (driver.context.driver(py)).fill_adaptively(&mut sampler, &mut callbacks, out)?;
                 *self.sampler() = sampler;
                 Ok(())
             })

@@ -26,14 +26,14 @@ enum Signature {
 }
 
 #[pyclass(frozen, module = "variates._core")]
-pub struct Native {
+pub struct CompiledCallback {
     address: usize,
     data: usize,
     signature: Signature,
     capsule: Py<PyCapsule>,
 }
 
-impl Native {
+impl CompiledCallback {
     /// # Safety
     /// `arguments` are as many as the signature has.
     unsafe fn call(&self, arguments: &mut [f64]) -> f64 {
@@ -61,7 +61,7 @@ impl Native {
 }
 
 #[pymethods]
-impl Native {
+impl CompiledCallback {
     /// From the capsule of a `scipy.LowLevelCallable`, whose name is the function's signature.
     #[new]
     fn new(capsule: Bound<PyCapsule>) -> PyResult<Self> {

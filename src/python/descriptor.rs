@@ -13,14 +13,10 @@ use pyo3::ffi::{self, Py_ssize_t, PyObject};
 use pyo3::get_trampoline_function;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyString, PyTuple};
 
 use super::exit;
 use super::method::NativeMethod;
-
-/// These are in the stable ABI from Python 3.12, and mean the same in 3.11.
-const HAVE_VECTORCALL: u32 = 1 << 11;
-const ARGUMENTS_OFFSET: usize = 1 << (usize::BITS - 1);
+use super::vectorcall::{Arguments, HAVE_VECTORCALL};
 
 /// Its references never change, so a cycle through it is broken at some other object.
 #[repr(C)]
@@ -40,7 +36,7 @@ struct References {
     /// What is read from the class.
     function: *mut PyObject,
     /// Its attributes are this object's.
-    face: *mut PyObject,
+    proxy: *mut PyObject,
     /// `types.MethodType`.
     bind: *mut PyObject,
 }
@@ -55,42 +51,8 @@ impl References {
     }
 
     fn all(self) -> impl Iterator<Item = *mut PyObject> {
-        let all = [self.method, self.function, self.face, self.bind];
+        let all = [self.method, self.function, self.proxy, self.bind];
         all.into_iter().filter(|object| !object.is_null())
-    }
-}
-
-/// The arguments of a call: those by position, `self` first, and then those that have `names`.
-pub struct Arguments<'a, 'py> {
-    pub py: Python<'py>,
-    pub positional: usize,
-    values: &'a [*mut PyObject],
-    names: Option<Borrowed<'a, 'py, PyTuple>>,
-}
-
-impl<'a, 'py> Arguments<'a, 'py> {
-    #[inline]
-    pub fn value(&self, index: usize) -> Borrowed<'a, 'py, PyAny> {
-        // SAFETY: the caller keeps its arguments alive for the call.
-        unsafe { Borrowed::from_ptr(self.py, self.values[index]) }
-    }
-
-    #[inline]
-    pub fn keywords(
-        &self,
-    ) -> impl Iterator<Item = (Borrowed<'_, 'py, PyAny>, Borrowed<'a, 'py, PyAny>)> {
-        let names = self.names.iter().flat_map(|names| names.iter_borrowed());
-        names.zip((self.positional..self.values.len()).map(|index| self.value(index)))
-    }
-
-    /// An attribute of `self`, found without the hooks of its class, which are Python code.
-    #[inline(always)]
-    pub fn own_attribute(&self, name: &Py<PyString>) -> Option<Bound<'py, PyAny>> {
-        // SAFETY: both are live objects, and the result is a new reference, or null with an error.
-        unsafe {
-            let found = ffi::PyObject_GenericGetAttr(self.value(0).as_ptr(), name.as_ptr());
-            Bound::from_owned_ptr_or_opt(self.py, found)
-        }
     }
 }
 
@@ -104,22 +66,13 @@ unsafe fn vectorcall(
     positional: Py_ssize_t,
     names: *mut PyObject,
 ) -> PyResult<*mut PyObject> {
-    // SAFETY: by the protocol, `names` is null or a tuple, and there is a value for each.
+    // SAFETY: promised by the caller.
     let (method, arguments) = unsafe {
-        let positional = positional.cast_unsigned() & !ARGUMENTS_OFFSET;
-        let names = Borrowed::from_ptr_or_opt(py, names).map(|own| own.cast_unchecked::<PyTuple>());
-        let values = match positional + names.map_or(0, |names| names.len()) {
-            0 => &[],
-            count => std::slice::from_raw_parts(values, count),
-        };
         let method = Borrowed::from_ptr(py, References::of(own).method);
-        let arguments = Arguments {
-            py,
-            positional,
-            values,
-            names,
-        };
-        (method.cast_unchecked::<NativeMethod>(), arguments)
+        (
+            method.cast_unchecked::<NativeMethod>(),
+            Arguments::new(py, values, positional, names),
+        )
     };
     Ok(method.get().call(&arguments)?.into_ptr())
 }
@@ -141,7 +94,7 @@ unsafe extern "C" fn get(
 
 unsafe extern "C" fn attribute(own: *mut PyObject, name: *mut PyObject) -> *mut PyObject {
     // SAFETY: the arguments are those of a look-up.
-    exit::guarded(|| unsafe { ffi::PyObject_GetAttr(References::of(own).face, name) })
+    exit::guarded(|| unsafe { ffi::PyObject_GetAttr(References::of(own).proxy, name) })
 }
 
 unsafe extern "C" fn traverse(
@@ -221,12 +174,13 @@ fn make_type(py: Python) -> PyResult<Py<PyAny>> {
         .map(Bound::unbind)
 }
 
-/// Returns the descriptor for a `method`. Its attributes are those of `face`, and from the class it
+/// Returns the descriptor for a `method`. Its attributes are those of `proxy`, and from the class it
 /// reads as `function`.
-pub fn new<'py>(
+#[pyfunction]
+pub fn method_descriptor<'py>(
     method: Bound<'py, NativeMethod>,
     function: Bound<'py, PyAny>,
-    face: Bound<'py, PyAny>,
+    proxy: Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
     static TYPE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let py = method.py();
@@ -242,7 +196,7 @@ pub fn new<'py>(
         (&raw mut (*new).references).write(References {
             method: method.into_ptr(),
             function: function.into_ptr(),
-            face: face.into_ptr(),
+            proxy: proxy.into_ptr(),
             bind: bind.into_ptr(),
         });
         Ok(object)

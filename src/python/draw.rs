@@ -11,14 +11,17 @@ use pyo3::types::{PyBool, PyTuple};
 use smallvec::SmallVec;
 
 use super::arrays::{self, filled};
-use super::driver::Driver;
+use super::engine::EngineCore;
 use super::exit;
 use super::host::with_callbacks;
 use super::output::{Destination, OutputArguments};
 use super::parameters::{Limit, Parameter, plain_limit, plain_parameter, plain_row};
+use crate::call::Driver;
 use crate::call::array::{Dtype, MOST_PARAMS, Shape};
 use crate::call::bind::integers::Limits;
 use crate::call::bind::{Call, LawMethod, Operands, SharedParams, Subject};
+use crate::call::threads::Threads;
+use crate::call::tiled::Placement;
 use crate::error::{Error, Result};
 use crate::law::declaration::{Blocks, Feed, Kernel, Output, Param, Values};
 use crate::simd::Buffer;
@@ -26,10 +29,32 @@ use crate::simd::mode::{briefly_in_default_mode, in_callers_mode};
 
 pub type Drawn<'py> = Result<Bound<'py, PyAny>>;
 
-#[derive(Clone, Copy)]
+/// What all the draws of one generator have in common.
+pub struct DrawContext {
+    pub engine: Py<EngineCore>,
+    pub threads: Threads,
+    pub placement: Option<Box<dyn Placement>>,
+    /// The axes that come before those of `size`, if it counts the values of each id.
+    pub leading_axes: Option<Shape>,
+    /// Whether a draw only checks its arguments, and returns an empty array of its dtype.
+    pub only_checks: bool,
+}
+
+impl DrawContext {
+    #[inline(always)]
+    pub fn driver<'py>(&self, py: Python<'py>) -> Driver<'_, Python<'py>> {
+        Driver {
+            engine: &self.engine.get().shared,
+            host: py,
+            threads: self.threads,
+            placement: self.placement.as_deref(),
+        }
+    }
+}
+
 pub struct Draw<'a, 'py> {
     pub py: Python<'py>,
-    pub driver: &'a Driver,
+    pub context: &'a DrawContext,
     pub output: OutputArguments<'a, 'py>,
     pub params: &'a [Borrowed<'a, 'py, PyAny>],
     /// A function that makes parameters of `params`, unless they are plain.
@@ -110,8 +135,8 @@ impl<'py> Draw<'_, 'py> {
 
     #[inline(always)]
     fn fits_one_tile(&self, kernel: &(impl Kernel + ?Sized), destination: &Destination) -> bool {
-        let driver = self.driver.attached(self.py);
-        !self.driver.only_checks
+        let driver = self.context.driver(self.py);
+        !self.context.only_checks
             && (destination.count())
                 .is_some_and(|count| driver.fits_one_tile(kernel.layout(), count))
     }
@@ -124,7 +149,7 @@ impl<'py> Draw<'_, 'py> {
         params: &mut SharedParams,
         destination: &Destination<'_, 'py>,
     ) -> Drawn<'py> {
-        let (driver, output) = (self.driver.attached(self.py), kernel.layout().output);
+        let (driver, output) = (self.context.driver(self.py), kernel.layout().output);
         let Some(shape) = destination.shape() else {
             let value =
                 briefly_in_default_mode(|| driver.scalar(&params.bind(kernel)?, destination.dtype));
@@ -154,8 +179,8 @@ impl<'py> Draw<'_, 'py> {
             let is_simple = destination.out.is_none()
                 && destination.dtype == Dtype::native(law.law.output)
                 && law.law.prepare.is_none()
-                && !self.driver.only_checks;
-            let driver = self.driver.attached(self.py);
+                && !self.context.only_checks;
+            let driver = self.context.driver(self.py);
             if is_simple
                 && let Some(count) = destination.count()
                 && let Some(mut params) = self.plain_params(law.law.params, &mut rows)
@@ -283,7 +308,7 @@ impl<'py> Draw<'_, 'py> {
         destination: &mut Destination<'_, 'py>,
         work: impl FnOnce(&Destination<'_, 'py>) -> Drawn<'py>,
     ) -> Drawn<'py> {
-        if let Some(leading) = &self.driver.leading_axes
+        if let Some(leading) = &self.context.leading_axes
             && (destination.size.is_some() || destination.out.is_none())
         {
             let size: &mut Shape = destination.size.get_or_insert_default();
@@ -293,7 +318,7 @@ impl<'py> Draw<'_, 'py> {
     }
 
     fn fill(&self, call: &Call, destination: &Destination<'_, 'py>) -> Drawn<'py> {
-        if self.driver.only_checks {
+        if self.context.only_checks {
             self.warn(call.check(self.py)?.warning())?;
             return destination.empty();
         }
@@ -301,7 +326,7 @@ impl<'py> Draw<'_, 'py> {
         destination.produce(&call.shape(), |out| {
             let call = call.check(self.py)?;
             self.warn(call.warning())?;
-            self.driver.attached(self.py).fill(&call, out)
+            self.context.driver(self.py).fill(&call, out)
         })
     }
 

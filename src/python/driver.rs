@@ -8,41 +8,22 @@ use pyo3::{PyTraverseError, PyVisit};
 use smallvec::SmallVec;
 
 use super::arrays::{self, NumpyArray};
-use super::draw::Draw;
+use super::draw::{Draw, DrawContext};
 use super::engine::EngineCore;
 use super::host::with_callbacks;
 use super::kernels::Kernel;
 use super::laws::Law;
 use super::output::OutputArguments;
-use crate::call::array::{Array, Dtype, MOST_PARAMS, Shape};
+use crate::call::array::{Array, Dtype, MOST_PARAMS};
 use crate::call::threads::Threads;
-use crate::call::tiled::{Block, Keyed, Placement};
-use crate::call::{self};
+use crate::call::tiled::{Block, Keyed};
 use crate::law::declaration::Kernel as _;
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct Driver {
-    engine: Py<EngineCore>,
-    threads: Threads,
-    placement: Option<Box<dyn Placement>>,
+    pub context: DrawContext,
     /// The arrays that the placement reads.
     ids: Vec<Py<PyAny>>,
-    /// The axes that come before those of `size`, if it counts the values of each id.
-    pub leading_axes: Option<Shape>,
-    /// Whether a draw only checks its arguments, and returns an empty array of its dtype.
-    pub only_checks: bool,
-}
-
-impl Driver {
-    #[inline(always)]
-    pub fn attached<'a, 'py>(&'a self, py: Python<'py>) -> call::Driver<'a, Python<'py>> {
-        call::Driver {
-            engine: &self.engine.get().shared,
-            host: py,
-            threads: self.threads,
-            placement: self.placement.as_deref(),
-        }
-    }
 }
 
 #[pymethods]
@@ -59,13 +40,16 @@ impl Driver {
         only_checks: bool,
     ) -> PyResult<Self> {
         let block = block.map(|(whole, corner)| Block::new(whole.into(), corner.into()));
-        Ok(Self {
+        let context = DrawContext {
             engine,
             threads: Threads::new(threads, default),
             placement: block.transpose()?.map(|block| Box::new(block) as _),
-            ids: Vec::new(),
             leading_axes: None,
             only_checks,
+        };
+        Ok(Self {
+            context,
+            ids: Vec::new(),
         })
     }
 
@@ -93,17 +77,20 @@ impl Driver {
             second.as_ref().map(elements).transpose()?,
         );
         let ids = [first].into_iter().chain(second);
-        Ok(Self {
+        let context = DrawContext {
+            engine,
+            threads: Threads::new(threads, default),
             placement: Some(Box::new(Keyed::new(&firsts, seconds.as_ref())?)),
-            ids: ids.map(|ids| ids.into_any().unbind()).collect(),
             leading_axes: size_is_per_id.then(|| firsts.shape().into()),
-            ..Self::new(engine, threads, default, None, false)?
-        })
+            only_checks: false,
+        };
+        let ids = ids.map(|ids| ids.into_any().unbind()).collect();
+        Ok(Self { context, ids })
     }
 
     #[getter]
     fn threads(&self) -> usize {
-        self.threads.count()
+        self.context.threads.count()
     }
 
     /// `subject` is a `Law` or a `Kernel`.
@@ -119,7 +106,7 @@ impl Driver {
         let given: SmallVec<[_; MOST_PARAMS]> = params.iter_borrowed().collect();
         let draw = Draw {
             py: params.py(),
-            driver: self,
+            context: &self.context,
             output: OutputArguments { size, dtype, out },
             params: &given,
             converter: None,
@@ -147,17 +134,17 @@ impl Driver {
             };
             let destination = output.convert(py, law.0.values())?;
             let layout = law.instance(&shapes)?.layout();
-            self.attached(py).skip_values(layout, count)?;
+            self.context.driver(py).skip_values(layout, count)?;
             Ok(destination.empty()?)
         })
     }
 
     fn advance(&self, py: Python, raws: BigUint) -> PyResult<()> {
-        Ok(self.attached(py).advance(raws)?)
+        Ok(self.context.driver(py).advance(raws)?)
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
         self.ids.iter().try_for_each(|ids| visit.call(ids))?;
-        visit.call(&self.engine)
+        visit.call(&self.context.engine)
     }
 }

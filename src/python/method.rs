@@ -7,13 +7,13 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString, PyTuple};
 use pyo3::{PyTraverseError, PyVisit};
 
-use super::descriptor::{self, Arguments};
 use super::draw::{Draw, Drawn};
 use super::driver::Driver;
 use super::errors::Showing;
 use super::exit;
 use super::laws::Law;
 use super::output::OutputArguments;
+use super::vectorcall::Arguments;
 use crate::call::array::MOST_PARAMS;
 use crate::call::bind::LawMethod;
 
@@ -43,56 +43,6 @@ pub struct NativeMethod {
     /// The name of a generator's driver.
     driver: Py<PyString>,
     none: Py<PyAny>,
-}
-
-/// Returns what stands in a class for a method that draws `law`. See `_generator/native.py`.
-#[pyfunction]
-pub fn native_method<'py>(
-    law: &Law,
-    names: (Vec<String>, Vec<String>),
-    defaults: &Bound<'py, PyDict>,
-    converter: Option<Py<PyAny>>,
-    functions: (Py<PyAny>, Bound<'py, PyAny>, Bound<'py, PyAny>),
-) -> PyResult<Bound<'py, PyAny>> {
-    let ((positional, keywords), (declaration, function, face)) = (names, functions);
-    let (py, law) = (face.py(), law.0.law);
-    let slot_of = |name: &str| {
-        let params = law.given().iter().map(|param| param.name);
-        let slot = COMMON.into_iter().chain(params).position(|own| own == name);
-        slot.ok_or_else(|| PyValueError::new_err(format!("{} has no {name}", law.name)))
-    };
-    let argument = |name: &String| {
-        Ok(Argument {
-            name: PyString::intern(py, name).unbind(),
-            slot: slot_of(name)?,
-            is_required: !defaults.contains(name)?,
-        })
-    };
-    let mut slots = std::array::from_fn(|_| py.None());
-    slots[slot_of("method")?] = PyString::intern(py, law.default.name).into_any().unbind();
-    for (name, value) in defaults {
-        slots[slot_of(name.extract()?)?] = value.unbind();
-    }
-    let methods = law.methods().flat_map(|method| {
-        let names = [method.name].into_iter().chain(method.alias);
-        names.map(move |name| {
-            (
-                PyString::intern(py, name).unbind(),
-                LawMethod::new(law, method),
-            )
-        })
-    });
-    let method = NativeMethod {
-        arguments: (positional.iter().chain(&keywords).map(argument)).collect::<PyResult<_>>()?,
-        positional: positional.len(),
-        defaults: slots,
-        methods: methods.collect(),
-        declaration,
-        converter,
-        driver: PyString::intern(py, "_driver").unbind(),
-        none: py.None(),
-    };
-    descriptor::new(Bound::new(py, method)?, function, face)
 }
 
 /// The place of `name` among `names`, which are interned, as it nearly always is too.
@@ -149,7 +99,11 @@ impl NativeMethod {
             [size, dtype, out].map(|own| (!own.is(&self.none)).then_some(&**own));
         let draw = Draw {
             py: given.py,
-            driver: driver.cast_exact::<Driver>().map_err(PyErr::from)?.get(),
+            context: &driver
+                .cast_exact::<Driver>()
+                .map_err(PyErr::from)?
+                .get()
+                .context,
             output: OutputArguments { size, dtype, out },
             params: &params[..law.law.given().len()],
             converter: self.converter.as_ref(),
@@ -184,6 +138,56 @@ impl NativeMethod {
 
 #[pymethods]
 impl NativeMethod {
+    /// `positional` and `keywords` name the arguments after `self`. See `_generator/native.py`.
+    #[new]
+    fn new(
+        law: &Law,
+        positional: Vec<String>,
+        keywords: Vec<String>,
+        defaults: &Bound<PyDict>,
+        declaration: Py<PyAny>,
+        converter: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        let (py, law) = (defaults.py(), law.0.law);
+        let slot_of = |name: &str| {
+            let params = law.given().iter().map(|param| param.name);
+            let slot = COMMON.into_iter().chain(params).position(|own| own == name);
+            slot.ok_or_else(|| PyValueError::new_err(format!("{} has no {name}", law.name)))
+        };
+        let argument = |name: &String| {
+            Ok(Argument {
+                name: PyString::intern(py, name).unbind(),
+                slot: slot_of(name)?,
+                is_required: !defaults.contains(name)?,
+            })
+        };
+        let mut slots = std::array::from_fn(|_| py.None());
+        slots[slot_of("method")?] = PyString::intern(py, law.default.name).into_any().unbind();
+        for (name, value) in defaults {
+            slots[slot_of(name.extract()?)?] = value.unbind();
+        }
+        let methods = law.methods().flat_map(|method| {
+            let names = [method.name].into_iter().chain(method.alias);
+            names.map(move |name| {
+                (
+                    PyString::intern(py, name).unbind(),
+                    LawMethod::new(law, method),
+                )
+            })
+        });
+        Ok(Self {
+            arguments: (positional.iter().chain(&keywords).map(argument))
+                .collect::<PyResult<_>>()?,
+            positional: positional.len(),
+            defaults: slots,
+            methods: methods.collect(),
+            declaration,
+            converter,
+            driver: PyString::intern(py, "_driver").unbind(),
+            none: py.None(),
+        })
+    }
+
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
         self.defaults.iter().try_for_each(|own| visit.call(own))?;
         visit.call(&self.converter)?;

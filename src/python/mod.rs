@@ -23,6 +23,7 @@ mod quantile;
 mod selection;
 mod shuffles;
 mod sum_tree;
+mod vectorcall;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -125,12 +126,13 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<kernels::Kernel>()?;
     module.add_class::<laws::Law>()?;
     module.add_class::<laws::Parameter>()?;
-    module.add_class::<callback::Native>()?;
+    module.add_class::<callback::CompiledCallback>()?;
     module.add_class::<host::FloatMode>()?;
     module.add_class::<engine::Lock>()?;
     module.add_class::<engine::EngineCore>()?;
     module.add_class::<engine::Transaction>()?;
     module.add_class::<numpy_engine::WriteLog>()?;
+    module.add_class::<method::NativeMethod>()?;
     module.add_class::<sum_tree::SumTree>()?;
     module.add_function(wrap_pyfunction!(limit_threads, module)?)?;
     module.add_function(wrap_pyfunction!(after_fork, module)?)?;
@@ -146,7 +148,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(keys::stream_counter, module)?)?;
     module.add_function(wrap_pyfunction!(quantile::quantiles, module)?)?;
     module.add_function(wrap_pyfunction!(selection::resample, module)?)?;
-    module.add_function(wrap_pyfunction!(method::native_method, module)?)?;
+    module.add_function(wrap_pyfunction!(descriptor::method_descriptor, module)?)?;
     module.add_function(wrap_pyfunction!(functions::evaluate, module)?)?;
     module.add_function(wrap_pyfunction!(lists::plain_array, module)?)?;
     module.add_function(wrap_pyfunction!(shuffles::permuted_rows, module)?)?;

@@ -11,7 +11,7 @@ use pyo3::{PyTraverseError, PyVisit, intern};
 use super::exit;
 use crate::engine::BitGen;
 use crate::error::Result;
-use crate::state::{self, ExternalEngine, Host};
+use crate::state::{self, EngineOwner, Host};
 
 /// The structure that a bit generator's capsule points to.
 pub fn bitgen(bit_generator: &Bound<PyAny>) -> PyResult<NonNull<BitGen>> {
@@ -89,7 +89,7 @@ impl NumpyEngine {
     }
 }
 
-impl ExternalEngine for NumpyEngine {
+impl EngineOwner for NumpyEngine {
     fn lock(&self) -> Result<()> {
         in_python(|py| match exit::has_begun() {
             false => self.acquire.call0(py).map(drop),

@@ -39,7 +39,7 @@ pub fn subset<'py>(
     );
     let weights = weights.as_ref().map(|own| own.as_slice()).transpose()?;
     Ok(filled(py, &[count as usize], Output::Signed, |out| {
-        let sequential = driver.attached(py).sequential()?;
+        let sequential = driver.context.driver(py).sequential()?;
         sequential.subset(population as u64, weights, bytemuck::cast_slice_mut(out))
     })?)
 }
@@ -61,7 +61,7 @@ pub fn resample<'py>(
         false => Weights::Plain(numbers.as_slice()?),
     };
     Ok(filled(py, &[count], Output::Signed, |out| {
-        let sequential = driver.attached(py).sequential()?;
+        let sequential = driver.context.driver(py).sequential()?;
         sequential.resample(scheme, weights, bytemuck::cast_slice_mut(out))
     })?)
 }

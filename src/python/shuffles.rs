@@ -57,7 +57,7 @@ unsafe fn lanes_of<'a>(array: &'a NumpyArray, axis: Option<usize>) -> PyResult<O
 /// Shuffles each lane along `axis` on its own, or else all items together. Says whether it could.
 #[pyfunction]
 pub fn shuffle_lanes(driver: &Driver, array: &NumpyArray, axis: Option<usize>) -> PyResult<bool> {
-    let sequential = driver.attached(array.py()).sequential()?;
+    let sequential = driver.context.driver(array.py()).sequential()?;
     // SAFETY: objects go their own way.
     let Some(lanes) = (unsafe { lanes_of(array, axis) })? else {
         return Ok(false);
@@ -82,7 +82,7 @@ pub fn permuted_rows<'py>(
     axis: usize,
 ) -> PyResult<Option<NumpyArray<'py>>> {
     let py = array.py();
-    let sequential = driver.attached(py).sequential()?;
+    let sequential = driver.context.driver(py).sequential()?;
     if array.ndim().checked_sub(1) != Some(axis)
         || !array.is_c_contiguous()
         || array.dtype().has_object()
@@ -110,7 +110,7 @@ pub fn permuted_rows<'py>(
 /// Shuffles the whole slices along `axis`. Says whether it could.
 #[pyfunction]
 pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyResult<bool> {
-    let sequential = driver.attached(array.py()).sequential()?;
+    let sequential = driver.context.driver(array.py()).sequential()?;
     // SAFETY: objects go their own way.
     let Some(lanes) = unsafe { lanes_of(array, Some(axis)) }?.map(Lanes::joined) else {
         return Ok(false);
@@ -130,7 +130,7 @@ pub fn shuffle_slices(driver: &Driver, array: &NumpyArray, axis: usize) -> PyRes
 /// Shuffles references of its own, and then stores them all, so that an interrupt loses no item.
 #[pyfunction]
 pub fn shuffle_list(driver: &Driver, list: &Bound<PyList>) -> PyResult<()> {
-    let sequential = driver.attached(list.py()).sequential()?;
+    let sequential = driver.context.driver(list.py()).sequential()?;
     let mut items: Vec<Bound<PyAny>> = reserve(list.len(), "the items of x")?;
     items.extend(list.iter());
     let (len, size) = (items.len(), size_of::<Bound<PyAny>>());

@@ -42,8 +42,8 @@ pub trait Host: Copy {
     }
 }
 
-/// An engine whose state and lock belong to the host: one of NumPy's bit generators.
-pub trait ExternalEngine: Send + Sync {
+/// What holds the state and the lock of an external engine: one of NumPy's bit generators.
+pub trait EngineOwner: Send + Sync {
     fn lock(&self) -> Result<()>;
 
     fn unlock(&self);

@@ -10,7 +10,7 @@ pub mod tests;
 mod undo;
 
 pub use engine_state::{EngineState, Spare, draw_inputs, raws_per_value};
-pub use host::{BRIEF, ExternalEngine, Host};
+pub use host::{BRIEF, EngineOwner, Host};
 pub use interrupt::{INTERVAL, with_interrupt_check};
 pub use lock::forget_other_threads;
 pub use shared::{Locked, SharedEngine};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::lock::{ReentrantLock, this_thread};
-use super::{EngineState, ExternalEngine, Host, Skip, Spare, WriteLog};
+use super::{EngineOwner, EngineState, Host, Skip, Spare, WriteLog};
 use crate::error::Result;
 use crate::simd::mode::briefly_in_default_mode;
 
@@ -35,7 +35,7 @@ pub struct SharedEngine {
     protected: UnsafeCell<Protected>,
     write_log: WriteLog,
     /// If there is one, its lock and its log take the place of ours.
-    pub(super) external: Option<Arc<dyn ExternalEngine>>,
+    pub(super) external: Option<Arc<dyn EngineOwner>>,
 }
 
 // SAFETY: the cell is reached through `Locked`, and through `state_address`, whose users must hold
@@ -43,7 +43,7 @@ pub struct SharedEngine {
 unsafe impl Sync for SharedEngine {}
 
 impl SharedEngine {
-    pub fn new(state: EngineState, external: Option<Arc<dyn ExternalEngine>>) -> Self {
+    pub fn new(state: EngineState, external: Option<Arc<dyn EngineOwner>>) -> Self {
         let protected = Protected {
             state,
             running: None,

@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from variates._core import LAWS, native_method
+from variates._core import LAWS, NativeMethod, method_descriptor
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 _METHODS: dict[str, Callable[..., Any]] = {}
@@ -78,13 +78,10 @@ def native_with(
         positional = [own.name for own in parameters if own.kind is not own.KEYWORD_ONLY]
         keywords = [own.name for own in parameters if own.kind is own.KEYWORD_ONLY]
         defaults = {own.name: own.default for own in parameters if own.default is not own.empty}
-        _METHODS[name] = native_method(
-            LAWS[name],
-            (positional, keywords),
-            defaults | hidden,
-            converter,
-            (declaration, function, _FunctionProxy(function)),
+        method = NativeMethod(
+            LAWS[name], positional, keywords, defaults | hidden, declaration, converter
         )
+        _METHODS[name] = method_descriptor(method, function, _FunctionProxy(function))
         return _METHODS[name]
 
     return decorate

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from variates._core import MOST_NOISE, Native
+from variates._core import MOST_NOISE, CompiledCallback
 from variates._support.arguments import FLOAT64, has_masked
 from variates._support.float_mode import in_callers_mode
 from variates._support.frames import where_na
@@ -23,7 +23,7 @@ _MOST_WITNESSES = 16
 _MOST_RETESTS = 32
 
 
-def _compiled(function: Any) -> Native | None:
+def _compiled(function: Any) -> CompiledCallback | None:
     """Return the core's caller for a LowLevelCallable, a Numba cfunc or a ctypes function."""
     pointer = function.ctypes if hasattr(function, "native_name") else function
     if isinstance(pointer, ctypes._CFuncPtr):  # type: ignore[attr-defined]
@@ -31,7 +31,7 @@ def _compiled(function: Any) -> Native | None:
 
         function = LowLevelCallable(cast(Any, pointer))
     if isinstance(function, tuple) and hasattr(function, "signature"):
-        return Native(tuple.__getitem__(_with_int_count(function), 0))
+        return CompiledCallback(tuple.__getitem__(_with_int_count(function), 0))
     return None
 
 
