@@ -1,4 +1,4 @@
-"""CompiledCallback methods. Plain arguments take one tile, which only the clock may tell from a whole job."""
+"""Native methods. Plain arguments take one tile, which only the clock may tell from a whole job."""
 
 import copy
 import gc
