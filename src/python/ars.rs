@@ -9,7 +9,7 @@ use super::arrays::to_vec;
 use super::driver::Driver;
 use super::functions::elementwise;
 use super::host::with_callbacks;
-use super::output::OutputArguments;
+use super::output::{Destination, OutputArguments};
 use crate::call::bind::{Operands, Subject};
 use crate::error::{Interrupt, Result, require, show_index};
 use crate::law::declaration::{Feed, Kernel};
@@ -170,7 +170,8 @@ impl Hull {
         let kernel = self.sampler().batch(0)?;
         let output = OutputArguments { size, dtype, out };
         Ok(with_callbacks(|| {
-            let destination = output.convert(py, (kernel.layout().output, Feed::Words))?;
+            let mut destination = Destination::new(py);
+            destination.read(output, (kernel.layout().output, Feed::Words))?;
             let mut none = Operands::new();
             let call = destination.bind(Subject::Kernel(&kernel), &mut none)?;
             destination.produce(&call.shape(), |out| {

@@ -23,7 +23,7 @@ use crate::call::bind::{Call, LawMethod, Operands, SharedParams, Subject};
 use crate::call::threads::Threads;
 use crate::call::tiled::Placement;
 use crate::error::{Error, Result};
-use crate::law::declaration::{Blocks, Feed, Kernel, Output, Param, Values};
+use crate::law::declaration::{Blocks, Kernel, Param, Values};
 use crate::simd::Buffer;
 use crate::simd::mode::{briefly_in_default_mode, in_callers_mode};
 
@@ -94,43 +94,26 @@ impl<'py> Draw<'_, 'py> {
         self.of_scalars(kernel, Subject::Kernel(kernel))
     }
 
-    /// Converts the output arguments, and does `work` with them.
-    #[inline(always)]
-    fn with_destination(
-        &self,
-        values: (Output, Feed),
-        work: impl Fn(&mut Destination<'_, 'py>) -> Drawn<'py>,
-    ) -> Drawn<'py> {
-        match self.output.are_absent() {
-            // No Python code runs to convert these.
-            true => work(&mut OutputArguments::default().convert(self.py, values)?),
-            false => exit::guarded(|| work(&mut self.output.convert(self.py, values)?)),
-        }
-    }
-
     #[inline(always)]
     fn of_scalars<K: Kernel + ?Sized>(&self, kernel: &K, subject: Subject) -> Drawn<'py> {
-        let layout = kernel.layout();
-        self.with_destination(
-            (layout.output, layout.feed),
-            #[inline(always)]
-            |destination| {
-                let (native, dtype) = (Dtype::native(layout.output), destination.dtype);
-                let cannot_overflow = dtype == native || dtype.is_real();
-                let mut params = SharedParams::default();
-                let push = |(param, value): (_, &Borrowed<PyAny>)| {
-                    plain_parameter(param, value).map(|bits| params.push(Values::One(bits)))
+        let (layout, destination) = (kernel.layout(), &mut Destination::new(self.py));
+        destination.read(self.output, (layout.output, layout.feed))?;
+        let (native, dtype) = (Dtype::native(layout.output), destination.dtype);
+        let cannot_overflow = dtype == native || dtype.is_real();
+        'shared: {
+            if !(cannot_overflow && self.fits_one_tile(kernel, destination)) {
+                break 'shared;
+            }
+            let mut params = SharedParams::default();
+            for (param, value) in kernel.params().iter().zip(self.params) {
+                let Some(bits) = plain_parameter(param, value) else {
+                    break 'shared;
                 };
-                let mut pairs = kernel.params().iter().zip(self.params);
-                if cannot_overflow
-                    && self.fits_one_tile(kernel, destination)
-                    && pairs.try_for_each(push).is_some()
-                {
-                    return self.shared(kernel, &mut params, destination);
-                }
-                self.broadcast(subject, kernel.params(), destination)
-            },
-        )
+                params.push(Values::One(bits));
+            }
+            return self.shared(kernel, &mut params, destination);
+        }
+        self.broadcast(subject, kernel.params(), destination)
     }
 
     #[inline(always)]
@@ -157,9 +140,12 @@ impl<'py> Draw<'_, 'py> {
         };
         briefly_in_default_mode(|| {
             let call = params.bind(kernel)?;
-            let array = destination.array(shape)?;
             let fill = |words: &mut [u64]| driver.one_tile(&call, words.len(), words);
             let is_native = destination.dtype == Dtype::native(output);
+            if is_native && destination.out.is_none() {
+                return filled(self.py, shape, output, fill);
+            }
+            let array = destination.array(shape)?;
             match is_native
                 .then(|| arrays::with_words(&array, fill))
                 .flatten()
@@ -174,30 +160,30 @@ impl<'py> Draw<'_, 'py> {
 
     #[inline(never)]
     fn of_vectors(&self, law: &LawMethod) -> Drawn<'py> {
-        self.with_destination(law.values(), |destination| {
-            let mut rows = [(); MOST_PARAMS].map(|()| Buffer::empty());
-            let is_simple = destination.out.is_none()
-                && destination.dtype == Dtype::native(law.law.output)
-                && law.law.prepare.is_none()
-                && !self.context.only_checks;
-            let driver = self.context.driver(self.py);
-            if is_simple
-                && let Some(count) = destination.count()
-                && let Some(mut params) = self.plain_params(law.law.params, &mut rows)
-                && let instance = law.instance_for(&params)?
-                && driver.fits_one_tile_of_vectors(&instance, count)
-            {
-                let shape = destination.size.get_or_insert_default();
-                shape.extend_from_slice(&instance.shape);
-                return briefly_in_default_mode(|| {
-                    let call = params.bind(&*instance)?;
-                    filled(self.py, shape, law.law.output, |out| {
-                        driver.one_tile(&call, count, out)
-                    })
-                });
-            }
-            self.broadcast(Subject::Law(law), law.law.params, destination)
-        })
+        let destination = &mut Destination::new(self.py);
+        destination.read(self.output, law.values())?;
+        let mut rows = [(); MOST_PARAMS].map(|()| Buffer::empty());
+        let is_simple = destination.out.is_none()
+            && destination.dtype == Dtype::native(law.law.output)
+            && law.law.prepare.is_none()
+            && !self.context.only_checks;
+        let driver = self.context.driver(self.py);
+        if is_simple
+            && let Some(count) = destination.count()
+            && let Some(mut params) = self.plain_params(law.law.params, &mut rows)
+            && let instance = law.instance_for(&params)?
+            && driver.fits_one_tile_of_vectors(&instance, count)
+        {
+            let shape = destination.size.get_or_insert_default();
+            shape.extend_from_slice(&instance.shape);
+            return briefly_in_default_mode(|| {
+                let call = params.bind(&*instance)?;
+                filled(self.py, shape, law.law.output, |out| {
+                    driver.one_tile(&call, count, out)
+                })
+            });
+        }
+        self.broadcast(Subject::Law(law), law.law.params, destination)
     }
 
     /// `None` unless all are plain numbers and plain rows, which are copied into `rows`.
@@ -230,24 +216,20 @@ impl<'py> Draw<'_, 'py> {
             Ok(flag) => flag.is_true(),
             Err(_) => exit::guarded(|| endpoint.is_truthy())?,
         };
-        self.with_destination(
-            law.values(),
-            #[inline(always)]
-            |destination| {
-                // As in NumPy, one value is of the dtype's own type, unless Python's was asked for.
-                destination.is_typed = !self.output.names_a_python_type();
-                if let Some(kernel) = &law.of_scalars
-                    && self.fits_one_tile(kernel, destination)
-                    && let Some(low) = plain_limit(low)
-                    && let Some(high) = high.map_or(Some(None), |own| plain_limit(own).map(Some))
-                {
-                    let range = law.integer_range((low, high), endpoint, destination.dtype)?;
-                    let mut params = SharedParams::of_numbers(&range.numbers());
-                    return self.shared(range.kernel, &mut params, destination);
-                }
-                self.broadcast_integers(law, (low, high), endpoint, destination)
-            },
-        )
+        let destination = &mut Destination::new(self.py);
+        destination.read(self.output, law.values())?;
+        // As in NumPy, one value is of the dtype's own type, unless Python's was asked for.
+        destination.is_typed = !self.output.names_a_python_type();
+        if let Some(kernel) = &law.of_scalars
+            && self.fits_one_tile(kernel, destination)
+            && let Some(low) = plain_limit(low)
+            && let Some(high) = high.map_or(Some(None), |own| plain_limit(own).map(Some))
+        {
+            let range = law.integer_range((low, high), endpoint, destination.dtype)?;
+            let mut params = SharedParams::of_numbers(&range.numbers());
+            return self.shared(range.kernel, &mut params, destination);
+        }
+        self.broadcast_integers(law, (low, high), endpoint, destination)
     }
 
     #[inline(never)]

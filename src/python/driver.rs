@@ -13,7 +13,7 @@ use super::engine::EngineCore;
 use super::host::with_callbacks;
 use super::kernels::Kernel;
 use super::laws::Law;
-use super::output::OutputArguments;
+use super::output::{Destination, OutputArguments};
 use crate::call::array::{Array, Dtype, MOST_PARAMS};
 use crate::call::threads::Threads;
 use crate::call::tiled::{Block, Keyed};
@@ -132,7 +132,8 @@ impl Driver {
                 dtype,
                 ..Default::default()
             };
-            let destination = output.convert(py, law.0.values())?;
+            let mut destination = Destination::new(py);
+            destination.read(output, law.0.values())?;
             let layout = law.instance(&shapes)?.layout();
             self.context.driver(py).skip_values(layout, count)?;
             Ok(destination.empty()?)

@@ -11,9 +11,10 @@ use super::exit;
 use super::host::FloatMode;
 use super::numpy_engine::{NumpyEngine, WriteLog, bitgen};
 use crate::capi::bit_generator::interface;
-use crate::engine::{ExternalEngine, Traits, build};
+use crate::engine::{Engine, ExternalEngine, Traits, build};
 use crate::error::{Result, require};
 use crate::law::declaration::{Feed, Pair, RetryStream};
+use crate::lazy::Lazy;
 use crate::simd::mode::in_default_mode;
 use crate::state::{Checkpoint, EngineState, Host, SharedEngine, Spare};
 
@@ -73,20 +74,40 @@ impl EngineCore {
     }
 }
 
+/// An engine in a fixed valid state, unless its parts bring their own.
+fn build_valid(
+    name: &str,
+    parameters: &[u128],
+    parts: Vec<Box<dyn Engine>>,
+) -> Result<Box<dyn Engine>> {
+    fn seeded(mut engine: Box<dyn Engine>) -> Box<dyn Engine> {
+        let mut entropy = RetryStream::new([0]);
+        engine.seed(&mut || entropy.word());
+        engine
+    }
+    // The default engine is made most often, and its seeding takes jumps.
+    static DEFAULT: Lazy<Option<Box<dyn Engine>>> =
+        Lazy::new(|| Box::new(build(DEFAULT_NAME, &[], Vec::new()).ok().map(seeded)));
+    const DEFAULT_NAME: &str = "Xoshiro256x8";
+    match parts.is_empty() {
+        true if name == DEFAULT_NAME
+            && let Some(engine) = &*DEFAULT =>
+        {
+            Ok(engine.clone())
+        }
+        true => build(name, parameters, parts).map(seeded),
+        false => build(name, parameters, parts),
+    }
+}
+
 #[pymethods]
 impl EngineCore {
-    /// The engine is first given a fixed valid state, unless its parts bring their own.
     #[new]
     fn new(py: Python, name: &str, parameters: Vec<u128>, parts: Vec<Py<Self>>) -> PyResult<Self> {
         let copy = |part: &Py<Self>| part.get().read(py, |state| state.engine.clone());
         let parts: Vec<_> = parts.iter().map(copy).collect::<PyResult<_>>()?;
         in_default_mode(|| {
-            let simple = parts.is_empty();
-            let mut engine = build(name, &parameters, parts)?;
-            if simple {
-                let mut entropy = RetryStream::new([0]);
-                engine.seed(&mut || entropy.word());
-            }
+            let engine = build_valid(name, &parameters, parts)?;
             Ok(Self {
                 shared: SharedEngine::new(EngineState::new(engine), None),
                 numpy: None,

@@ -8,6 +8,7 @@ use pyo3::types::{PyBool, PyInt, PyTuple};
 
 use super::arrays::{self, NumpyArray, numpy_scalar, python_number};
 use super::errors::Showing;
+use super::exit;
 use crate::call::array::{Array, ArrayMut, Dtype, Shape};
 use crate::call::bind::{Call, GivenDtype, Operands, Subject, output_dtype};
 use crate::error::{Error, Result, require};
@@ -43,28 +44,6 @@ fn given_dtype<'a>(descriptor: &'a Bound<PyArrayDescr>) -> GivenDtype<'a> {
 }
 
 impl<'a, 'py> OutputArguments<'a, 'py> {
-    #[inline(always)]
-    pub fn are_absent(&self) -> bool {
-        self.size.or(self.dtype).or(self.out).is_none()
-    }
-
-    /// `values` is what the kernel makes, and from what.
-    #[inline(always)]
-    pub fn convert(self, py: Python<'py>, values: (Output, Feed)) -> Result<Destination<'a, 'py>> {
-        let size = self.size.map(shape).transpose()?;
-        let (dtype, out) = match self.dtype.or(self.out) {
-            None => (output_dtype(values, None, None)?, None),
-            Some(_) => self.dtype_and_out(py, values)?,
-        };
-        Ok(Destination {
-            py,
-            size,
-            dtype,
-            out,
-            is_typed: false,
-        })
-    }
-
     fn dtype_and_out(
         self,
         py: Python<'py>,
@@ -93,6 +72,31 @@ impl<'a, 'py> OutputArguments<'a, 'py> {
 }
 
 impl<'a, 'py> Destination<'a, 'py> {
+    /// It is filled in where it stands, since moving it would cost a small draw dearly.
+    #[inline(always)]
+    pub fn new(py: Python<'py>) -> Self {
+        Self {
+            py,
+            size: None,
+            dtype: Dtype::F64,
+            out: None,
+            is_typed: false,
+        }
+    }
+
+    /// Converts the caller's arguments. `values` is what the kernel makes, and from what.
+    #[inline(always)]
+    pub fn read(&mut self, given: OutputArguments<'a, 'py>, values: (Output, Feed)) -> Result<()> {
+        if let Some(size) = given.size {
+            read_shape(size, self.size.insert(Shape::new()))?;
+        }
+        (self.dtype, self.out) = match given.dtype.or(given.out) {
+            None => (output_dtype(values, None, None)?, None),
+            Some(_) => exit::guarded(|| given.dtype_and_out(self.py, values))?,
+        };
+        Ok(())
+    }
+
     /// The shape of the array that was asked for, if one was.
     #[inline(always)]
     pub fn shape(&self) -> Option<&[usize]> {
@@ -104,7 +108,7 @@ impl<'a, 'py> Destination<'a, 'py> {
     pub fn count(&self) -> Option<usize> {
         match (&self.size, self.out) {
             (None, None) => Some(1),
-            (Some(size), None) => size.iter().try_fold(1, |all, &len| len.checked_mul(all)),
+            (Some(size), None) => Some(size.iter().fold(1, |all, &len| len.saturating_mul(all))),
             (Some(size), Some(out)) if **size != *out.shape() => None,
             (_, Some(out)) => Some(out.len()),
         }
@@ -169,7 +173,7 @@ fn length(item: &Bound<PyAny>, size: &Bound<PyAny>) -> Result<usize> {
     let exact = item.cast_exact::<PyInt>().ok();
     match exact.and_then(|own| own.extract::<isize>().ok()) {
         Some(len @ 0..) => Ok(len as usize),
-        _ => Ok(unusual_length(item, size)?),
+        _ => Ok(exit::guarded(|| unusual_length(item, size))?),
     }
 }
 
@@ -192,14 +196,12 @@ fn unusual_length(item: &Bound<PyAny>, size: &Bound<PyAny>) -> PyResult<usize> {
 }
 
 #[inline(always)]
-fn shape(size: &Bound<PyAny>) -> Result<Shape> {
-    let mut shape = Shape::new();
-    if size.is_exact_instance_of::<PyInt>() {
-        shape.push(length(size, size)?);
-    } else {
-        push_lengths(size, &mut shape)?;
+pub fn read_shape(size: &Bound<PyAny>, shape: &mut Shape) -> Result<()> {
+    if !size.is_exact_instance_of::<PyInt>() {
+        return push_lengths(size, shape);
     }
-    Ok(shape)
+    shape.push(length(size, size)?);
+    Ok(())
 }
 
 fn push_lengths(size: &Bound<PyAny>, shape: &mut Shape) -> Result<()> {
@@ -214,8 +216,10 @@ fn push_lengths(size: &Bound<PyAny>, shape: &mut Shape) -> Result<()> {
     if let Ok(tuple) = size.cast_exact::<PyTuple>() {
         return tuple.iter_borrowed().try_for_each(|item| push(&item));
     }
-    match size.hasattr(intern!(size.py(), "__getitem__"))? && size.len().is_ok() {
-        true => size.try_iter()?.try_for_each(|item| push(&item?)),
-        false => push(size),
-    }
+    exit::guarded(
+        || match size.hasattr(intern!(size.py(), "__getitem__"))? && size.len().is_ok() {
+            true => size.try_iter()?.try_for_each(|item| push(&item?)),
+            false => push(size),
+        },
+    )
 }

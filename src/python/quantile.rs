@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::draw::with_call;
 use super::host::with_callbacks;
 use super::laws::Law;
-use super::output::OutputArguments;
+use super::output::{Destination, OutputArguments};
 use crate::call::bind::Subject;
 use crate::call::threads::Threads;
 use crate::call::tiled::evaluate;
@@ -39,7 +39,8 @@ pub fn quantiles<'py>(
         ..Default::default()
     };
     Ok(with_callbacks(|| {
-        let destination = output.convert(py, (kernel.layout().output, kernel.layout().feed))?;
+        let mut destination = Destination::new(py);
+        destination.read(output, (kernel.layout().output, kernel.layout().feed))?;
         with_call(
             Subject::Quantile(&kernel),
             kernel.params(),

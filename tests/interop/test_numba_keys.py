@@ -4,6 +4,7 @@ import inspect
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import modes
 import numba
@@ -308,6 +309,7 @@ def test_a_loop_of_draws_counts_no_references():
 
 
 def test_code_compiled_for_another_declaration_of_a_law_raises(monkeypatch):
-    monkeypatch.setattr("variates._numba.draw.compiled_id", lambda law: 12345)
+    stale = SimpleNamespace(compiled_id=12345)
+    monkeypatch.setattr("variates._numba.laws._by_method", lambda law, kind: stale)
     with pytest.raises(RuntimeError, match="delete Numba's cache"):
         numba.njit(lambda key: key.stream(1).normal())(KEY)
