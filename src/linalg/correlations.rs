@@ -1,13 +1,15 @@
 //! A covariance without its units, in which a small variable counts as much as a large one.
 
 use super::factor::{Factor, UNDETECTABLE, dot};
-use super::nearest::largest_size;
+use super::nearest::{largest_size, length};
 use crate::error::{Interrupt, Result};
 use crate::math::{at_least, within};
 use crate::simd::Buffer;
 
 /// A correlation beyond this is plainly invalid, and its size might overflow.
 const LARGEST: f64 = 2.0;
+/// A variance below this share of the largest entry may be what rounding left of a zero.
+const ROUNDING: f64 = 1e-13;
 
 pub struct Correlations {
     /// Zero for a constant, which is a variable without a positive variance.
@@ -21,9 +23,7 @@ pub struct Correlations {
 impl Correlations {
     /// `None` if a constant has an entry that is too large to be a rounded zero.
     pub fn of(cov: &[f64], dim: usize, interrupt: Interrupt) -> Result<Option<Self>> {
-        let deviations: Vec<f64> = (0..dim)
-            .map(|i| at_least(cov[i * dim + i], 0.0).sqrt())
-            .collect();
+        let deviations = deviations(cov, dim);
         let (mut matrix, mut stray) = (Buffer::new(dim * dim), 0.0);
         for i in 0..dim {
             for j in 0..dim {
@@ -59,4 +59,29 @@ impl Correlations {
             deviation == 0.0 || (a - b).abs() <= UNDETECTABLE
         })
     }
+}
+
+/// Scales each row of a repaired factor to the variance that `cov` gives it, which keeps the
+/// repaired correlations. A tiny variance that its covariances show to be rounding error is left.
+pub fn restore_variances(factor: &mut Factor, cov: &[f64], interrupt: Interrupt) -> Result<()> {
+    let dim = factor.rows.len();
+    let deviations = deviations(cov, dim);
+    let noise = ROUNDING.sqrt() * largest_size(cov).sqrt();
+    for (i, row) in factor.rows.iter_mut().enumerate() {
+        let (wanted, found) = (deviations[i], length(row));
+        let mut entries = cov[i * dim..][..dim].iter().zip(&deviations);
+        let is_noise =
+            found <= noise && entries.any(|(entry, other)| entry.abs() > LARGEST * wanted * other);
+        if !is_noise && found > 0.0 && (found - wanted).abs() > 0.5 * UNDETECTABLE * wanted {
+            row.iter_mut().for_each(|x| *x = *x / found * wanted);
+        }
+        interrupt(5.0 * dim as f64)?;
+    }
+    Ok(())
+}
+
+fn deviations(cov: &[f64], dim: usize) -> Vec<f64> {
+    (0..dim)
+        .map(|i| at_least(cov[i * dim + i], 0.0).sqrt())
+        .collect()
 }

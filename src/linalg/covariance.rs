@@ -3,9 +3,10 @@
 //! For a nearly valid covariance that means the nearest correlations, so that its units do not
 //! matter. For any other it means the nearest entries: a correlation far beyond 1 often comes from
 //! a variance that is only rounding error, and repairing it would spoil the large variables.
+//! If that passes for valid, nobody is warned, so each variable is then given back its variance.
 
 use super::cholesky::{self, cholesky};
-use super::correlations::Correlations;
+use super::correlations::{Correlations, restore_variances};
 use super::factor::{Factor, UNDETECTABLE, dot};
 use super::nearest::nearest;
 use crate::error::{Interrupt, Result};
@@ -15,6 +16,8 @@ use crate::simd::{Buffer, vectorised};
 
 /// A covariance is nearly valid if the repair of its correlations moves none by more than this.
 const NEARLY_VALID: f64 = 0.01;
+/// NumPy's default `tol`. The factor depends on this one only, so that `tol` changes no value.
+const DEFAULT_TOLERANCE: f64 = 1e-8;
 /// Cholesky's factor is kept unless it is this many times as far from the covariance as need be.
 const NEAR_ENOUGH: f64 = 1.5;
 /// With variances in this range, neither overflow nor underflow adds to the rounding error.
@@ -29,9 +32,12 @@ impl Factor {
         tolerance: Option<f64>,
         interrupt: Interrupt,
     ) -> Result<(Self, bool)> {
-        let (factor, valid) =
-            Self::judged(cov, dim, tolerance.unwrap_or(f64::INFINITY), interrupt)?;
-        Ok((factor, tolerance.is_none() || valid.within_tolerance))
+        let allowed = tolerance.unwrap_or(f64::INFINITY);
+        let (mut factor, valid) = Self::judged(cov, dim, allowed, interrupt)?;
+        if !valid.in_any_units && valid.error <= DEFAULT_TOLERANCE {
+            restore_variances(&mut factor, cov, interrupt)?;
+        }
+        Ok((factor, valid.error <= allowed))
     }
 
     /// What [`Factor::new`] gives, if the correlations of `cov` are valid.
@@ -47,7 +53,7 @@ impl Factor {
         interrupt: Interrupt,
     ) -> Result<(Self, Validity)> {
         let mut valid = Validity {
-            within_tolerance: true,
+            error: 0.0,
             in_any_units: true,
         };
         let factor = cholesky(cov, dim, interrupt)?;
@@ -55,15 +61,15 @@ impl Factor {
             return Ok((factor, valid));
         }
         let misfit = factor.misfit(cov, interrupt)?;
-        valid.within_tolerance = misfit.mixed <= allowed;
+        valid.error = misfit.mixed;
         if misfit.correlation <= UNDETECTABLE {
             return Ok((factor, valid));
         }
         let (plain, misfit, least) = factor.or_nearest(misfit, cov, interrupt)?;
         let fits = misfit.correlation <= UNDETECTABLE;
-        valid.within_tolerance |= least.mixed <= allowed;
+        valid.error = at_most(valid.error, least.mixed);
         valid.in_any_units = fits;
-        if fits && valid.within_tolerance {
+        if fits && valid.error <= allowed {
             return Ok((plain, valid));
         }
         // The nearest covariance puts the whole repair on the smallest variables.
@@ -78,7 +84,7 @@ impl Factor {
             return Ok((plain, valid));
         }
         correlations.restore_units(&mut scaled);
-        valid.within_tolerance |= scaled.misfit(cov, interrupt)?.mixed <= allowed;
+        valid.error = at_most(valid.error, scaled.misfit(cov, interrupt)?.mixed);
         valid.in_any_units |= correlations.is_exact && !least.rules_out(UNDETECTABLE);
         let keep = fits || correlations.variances_agree(&plain, &scaled);
         Ok((if keep { plain } else { scaled }, valid))
@@ -174,8 +180,8 @@ fn must_fit(cov: &[f64], dim: usize, allowed: f64, interrupt: Interrupt) -> Resu
 }
 
 struct Validity {
-    /// As NumPy means it: both absolutely and relative to the variances.
-    within_tolerance: bool,
+    /// What NumPy compares with `tol`: both absolute and relative to the variances.
+    error: f64,
     /// The correlations are within about [`UNDETECTABLE`] of valid ones.
     in_any_units: bool,
 }

@@ -33,7 +33,7 @@ pub fn largest_size(values: &[f64]) -> f64 {
 
 /// The length of a vector, whose squares might underflow.
 #[inline(always)]
-fn length(vector: &[f64]) -> f64 {
+pub(super) fn length(vector: &[f64]) -> f64 {
     let unit = at_least(largest_size(vector), f64::MIN_POSITIVE);
     let squares: f64 = vector.iter().map(|x| (x / unit) * (x / unit)).sum();
     unit * squares.sqrt()

@@ -1,5 +1,6 @@
 """What rounding can hide, lose or push out of bounds, in samplers, sums and covariances."""
 
+import contextlib
 import math
 import pickle
 from fractions import Fraction
@@ -173,6 +174,13 @@ def assert_about_nearest(cov):
     slack = 1e-6 * np.abs(np.diag(cov)).sum() + 1e-12 * np.linalg.norm(cov)
     error, deviations = covariance_used(cov) - cov, np.sqrt(np.abs(np.diag(cov)))
     if np.linalg.norm(error) > 1.5 * least + slack:
+        with contextlib.suppress(ValueError):
+            # One that passes for valid keeps its variances instead.
+            va.default_rng(1).multivariate_normal(np.zeros(len(cov)), cov, check_valid="raise")
+            variances = np.maximum(np.diag(cov), 0)
+            changes = np.abs(np.diag(error + cov) - variances)
+            assert (changes <= 1e-5 * variances + 2e-13 * np.abs(cov).max()).all()
+            return
         # It must be nearly valid, and have about the nearest correlations.
         varying = np.ix_(*[np.diag(cov) > 0] * 2)
         scales = np.outer(deviations, deviations)[varying]

@@ -40,6 +40,16 @@ def nearest(matrix):
     return (vectors * np.maximum(values, 0)) @ vectors.T
 
 
+def repaired(matrix, units):
+    """The nearest correlations, with the given variances if the covariance passes for valid."""
+    result, cov = nearest(matrix), in_units(matrix, units)
+    if is_accepted(
+        lambda cov: va.default_rng(1).multivariate_normal(0 * units, cov, method="cholesky"), cov
+    ):
+        return in_units(result, np.sqrt(np.diag(matrix) / np.maximum(np.diag(result), 1e-9)))
+    return result
+
+
 def is_accepted(draw, matrix):
     try:
         draw(matrix)
@@ -52,7 +62,7 @@ def is_accepted(draw, matrix):
 @pytest.mark.parametrize("gap", [1e-7, 1e-5, 1e-3, 0.01])
 def test_a_nearly_valid_covariance_has_its_correlations_repaired(gap, units):
     used = covariance_used(in_units(nearly_valid(gap), units), units)
-    np.testing.assert_allclose(used, nearest(nearly_valid(gap)), rtol=0, atol=2e-6)
+    np.testing.assert_allclose(used, repaired(nearly_valid(gap), units), rtol=0, atol=2e-6)
     assert not used[3].any()
 
 
@@ -61,7 +71,18 @@ def test_rounded_correlations_of_low_rank_keep_their_variances(rng):
         matrix = np.corrcoef(rng.normal(size=(20, 6))).round(digits)
         matrix, units = np.tril(matrix) + np.tril(matrix, -1).T, 10 ** rng.uniform(-8, 8, 20)
         used = covariance_used(in_units(matrix, units), units)
-        np.testing.assert_allclose(used, nearest(matrix), rtol=0, atol=2e-6)
+        np.testing.assert_allclose(used, repaired(matrix, units), rtol=0, atol=2e-6)
+
+
+@pytest.mark.parametrize("last", [0.61, 0.3, 0, -0.9])
+@pytest.mark.parametrize("units", [(1, 1e-2, 1e-6), (1e3, 1, 1e-12), (1e-6, 1e-6, 1e-6)])
+def test_a_covariance_that_passes_keeps_its_variances(last, units):
+    matrix, units = np.array([[1, 0.9, 0.9], [0.9, 1, last], [0.9, last, 1]]), np.array(units)
+    cov = in_units(matrix, units)
+    assert np.linalg.eigvalsh(matrix)[0] < 0
+    alone = va.default_rng(1).multivariate_normal(np.zeros(3), cov, 2, "raise")
+    assert_same(va.default_rng(1).multivariate_normal(np.zeros(3), [cov, cov]), alone)
+    np.testing.assert_allclose(np.diag(covariance_used(cov, units)), 1, atol=2e-6)
 
 
 def test_a_variance_that_rounded_below_zero_does_not_stop_the_repair():

@@ -55,7 +55,7 @@ class Vectors(Base):
         check_valid : {"warn", "raise", "ignore"}
             What to do if it is not. Unless that raises, the nearest valid covariance is used, or
             one about as near. If `cov` is nearly valid, that is the one with the nearest
-            correlations, so each variable keeps its variance whatever its units.
+            correlations. If it passes at the default `tol`, each variable keeps its variance.
         tol : float
             How far it may be from that, both absolutely and relative to the variances.
         method : {"svd", "eigh", "cholesky"}
