@@ -89,6 +89,7 @@ def test_sample_prints_a_summary_and_saves(tmp_path, capsys):
         ("sample choice a=[1,2,3] axis=1", "axis 1 is out of bounds"),
         ("sample choice a=3 replace=no", "expected name=number"),
         ("sample choice a=[1,1O]", "expected name=number"),
+        ("sample choice a=[01234,02139]", '"01234" in quotes'),
         ("sample choice a=[]", "must not be empty"),
         ("sample choice a=[1,none] --output x.npy", "use csv or txt"),
         ("sample normal --output no/such/folder.npy", "No such file"),
@@ -312,6 +313,16 @@ def test_every_engine_gives_the_values_of_one_call(engine, saved, small_pieces):
 )
 def test_other_spellings(law, text, given, saved):
     assert_same(saved(law, text, "--size=2"), getattr(va.default_rng(1), law)(size=2, **given))
+
+
+@pytest.mark.parametrize(
+    "items", [(2**64 - 1, 1), (2**63 + 1, -1), (2**53 + 1, 0.5), (2**70 + 1, 1), ("02139", "1")]
+)
+def test_items_are_written_exactly(items, tmp_path):
+    path = tmp_path / "x.txt"
+    words = ["choice", f"a={list(items)}", "replace=false", "--size=2", f"--output={path}"]
+    assert main(["sample", *words]) == 0
+    assert set(path.read_text().split()) == set(map(str, items))
 
 
 @pytest.mark.parametrize("seed", [2**200 + 1, [1, 234]])

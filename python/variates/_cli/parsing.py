@@ -65,7 +65,8 @@ def _nested(text: str, read: Callable[[str], Any]) -> Any:
     outline = _ITEM.sub(lambda item: "''" if item[0][0] in "'\"" else item[0], text)
     if re.search(r"(?<![\w.])(0|[1-9]\d*),\s*0\d", outline):
         raise ValueError(
-            f"a comma only separates the items of a list; write 1000 or 0.05, got {text!r}"
+            "a comma only separates the items of a list; write 1000 or 0.05, or put text such as "
+            f'"007" in quotes, got {text!r}'
         )
     # Python parses the brackets and commas, with each item's place standing for it.
     parts[::2] = ["".join(part.split()) for part in parts[::2]]
@@ -180,11 +181,32 @@ def _anything(text: str, may_be_count: bool) -> Any:
         raise SyntaxError from None
 
 
+def _item(text: str, may_be_count: bool) -> Any:
+    """Read an item to choose from. A code such as 02139 would lose its zero as a number."""
+    item = _anything(text, may_be_count)
+    if re.match(r"0\d", text):
+        raise ValueError(
+            f'write "{text}" in quotes to keep its leading zero, or {item} for a number'
+        )
+    return item
+
+
+def _exact_items(items: list[Any]) -> Any:
+    """Return the items in a form that keeps each integer, where NumPy would make floats of them."""
+    if np.asarray(items).dtype.kind not in "fc":
+        return items
+    objects = np.array(items, object)
+    if all(isinstance(item, int) for item in objects.flat):
+        return objects.astype(np.uint64) if objects.size and objects.min() >= 0 else objects
+    is_rounded = any(isinstance(item, int) and float(item) != item for item in objects.flat)
+    return objects if is_rounded else items
+
+
 def _reader(law: str, name: str, text: str, dtype: str | None) -> Callable[[str], Any]:
     """Return what reads the items of one parameter's value."""
     if law == "choice" and name == "a" and _is_list(text):
         # These items are the values, so 1.0 stays a float unless integers were asked for.
-        return partial(_anything, may_be_count=dtype is not None and np.dtype(dtype).kind in "iub")
+        return partial(_item, may_be_count=dtype is not None and np.dtype(dtype).kind in "iub")
     if any(own.name == name and isinstance(own.default, str) for own in _parameters(law)):
         return partial(_anything, may_be_count=False)
     # What the core does not declare as real may be a count.
@@ -215,4 +237,6 @@ def keywords(law: str, assignments: list[str], dtype: str | None) -> dict[str, A
             raise ValueError(f"{name}: {error}") from None
     if any(own.default is own.empty and name not in given for name, own in known.items()):
         raise ValueError(wrong_names)
+    if law == "choice" and isinstance(given["a"], list):
+        given["a"] = _exact_items(given["a"])
     return given
