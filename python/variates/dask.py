@@ -53,7 +53,7 @@ def _lazy_distribution(
             partial(method, **parameters.shared), copy.copy(rng.bit_generator), threads, shape
         )
         law, shapes = parameters.law, parameters.shapes
-        dtype = rng._driver.skip(law, shapes, math.prod(shape), given.get("dtype")).dtype
+        dtype = rng._variates_driver.skip(law, shapes, math.prod(shape), given.get("dtype")).dtype
         return lazy_array(
             name, plan, parameters.varying, chunks, tuple(law.value_shape(shapes)), dtype
         )

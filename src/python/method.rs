@@ -92,8 +92,9 @@ impl NativeMethod {
             return Err(self.unknown_method(method).into());
         };
         let law = &self.methods[chosen].1;
-        let Some(driver) = given.own_attribute(&self.driver) else {
-            return Err(PyErr::fetch(given.py).into());
+        let driver = match given.own_attribute(&self.driver) {
+            Some(driver) => driver,
+            None => self.delegated_driver(given)?,
         };
         let [size, dtype, out] =
             [size, dtype, out].map(|own| (!own.is(&self.none)).then_some(&**own));
@@ -123,6 +124,15 @@ impl NativeMethod {
         };
         let accepted = || PyRuntimeError::new_err("self must be given by position");
         exit::guarded(call).err().unwrap_or_else(accepted)
+    }
+
+    /// The driver of a `self` that stands for a generator, as a weak proxy does.
+    #[cold]
+    fn delegated_driver<'py>(&self, given: &Arguments<'_, 'py>) -> PyResult<Bound<'py, PyAny>> {
+        exit::guarded(|| {
+            drop(PyErr::take(given.py));
+            given.value(0).getattr(&self.driver)
+        })
     }
 
     #[cold]
@@ -183,7 +193,7 @@ impl NativeMethod {
             methods: methods.collect(),
             declaration,
             converter,
-            driver: PyString::intern(py, "_driver").unbind(),
+            driver: PyString::intern(py, "_variates_driver").unbind(),
             none: py.None(),
         })
     }

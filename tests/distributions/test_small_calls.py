@@ -227,5 +227,24 @@ def test_a_mock_takes_a_law_for_a_method(rng):
     normal.assert_called_once_with(rng, 1, 2)
 
 
+def test_a_method_unwraps_to_a_function_that_draws():
+    function = inspect.unwrap(va.Generator.normal)
+    expected = va.default_rng(1).normal(3, 1, 2, method="polar")
+    assert_same(function(va.default_rng(1), 3, size=2, method="polar"), expected)
+    method = va.default_rng(1).normal
+    assert (method.__defaults__, method.__code__.co_name) == ((0.0, 1.0, None), "normal")
+    assert "def normal(" in inspect.getsource(method)
+
+
+def test_a_method_takes_what_stands_for_a_generator():
+    class Wrapper:
+        def __getattr__(self, name):
+            return getattr(rng, name)
+
+    rng = va.default_rng(1)
+    values = [va.Generator.normal(own) for own in (weakref.proxy(rng), Wrapper())]
+    assert values == va.default_rng(1).normal(size=2).tolist()
+
+
 def test_a_method_can_be_held_weakly(rng):
     assert weakref.WeakMethod(rng.normal)()(3, 0) == 3

@@ -55,6 +55,12 @@ class Renamed(Locked):
         super().__init__(source, workers)
 
 
+class Drawing(Locked):
+    def __init__(self, engine, threads=None):
+        super().__init__(engine, threads)
+        self.offset = self.normal(method="polar"), engine.random_raw(), engine.spawn(1)
+
+
 generators = pytest.mark.parametrize(
     "make",
     [
@@ -88,6 +94,31 @@ def test_a_shallow_copy_shares_the_engine_and_leaves_it(make):
     twin = copy.copy(rng)
     assert twin.bit_generator is rng.bit_generator
     assert (twin.label, twin.threads, twin.random()) == ("a", 3, make().random())
+
+
+@pytest.mark.parametrize("engine", [va.KISS, np.random.PCG64])
+@pytest.mark.parametrize("duplicate", [copy.copy, *copies.args[1]])
+def test_a_constructor_that_draws_moves_neither_copy_nor_original(engine, duplicate):
+    def next_values(rng):
+        return rng.normal(size=3, method="polar").tolist(), rng.bit_generator.spawn(1)[
+            0
+        ].random_raw()
+
+    rng, untouched = Drawing(engine(1)), Drawing(engine(1))
+    rng.normal(method="polar"), untouched.normal(method="polar")
+    twin, expected = duplicate(rng), next_values(untouched)
+    assert twin.offset[:2] == rng.offset[:2]
+    assert next_values(twin) == expected
+    if duplicate is not copy.copy:
+        assert next_values(rng) == expected
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, *copies.args[1], lambda own: own.spawn(1)[0]])
+def test_a_subclass_may_have_a_driver_of_its_own(duplicate):
+    rng = Labelled(va.KISS(1))
+    rng._driver = "chrome"
+    twin = duplicate(rng)
+    assert (twin._driver, twin.normal(3, 0), twin.permutation(1)) == ("chrome", 3, [0])
 
 
 @generators

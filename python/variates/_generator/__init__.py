@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 import numpy as np
 
 from variates._core import LAWS
-from variates._generator.base import Base
+from variates._generator.base import Base, fingerprint
 from variates._generator.former_modules import register_former_modules
 from variates._generator.selection.choice import Choices
 from variates._generator.selection.shuffles import Shuffles
@@ -125,6 +127,23 @@ class Generator(Laws, Choices, Shuffles, Base, subclasses.KeepsAttributes, np.ra
         function, arguments = self.__reduce__()
         return function, (*arguments, constructs), stored
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        hooks = ("__reduce__", "__reduce_ex__", "__setstate__")
+        if cls.__copy__ is Generator.__copy__ and any(
+            getattr(cls, name) is not getattr(Generator, name) for name in hooks
+        ):
+            # `copy.copy` then uses the subclass's own way.
+            cls.__copy__ = None  # type: ignore[assignment]
+
+    def __copy__(self) -> Self:
+        # The engine is shared, so a constructor that draws must not run.
+        _, (kind, engine, threads, spare) = self.__reduce__()
+        new = restore(kind, engine, threads, spare, constructs=False)
+        if subclasses.is_users(kind):
+            subclasses.assign(new, self._added_attributes())
+        return cast("Self", new)
+
     def __reduce__(self) -> Any:
         engine = self.bit_generator
         # An engine of ours keeps the spare of a pair in its own state. NumPy's cannot.
@@ -165,6 +184,20 @@ def _new(kind: type[Kind], engine: Any, threads: int | None, constructs: bool) -
     return subclasses.bare(kind, engine, threads) if rng is None else rng
 
 
+@contextlib.contextmanager
+def _rewinding(engine: Any) -> Iterator[None]:
+    """Undo what the block draws and spawns from an engine that no other thread uses."""
+    before, sequence = fingerprint(engine), engine.seed_seq
+    state = None if before is None else engine.state
+    seeding = sequence.state if type(sequence) is np.random.SeedSequence else None
+    yield
+    if seeding is not None:
+        # Nothing else sets its count of children.
+        np.random.SeedSequence.__init__(sequence, **seeding)
+    if fingerprint(engine) != before:
+        engine.state = state
+
+
 def restore(
     kind: type[Generator],
     engine: np.random.BitGenerator,
@@ -173,8 +206,10 @@ def restore(
     constructs: bool = True,
 ) -> Generator:
     """Return the generator that was pickled. Stored pickles name this function."""
-    rng = _new(kind, engine, threads, constructs)
-    if spare is not None:
+    runs_users_code = constructs and subclasses.is_users(kind)
+    with _rewinding(engine) if runs_users_code else contextlib.nullcontext():
+        rng = _new(kind, engine, threads, constructs)
+    if not isinstance(engine, Engine):
         rng._core.set_spare(spare)
     return rng
 

@@ -31,8 +31,8 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_free_numpy_locks)
 
 
-def _fingerprint(engine: np.random.BitGenerator) -> bytes | None:
-    """Return bytes that change whenever the state of a NumPy bit generator does."""
+def fingerprint(engine: np.random.BitGenerator) -> bytes | None:
+    """Return bytes that change whenever the state of a bit generator does."""
     try:
         return pickle.dumps(engine.state)
     except NotImplementedError:
@@ -43,12 +43,13 @@ def _core_for_numpy(engine: np.random.BitGenerator) -> EngineCore:
     log = WriteLog()
     with contextlib.suppress(TypeError):
         log = _NUMPY_LOCKS.setdefault(engine.lock, log)
-    return EngineCore.of_bit_generator(engine, _fingerprint, log)
+    return EngineCore.of_bit_generator(engine, fingerprint, log)
 
 
 class Base:
     _core: EngineCore
-    _driver: Driver
+    # Every native method reads it, so it has a name that no subclass would choose.
+    _variates_driver: Driver
     # The driver's `draw`: (law or kernel, size, dtype, out, *parameters).
     _draw: Callable[..., Any]
     # The shape of a larger array and a corner in it, if this generator draws just that chunk.
@@ -65,7 +66,7 @@ class Base:
         self._drive_by(Driver(self._core, *thread_limits(self._threads), self._chunk_place))
 
     def _drive_by(self, driver: Driver) -> None:
-        self._driver, self._draw = driver, driver.draw
+        self._variates_driver, self._draw = driver, driver.draw
 
     def _draw_by(self, name: str, method: str, *arguments: Any) -> Any:
         """cloudpickle stores a bound method with its code, and that of 0.2.0 calls this."""
@@ -74,4 +75,4 @@ class Base:
     @property
     def threads(self) -> int:
         """The most threads that one call uses."""
-        return self._driver.threads
+        return self._variates_driver.threads

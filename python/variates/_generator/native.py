@@ -7,6 +7,7 @@ and its parameters as that distribution's are. It has no body, and one that has 
 import functools
 import inspect
 import operator
+import types
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -19,6 +20,38 @@ _METHODS: dict[str, Callable[..., Any]] = {}
 def _method(name: str) -> Callable[..., Any]:
     """Return a native method. Through this, cloudpickle stores one by its name."""
     return _METHODS[name]
+
+
+def _call(name: str, arguments: dict[str, Any]) -> Any:
+    keywords = dict(arguments)
+    return _method(name)(keywords.pop("self"), **keywords)
+
+
+def _forward() -> Any:
+    return _call("name", locals())
+
+
+def _as_function(declaration: Callable[..., Any]) -> Callable[..., Any]:
+    """Return the declaration with a body that calls its native method.
+
+    It is no wrapper, since tools that unwrap a function expect what they find to work. The body of
+    `_forward` names no local variable, so it suits any signature with nothing to compile.
+    """
+    declared, body = declaration.__code__, _forward.__code__
+    code = declared.replace(
+        co_code=body.co_code,
+        co_consts=tuple(declared.co_name if own == "name" else own for own in body.co_consts),
+        co_names=body.co_names,
+        co_stacksize=body.co_stacksize,
+        co_linetable=body.co_linetable,
+    )
+    # The annotations are looked up in these too.
+    names = declaration.__globals__ | {"_call": _call}
+    function = types.FunctionType(code, names, argdefs=declaration.__defaults__)
+    function.__kwdefaults__ = declaration.__kwdefaults__
+    functools.update_wrapper(function, declaration)
+    del vars(function)["__wrapped__"]
+    return function
 
 
 class _FunctionProxy:
@@ -65,16 +98,8 @@ def native_with(
         if _has_body(declaration):
             raise TypeError(f"{declaration.__qualname__} is native, so its body would never run")
 
-        name = declaration.__name__
-
-        @functools.wraps(declaration)
-        def function(self: Any, *args: Any, **kwargs: Any) -> Any:
-            return _method(name)(self, *args, **kwargs)
-
-        signature = inspect.signature(declaration)
-        # For the tools that do not look through a wrapper.
-        vars(function)["__signature__"] = signature
-        _, *parameters = signature.parameters.values()
+        name, function = declaration.__name__, _as_function(declaration)
+        _, *parameters = inspect.signature(declaration).parameters.values()
         positional = [own.name for own in parameters if own.kind is not own.KEYWORD_ONLY]
         keywords = [own.name for own in parameters if own.kind is own.KEYWORD_ONLY]
         defaults = {own.name: own.default for own in parameters if own.default is not own.empty}

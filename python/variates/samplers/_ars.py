@@ -87,7 +87,7 @@ class ARS(Sampler):
 
     def _sample(self, size: Size, rng: Generator, dtype: DType, out: Out) -> Any:
         with np.errstate(all="ignore"):
-            return self._hull.draw(rng._driver, self._callbacks(), size, dtype, out)
+            return self._hull.draw(rng._variates_driver, self._callbacks(), size, dtype, out)
 
     def _extent(self) -> Bounds:
         return self._hull.save()[0]

@@ -202,7 +202,7 @@ class Choices(Base):
                     raise ValueError(
                         f"cannot take {count} of {population} items without replacement"
                     )
-                index = subset(self._driver, population, count, weights).reshape(shape)
+                index = subset(self._variates_driver, population, count, weights).reshape(shape)
             if not items.ndim:
                 chosen = deliver(index, dtype, out)
                 return chosen.item() if size is None else chosen
@@ -248,4 +248,4 @@ class Choices(Base):
         numbers = reals(*either_form(weights, logits, "logits"), 1)
         count = len(numbers) if n is None else integer("n", n, 0, sys.maxsize)
         scheme = option("method", method, _SCHEMES)
-        return resample(self._driver, numbers, weights is None, count, scheme)
+        return resample(self._variates_driver, numbers, weights is None, count, scheme)

@@ -32,7 +32,7 @@ def _is_worth_gathering(items: Array, axis: int) -> bool:
 class Shuffles(Base):
     def _order(self, length: int) -> Integers:
         order = np.arange(length, dtype=np.int64)
-        shuffle_lanes(self._driver, order, 0)
+        shuffle_lanes(self._variates_driver, order, 0)
         return order
 
     def shuffle(self, x: Array | MutableSequence[Any], axis: int = 0) -> None:
@@ -53,7 +53,7 @@ class Shuffles(Base):
         ['A', 'B', 'C', 'D', 'E']
         """
         if type(x) is list and axis == 0:
-            shuffle_list(self._driver, x)
+            shuffle_list(self._variates_driver, x)
             return
         length = len(x)
         if not isinstance(x, np.ndarray):
@@ -77,7 +77,7 @@ class Shuffles(Base):
         axis = normalize_axis_index(axis, x.ndim)
         if not x.flags.writeable:
             raise ValueError("x must be writable, and is read-only")
-        if type(x) not in _PLAIN or not shuffle_slices(self._driver, x, axis):
+        if type(x) not in _PLAIN or not shuffle_slices(self._variates_driver, x, axis):
             slices = x.swapaxes(0, axis)
             with self._core.transaction():
                 slices[...] = slices[self._order(len(slices))]
@@ -140,7 +140,10 @@ class Shuffles(Base):
         source = as_items("x", x)
         if axis is not None:
             axis = normalize_axis_index(axis, source.ndim)
-            if out is None and (rows := permuted_rows(self._driver, source, axis)) is not None:
+            if (
+                out is None
+                and (rows := permuted_rows(self._variates_driver, source, axis)) is not None
+            ):
                 return rows
         if out is None:
             out = source if is_list(x) else source.copy("K")
@@ -150,7 +153,7 @@ class Shuffles(Base):
             raise ValueError(f"out must have the shape of x, {source.shape}, got {out.shape}")
         else:
             np.copyto(out, source, casting="safe")
-        if type(out) in _PLAIN and shuffle_lanes(self._driver, out, axis):
+        if type(out) in _PLAIN and shuffle_lanes(self._variates_driver, out, axis):
             return out
         with self._core.transaction():
             if axis is None:
@@ -161,6 +164,6 @@ class Shuffles(Base):
                 return out
             lanes = np.moveaxis(out, axis, -1)
             order = np.broadcast_to(np.arange(lanes.shape[-1]), lanes.shape).copy()
-            shuffle_lanes(self._driver, order, order.ndim - 1)
+            shuffle_lanes(self._variates_driver, order, order.ndim - 1)
             lanes[...] = np.take_along_axis(lanes, order, -1)
             return out
