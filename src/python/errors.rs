@@ -69,6 +69,10 @@ pub fn explained(error: PyErr, wanted: &str, value: &Bound<PyAny>) -> PyErr {
     if !is_of_conversion || error.traceback(py).is_some() {
         return error;
     }
-    let message = Showing::new(wanted, value, &format!(": {}", error.value(py)));
+    let mut cause = format!(": {}", error.value(py));
+    if cause.ends_with("'NAType'") {
+        cause = ": a value is missing (pd.NA); use dropna() or fillna()".into();
+    }
+    let message = Showing::new(wanted, value, &cause);
     PyErr::from_type(error.get_type(py), message)
 }

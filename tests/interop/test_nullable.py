@@ -133,6 +133,13 @@ def test_a_missing_number_is_named(name, backend, rng):
         np.testing.assert_equal(rng.bit_generator.state, before)
 
 
+@pytest.mark.parametrize("name", ["normal", "poisson", "integers"])
+@pytest.mark.parametrize("dtype", [object, "Int64"])
+def test_a_parameter_with_a_missing_value_says_so(name, dtype, rng):
+    with pytest.raises(TypeError, match=r"is missing \(pd.NA\)"):
+        getattr(rng, name)(pd.DataFrame([[1, pd.NA], [1, 2]], dtype=dtype))
+
+
 @pytest.mark.parametrize(
     "name",
     ["categorical", "colors", "integers", "multivariate_normal", "update", "particle_filter"],
