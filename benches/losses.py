@@ -1,11 +1,13 @@
 """Time every method of `Generator` beside NumPy's, and print the calls that are slower.
 
 Each call is written out as a user would write it, and runs on one thread. A ratio is NumPy's time
-over ours. One that seems to be a loss is timed again for longer before it is believed.
+over ours. One that seems to be a loss is timed again for longer before it is believed. `--of`
+chooses one of the classes of `variates.numpy_random` instead.
 """
 
 import argparse
 import math
+import os
 import re
 import statistics
 import timeit
@@ -15,6 +17,7 @@ from typing import Any
 import numpy as np
 import variates as va
 from rows import continuous, discrete
+from variates import numpy_random as npr
 
 SIZES = [1, 3, 10, 100, 1000, 10**4, 10**5, 10**7]
 SHAPES = [*SIZES, (), (3, 3), (2, 5, 4), (100, 30)]
@@ -27,6 +30,12 @@ SAMPLE = 0.001
 
 # A label's prefix, the call, and what sets up its arguments.
 Case = tuple[str, str, str]
+# Our module and generator, and then NumPy's.
+PAIRS: dict[str, list[tuple[Any, Any]]] = {
+    "variates": [(va, va.default_rng(1, threads=1)), (np.random, np.random.default_rng(1))],
+    "Generator": [(own, own.default_rng(1)) for own in (npr, np.random)],
+    "RandomState": [(own, own.RandomState(1)) for own in (npr, np.random)],
+}
 
 
 def _call(law: str, *arguments: Any) -> str:
@@ -133,10 +142,20 @@ def generators() -> Iterator[Case]:
         yield "", call, ""
 
 
-def times(call: str, setup: str, repeats: int) -> list[float]:
+def as_legacy(call: str, setup: str) -> str | None:
+    """Return the call as `RandomState` takes it, if it does."""
+    call = call.replace("integers", "randint").replace("default_rng", "RandomState")
+    try:
+        exec(f"{setup}\n{call}", {"np": np, "library": np.random, "rng": np.random.RandomState(1)})
+    except (AttributeError, TypeError, ValueError, MemoryError):
+        return None
+    return call
+
+
+def times(pair: str, call: str, setup: str, repeats: int) -> list[float]:
     """Return the best time of our call, and of NumPy's."""
     timers = []
-    for library, rng in ((va, va.default_rng(1, threads=1)), (np.random, np.random.default_rng(1))):
+    for library, rng in PAIRS[pair]:
         names = {"np": np, "library": library, "rng": rng}
         exec(setup, names)
         timers.append(timeit.Timer(call, globals=names))
@@ -153,7 +172,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-k", default="", metavar="REGEX", help="only the calls that match")
     parser.add_argument("--below", type=float, default=1.0, help="print the ratios below this")
+    parser.add_argument("--of", choices=PAIRS, default="variates", help="the class to time")
     options = parser.parse_args()
+    os.environ["VARIATES_NUM_THREADS"] = "1"
     ratios: dict[str, float] = {}
     print("| call | variates, ns | NumPy, ns | ratio |\n|---|---|---|---|")
     for group in (scalar_laws, dtypes, multivariate, selection, generators):
@@ -161,9 +182,11 @@ def main() -> None:
             label = f"{prefix}`{call}`" + f" with `{setup}`" * bool(setup)
             if not re.search(options.k, label):
                 continue
-            ours, theirs = times(call, setup, 5)
+            if options.of == "RandomState" and (call := as_legacy(call, setup)) is None:
+                continue
+            ours, theirs = times(options.of, call, setup, 5)
             if theirs < options.below * ours or prefix:
-                ours, theirs = times(call, setup, 25)
+                ours, theirs = times(options.of, call, setup, 25)
             ratios[label] = theirs / ours
             if ratios[label] < options.below:
                 print(

@@ -28,6 +28,8 @@ pub mod call;
 
 pub mod capi;
 
+pub mod numpy;
+
 #[cfg(feature = "python")]
 mod python;
 

@@ -2,8 +2,9 @@
 
 `default_rng` returns a `Generator`, which stands in for NumPy's. The samplers (`ARS`, `Cutpoint`,
 `Inversion` and others) draw from your own densities and weights. A `Key` gives each entity of a
-model a stream of its own. The submodules `quantile`, `classic`, `textbook`, `diagnostics`,
-`plot`, `montecarlo` and `dask` load on first use.
+model a stream of its own. `patch_numpy` and the submodule `numpy_random` give NumPy's own values,
+faster. That and the submodules `quantile`, `classic`, `textbook`, `diagnostics`, `plot`,
+`montecarlo` and `dask` load on first use.
 
 Examples
 --------
@@ -71,6 +72,7 @@ __all__ = [
     "ars",
     "cpu_level",
     "default_rng",
+    "patch_numpy",
     "slice_step",
     "uniform_in",
 ]
@@ -80,18 +82,23 @@ if TYPE_CHECKING:
     from variates import dask as dask
     from variates import diagnostics as diagnostics
     from variates import montecarlo as montecarlo
+    from variates import numpy_random as numpy_random
     from variates import plot as plot
     from variates import quantile as quantile
     from variates import random as random
     from variates import textbook as textbook
+    from variates.numpy_random._patch import patch_numpy
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "patch_numpy":
+            return importlib.import_module(f"{__name__}.numpy_random._patch").patch_numpy
         if name in {
             "classic",
             "dask",
             "diagnostics",
             "montecarlo",
+            "numpy_random",
             "plot",
             "quantile",
             "random",

@@ -9,7 +9,7 @@ mod kiss;
 mod kiss64;
 mod modular;
 mod mrg32k3a;
-mod mt19937;
+pub mod mt19937;
 mod null;
 mod ran2;
 mod registry;

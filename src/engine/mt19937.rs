@@ -10,7 +10,7 @@ use super::{Engine, Traits, exactly, in_range};
 use crate::error::{Interrupt, Result, require};
 use crate::simd::vectorised;
 
-const N: usize = 624;
+pub const N: usize = 624;
 const M: usize = 397;
 const DEGREE: usize = 19937;
 const MATRIX: u32 = 0x9908_B0DF;
@@ -49,7 +49,7 @@ fn recur(oldest: u32, next: u32, middle: u32) -> u32 {
 }
 
 #[inline(always)]
-fn temper(mut y: u32) -> u32 {
+pub fn temper(mut y: u32) -> u32 {
     y ^= y >> 11;
     y ^= y << 7 & 0x9D2C_5680;
     y ^= y << 15 & 0xEFC6_0000;
@@ -57,7 +57,7 @@ fn temper(mut y: u32) -> u32 {
 }
 
 /// Replaces the key with the next 624 terms.
-fn twist(key: &mut [u32; N]) {
+pub fn twist(key: &mut [u32; N]) {
     vectorised(
         key,
         #[inline(always)]

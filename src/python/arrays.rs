@@ -41,6 +41,14 @@ pub fn known_dtype(array: &NumpyArray) -> Option<Dtype> {
     Dtype::of_kind(descriptor.kind(), descriptor.itemsize()).filter(|_| native)
 }
 
+/// Whether this is one of NumPy's own scalars that the core can read.
+pub fn is_numpy_scalar(value: &Bound<PyAny>) -> bool {
+    let (py, class) = (value.py(), value.get_type());
+    Dtype::ALL
+        .iter()
+        .any(|&own| class.is(descriptor(py, own).typeobj()))
+}
+
 /// The address of an array's first element.
 pub fn data(array: &NumpyArray) -> *mut u8 {
     // SAFETY: the pointer is to a live array.
@@ -56,7 +64,7 @@ pub fn readable<'a>(array: &'a NumpyArray) -> Option<Array<'a>> {
 }
 
 #[inline]
-fn has_flags(array: &NumpyArray, flags: c_int) -> bool {
+pub fn has_flags(array: &NumpyArray, flags: c_int) -> bool {
     // SAFETY: the pointer is to a live array.
     unsafe { (*array.as_array_ptr()).fields.flags & flags == flags }
 }

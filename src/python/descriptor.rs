@@ -1,4 +1,4 @@
-//! The type that holds a [`NativeMethod`] in a class.
+//! The type that holds a [`NativeMethod`] or a [`FastMethod`] in a class.
 //!
 //! The interpreter calls it as it would a method written in C, with no bound method and no tuple
 //! made, which PyO3's classes cannot ask for. It is sound for the reason that they are: a slot that
@@ -16,7 +16,8 @@ use pyo3::sync::PyOnceLock;
 
 use super::exit;
 use super::method::NativeMethod;
-use super::vectorcall::{Arguments, HAVE_VECTORCALL};
+use super::numpy_random::FastMethod;
+use super::vectorcall::{Arguments, HAVE_VECTORCALL, Method};
 
 /// Its references never change, so a cycle through it is broken at some other object.
 #[repr(C)]
@@ -31,7 +32,7 @@ struct Descriptor {
 #[repr(C)]
 #[derive(Clone, Copy)]
 struct References {
-    /// A [`NativeMethod`].
+    /// Of the type that `vectorcall` takes.
     method: *mut PyObject,
     /// What is read from the class.
     function: *mut PyObject,
@@ -57,9 +58,9 @@ impl References {
 }
 
 /// # Safety
-/// These are the arguments of a descriptor's vectorcall.
+/// These are the arguments of the vectorcall of a descriptor that holds an `M`.
 #[inline(always)]
-unsafe fn vectorcall(
+unsafe fn vectorcall<M: Method>(
     py: Python,
     own: *mut PyObject,
     values: *const *mut PyObject,
@@ -70,7 +71,7 @@ unsafe fn vectorcall(
     let (method, arguments) = unsafe {
         let method = Borrowed::from_ptr(py, References::of(own).method);
         (
-            method.cast_unchecked::<NativeMethod>(),
+            method.cast_unchecked::<M>(),
             Arguments::new(py, values, positional, names),
         )
     };
@@ -178,20 +179,28 @@ fn make_type(py: Python) -> PyResult<Py<PyAny>> {
 /// reads as `function`.
 #[pyfunction]
 pub fn method_descriptor<'py>(
-    method: Bound<'py, NativeMethod>,
+    method: Bound<'py, PyAny>,
     function: Bound<'py, PyAny>,
     proxy: Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
     static TYPE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     let py = method.py();
     let kind = TYPE.get_or_try_init(py, || make_type(py))?;
+    let entry = match method.cast_exact::<NativeMethod>() {
+        Ok(_) => {
+            get_trampoline_function!(fastcall_cfunction_with_keywords, vectorcall::<NativeMethod>)
+        }
+        Err(_) => {
+            method.cast_exact::<FastMethod>()?;
+            get_trampoline_function!(fastcall_cfunction_with_keywords, vectorcall::<FastMethod>)
+        }
+    };
     let bind = py.import("types")?.getattr("MethodType")?;
     // SAFETY: the type's objects are of this size, and start as zeros, which a traversal skips.
     unsafe {
         let new = ffi::PyType_GenericAlloc(kind.as_ptr().cast(), 0);
         let object = Bound::from_owned_ptr_or_err(py, new)?;
         let new = new.cast::<Descriptor>();
-        let entry = get_trampoline_function!(fastcall_cfunction_with_keywords, vectorcall);
         (&raw mut (*new).vectorcall).write(entry);
         (&raw mut (*new).references).write(References {
             method: method.into_ptr(),

@@ -4,7 +4,7 @@
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::types::{PyDict, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::draw::{Draw, Drawn};
@@ -13,28 +13,13 @@ use super::errors::Showing;
 use super::exit;
 use super::laws::Law;
 use super::output::OutputArguments;
-use super::vectorcall::Arguments;
-use crate::call::array::MOST_PARAMS;
+use super::signature::{Signature, position};
+use super::vectorcall::{Arguments, Method};
 use crate::call::bind::LawMethod;
-
-/// A call's arguments are put in slots: these, and then the distribution's parameters.
-const COMMON: [&str; 4] = ["size", "dtype", "out", "method"];
-const SLOTS: usize = COMMON.len() + MOST_PARAMS;
-
-type Slots<'a, 'py> = [Borrowed<'a, 'py, PyAny>; SLOTS];
-
-struct Argument {
-    name: Py<PyString>,
-    slot: usize,
-    is_required: bool,
-}
 
 #[pyclass(frozen, module = "variates._core")]
 pub struct NativeMethod {
-    /// Those after `self`, of which the first `positional` may be given by position.
-    arguments: Vec<Argument>,
-    positional: usize,
-    defaults: [Py<PyAny>; SLOTS],
+    signature: Signature,
     /// The distribution by each name of each of its methods. The first is the default.
     methods: Vec<(Py<PyString>, LawMethod)>,
     /// A function with the same signature, which raises Python's own error for a wrong call.
@@ -45,47 +30,10 @@ pub struct NativeMethod {
     none: Py<PyAny>,
 }
 
-/// The place of `name` among `names`, which are interned, as it nearly always is too.
-#[inline(always)]
-fn position<'a>(
-    name: &Bound<PyAny>,
-    mut names: impl Iterator<Item = &'a Py<PyString>> + Clone,
-) -> Option<usize> {
-    names.clone().position(|own| own.is(name)).or_else(|| {
-        let text = name.cast::<PyString>().ok()?.to_str().ok()?;
-        names.position(|own| own.bind(name.py()) == text)
-    })
-}
-
-impl NativeMethod {
-    /// `None` if the call does not match the signature.
+impl Method for NativeMethod {
     #[inline(always)]
-    fn slots<'a, 'py>(&'a self, given: &Arguments<'a, 'py>) -> Option<Slots<'a, 'py>> {
-        let mut slots = self
-            .defaults
-            .each_ref()
-            .map(|own| own.bind_borrowed(given.py));
-        let by_position = given.positional.checked_sub(1)?;
-        if by_position > self.positional {
-            return None;
-        }
-        let (first, rest) = self.arguments.split_at(by_position);
-        for (i, argument) in first.iter().enumerate() {
-            slots[argument.slot] = given.value(1 + i);
-        }
-        // The required arguments come first.
-        let mut missing = rest.iter().take_while(|own| own.is_required).count();
-        for (name, value) in given.keywords() {
-            let argument = &rest[position(&name, rest.iter().map(|own| &own.name))?];
-            slots[argument.slot] = value;
-            missing = missing.saturating_sub(argument.is_required.into());
-        }
-        (missing == 0).then_some(slots)
-    }
-
-    #[inline(always)]
-    pub fn call<'py>(&self, given: &Arguments<'_, 'py>) -> Drawn<'py> {
-        let Some([size, dtype, out, method, params @ ..]) = &self.slots(given) else {
+    fn call<'py>(&self, given: &Arguments<'_, 'py>) -> Drawn<'py> {
+        let Some([size, dtype, out, method, params @ ..]) = &self.signature.slots(given) else {
             return Err(self.wrong_call(given).into());
         };
         let Some(chosen) = position(method, self.methods.iter().map(|own| &own.0)) else {
@@ -111,17 +59,12 @@ impl NativeMethod {
         };
         draw.of_law(law)
     }
+}
 
+impl NativeMethod {
     #[cold]
     fn wrong_call(&self, given: &Arguments) -> PyErr {
-        let call = || {
-            let values = (0..given.positional).map(|index| given.value(index));
-            let keywords = PyDict::new(given.py);
-            for (name, value) in given.keywords() {
-                keywords.set_item(name, value)?;
-            }
-            (self.declaration).call(given.py, PyTuple::new(given.py, values)?, Some(&keywords))
-        };
+        let call = || given.pass_to(&self.declaration);
         let accepted = || PyRuntimeError::new_err("self must be given by position");
         exit::guarded(call).err().unwrap_or_else(accepted)
     }
@@ -159,22 +102,9 @@ impl NativeMethod {
         converter: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
         let (py, law) = (defaults.py(), law.0.law);
-        let slot_of = |name: &str| {
-            let params = law.given().iter().map(|param| param.name);
-            let slot = COMMON.into_iter().chain(params).position(|own| own == name);
-            slot.ok_or_else(|| PyValueError::new_err(format!("{} has no {name}", law.name)))
-        };
-        let argument = |name: &String| {
-            Ok(Argument {
-                name: PyString::intern(py, name).unbind(),
-                slot: slot_of(name)?,
-                is_required: !defaults.contains(name)?,
-            })
-        };
-        let mut slots = std::array::from_fn(|_| py.None());
-        slots[slot_of("method")?] = PyString::intern(py, law.default.name).into_any().unbind();
-        for (name, value) in defaults {
-            slots[slot_of(name.extract()?)?] = value.unbind();
+        let names: Vec<_> = law.given().iter().map(|param| param.name).collect();
+        if !defaults.contains("method")? {
+            defaults.set_item("method", PyString::intern(py, law.default.name))?;
         }
         let methods = law.methods().flat_map(|method| {
             let names = [method.name].into_iter().chain(method.alias);
@@ -186,10 +116,7 @@ impl NativeMethod {
             })
         });
         Ok(Self {
-            arguments: (positional.iter().chain(&keywords).map(argument))
-                .collect::<PyResult<_>>()?,
-            positional: positional.len(),
-            defaults: slots,
+            signature: Signature::new(&names, &positional, &keywords, defaults)?,
             methods: methods.collect(),
             declaration,
             converter,
@@ -199,7 +126,7 @@ impl NativeMethod {
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        self.defaults.iter().try_for_each(|own| visit.call(own))?;
+        self.signature.traverse(&visit)?;
         visit.call(&self.converter)?;
         visit.call(&self.declaration)
     }

@@ -17,11 +17,13 @@ mod laws;
 mod lists;
 mod method;
 mod numpy_engine;
+mod numpy_random;
 mod output;
 mod parameters;
 mod quantile;
 mod selection;
 mod shuffles;
+mod signature;
 mod sum_tree;
 mod vectorcall;
 
@@ -133,6 +135,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<engine::Transaction>()?;
     module.add_class::<numpy_engine::WriteLog>()?;
     module.add_class::<method::NativeMethod>()?;
+    module.add_class::<numpy_random::FastMethod>()?;
+    module.add_class::<numpy_random::NumpyLayout>()?;
+    module.add("NUMPY_FUSES", crate::numpy::FUSED)?;
     module.add_class::<sum_tree::SumTree>()?;
     module.add_function(wrap_pyfunction!(limit_threads, module)?)?;
     module.add_function(wrap_pyfunction!(after_fork, module)?)?;

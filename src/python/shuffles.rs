@@ -47,7 +47,10 @@ fn items_of<'a>(array: &'a NumpyArray, axis: Option<usize>) -> PyResult<Option<A
 ///
 /// # Safety
 /// Objects may be moved only by `shuffle_objects`, in a critical section on the array.
-unsafe fn lanes_of<'a>(array: &'a NumpyArray, axis: Option<usize>) -> PyResult<Option<Lanes<'a>>> {
+pub unsafe fn lanes_of<'a>(
+    array: &'a NumpyArray,
+    axis: Option<usize>,
+) -> PyResult<Option<Lanes<'a>>> {
     arrays::require_writable(array, "x")?;
     let size = array.dtype().itemsize();
     // SAFETY: the array is writable, and its items are of this size.

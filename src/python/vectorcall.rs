@@ -8,6 +8,11 @@ use pyo3::types::{PyString, PyTuple};
 pub const HAVE_VECTORCALL: u32 = 1 << 11;
 const ARGUMENTS_OFFSET: usize = 1 << (usize::BITS - 1);
 
+/// What a descriptor calls.
+pub trait Method: pyo3::PyClass<Frozen = pyo3::pyclass::boolean_struct::True> + Sync {
+    fn call<'py>(&self, given: &Arguments<'_, 'py>) -> crate::error::Result<Bound<'py, PyAny>>;
+}
+
 /// The arguments of a call: those by position, `self` first, and then those that have `names`.
 pub struct Arguments<'a, 'py> {
     pub py: Python<'py>,
@@ -56,6 +61,50 @@ impl<'a, 'py> Arguments<'a, 'py> {
     ) -> impl Iterator<Item = (Borrowed<'_, 'py, PyAny>, Borrowed<'a, 'py, PyAny>)> {
         let names = self.names.iter().flat_map(|names| names.iter_borrowed());
         names.zip((self.positional..self.values.len()).map(|index| self.value(index)))
+    }
+
+    #[inline]
+    pub fn has_keywords(&self) -> bool {
+        self.values.len() > self.positional
+    }
+
+    /// Makes the same call of another `function`.
+    #[cfg(not(windows))]
+    #[inline]
+    pub fn pass_to(&self, function: &Py<PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        unsafe extern "C" {
+            /// It is in the stable ABI from Python 3.12. That of 3.11 hides it only on Windows.
+            fn PyObject_Vectorcall(
+                function: *mut PyObject,
+                values: *const *mut PyObject,
+                positional: usize,
+                names: *mut PyObject,
+            ) -> *mut PyObject;
+        }
+        let names = self
+            .names
+            .map_or(std::ptr::null_mut(), |names| names.as_ptr());
+        // SAFETY: these are the arguments of a vectorcall, and the result is a new reference or null.
+        unsafe {
+            let result = PyObject_Vectorcall(
+                function.as_ptr(),
+                self.values.as_ptr(),
+                self.positional,
+                names,
+            );
+            Bound::from_owned_ptr_or_err(self.py, result)
+        }
+    }
+
+    #[cfg(windows)]
+    pub fn pass_to(&self, function: &Py<PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let values = (0..self.positional).map(|index| self.value(index));
+        let keywords = self.names.map(|_| pyo3::types::PyDict::new(self.py));
+        if let Some(keywords) = &keywords {
+            self.keywords()
+                .try_for_each(|(name, value)| keywords.set_item(name, value))?;
+        }
+        (function.bind(self.py)).call(PyTuple::new(self.py, values)?, keywords.as_ref())
     }
 
     /// An attribute of `self`, found without the hooks of its class, which are Python code.

@@ -7,6 +7,7 @@ mod buffer;
 #[macro_use]
 mod column;
 pub mod column_buffer;
+mod compress;
 mod cpu;
 mod gather;
 mod marks;
@@ -21,6 +22,7 @@ mod unroll;
 pub use buffer::Buffer;
 pub use column::{Arg, Cases, Derived, count};
 pub use column_buffer::ColumnBuffer;
+pub use compress::keep_masked;
 #[cfg(test)]
 pub use cpu::at_every_level;
 pub use cpu::{Level, cap_level, level, prefetch, vectorised, vectorised_without_gathers};

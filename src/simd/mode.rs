@@ -65,6 +65,11 @@ thread_local! {
     static CALLERS: Cell<Option<u64>> = const { Cell::new(None) };
 }
 
+#[inline]
+pub fn is_default() -> bool {
+    register::get() == register::DEFAULT
+}
+
 /// Changes the mode, and returns the one before.
 #[inline]
 fn switch(to: u64) -> u64 {

@@ -116,6 +116,8 @@ def test_method_is_typed_by_the_accepted_names(name, arguments, rng):
 def public_callables():
     """Yield each public function and class, and a class's constructor and methods."""
     names = [own.name for own in pkgutil.iter_modules(variates.__path__) if own.name[0] != "_"]
+    # Its signatures are NumPy's.
+    names.remove("numpy_random")
     for module in [variates, *(importlib.import_module(f"variates.{name}") for name in names)]:
         for thing in filter(callable, (getattr(module, name) for name in module.__all__)):
             yield thing

@@ -139,7 +139,7 @@ def test_info():
     shown = run_python(
         "-m", "variates", "info", VARIATES_CPU="baseline", VARIATES_NUM_THREADS="3"
     ).stdout
-    assert shown.splitlines() == [f"variates {va.__version__}", "cpu level baseline", "threads 3"]
+    assert shown.startswith(f"variates {va.__version__}\ncpu level baseline\nthreads 3\n")
 
 
 @pytest.mark.long

@@ -2,8 +2,9 @@
 
 It tests every row of the table on 10**8 values and the main ones on 10**9, in fine bins with the
 tails apart; the values that took a retry, alone; and independence across the stream and between
-streams. Each check has the false-alarm chance of the test suite's. Last, it measures the error of
-`Inversion` on each of SciPy's continuous distributions.
+streams. Each check has the false-alarm chance of the test suite's. It measures the error of
+`Inversion` on each of SciPy's continuous distributions. Last, it compares 10**9 values of each fast
+path of `numpy_random` with NumPy's.
 """
 
 import argparse
@@ -20,6 +21,7 @@ import slow_paths.continuous
 import slow_paths.discrete
 import sweep
 import variates as va
+from beside_numpy import long_runs
 from checks import ALPHA, EXPONENTIAL_EDGE, MAIN_ENGINES, NORMAL_EDGE, scripted
 from references import tabulated
 from scipy import special, stats
@@ -288,6 +290,12 @@ def main() -> int:
         if re.search(options.k, name):
             outcomes.append((error := measure()) <= 1e-10)
             print(f"{name:<70}{error:10.3g}  {'pass' if outcomes[-1] else 'FAIL'}", flush=True)
+    for name, compare in long_runs.cases():
+        if re.search(options.k, name):
+            compared, difference = compare(many)
+            outcomes.append(difference is None)
+            verdict = "pass" if outcomes[-1] else f"FAIL\n{difference}"
+            print(f"{name:<70}{compared:10.3g}  {verdict}", flush=True)
     print(f"{sum(outcomes)} passed, {len(outcomes) - sum(outcomes)} failed")
     return int(not all(outcomes))
 

@@ -57,10 +57,10 @@ class Entry:
 
 
 def public_modules() -> Iterator[Any]:
-    """Yield the package and its public submodules."""
+    """Yield the package and its public submodules, but for the one that NumPy's manual covers."""
     yield variates
     for module in pkgutil.iter_modules(variates.__path__):
-        if not module.name.startswith("_"):
+        if not module.name.startswith("_") and module.name != "numpy_random":
             yield importlib.import_module(f"variates.{module.name}")
 
 

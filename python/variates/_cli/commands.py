@@ -5,6 +5,7 @@ import contextlib
 import inspect
 import io
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from variates._cli.drawing import Sample
 from variates._cli.parsing import count, keywords, seed, shape, usage
 from variates._cli.pipes import print_stderr, print_stdout, stdout_for_data, writing
+from variates._cli.running import RUN_EPILOG, RUN_USAGE, read_program, run_program
 from variates._cli.saving import FORMATS, Contents, Output
 from variates._cli.summary import Summary
 from variates._core import LAWS, __version__, cpu_level
@@ -108,10 +110,18 @@ def _stream(options: argparse.Namespace) -> int:
 
 
 def _info(options: argparse.Namespace) -> int:
+    from variates._cli.fast_paths import status
+
     print_stdout(
         f"variates {__version__}\ncpu level {cpu_level()}\nthreads {default_rng().threads}"
     )
+    print_stdout(status())
     return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    # `main` has taken every command line that names a program.
+    raise ValueError(f"expected {RUN_USAGE}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -138,7 +148,7 @@ def _parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         own.set_defaults(run=run, parser=own)
-        if run is not _info:
+        if run not in (_info, _run):
             own.add_argument(
                 "--seed",
                 type=seed,
@@ -199,7 +209,14 @@ def _parser() -> argparse.ArgumentParser:
         type=count,
         help="stop after this many; by default it goes on until the pipe closes",
     )
-    command(_info, "print the version, the CPU level and the number of threads")
+    run = command(_run, "run a Python program with numpy.random's own values, faster", RUN_EPILOG)
+    run.usage = RUN_USAGE
+    run.add_argument(
+        "--report",
+        action="store_true",
+        help="at exit, print to standard error where the draws spent their time",
+    )
+    command(_info, "print the version, the CPU level, the number of threads and the fast paths")
     return parser
 
 
@@ -237,6 +254,9 @@ def _plain_warnings() -> Iterator[None]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
+    # A program's arguments, warnings and exceptions are its own.
+    if to_run := read_program(sys.argv[1:] if arguments is None else arguments):
+        return run_program(to_run)
     program = "variates"
     try:
         with _plain_warnings():

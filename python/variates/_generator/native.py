@@ -54,7 +54,7 @@ def _as_function(declaration: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-class _FunctionProxy:
+class FunctionProxy:
     """The attributes of a native method, by which it is inspected and pickled as a function is."""
 
     __wrapped__: Callable[..., Any]
@@ -106,7 +106,7 @@ def native_with(
         method = NativeMethod(
             LAWS[name], positional, keywords, defaults | hidden, declaration, converter
         )
-        _METHODS[name] = method_descriptor(method, function, _FunctionProxy(function))
+        _METHODS[name] = method_descriptor(method, function, FunctionProxy(function))
         return _METHODS[name]
 
     return decorate

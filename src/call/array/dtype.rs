@@ -36,6 +36,11 @@ macro_rules! with_type {
 pub(in crate::call) use with_type;
 
 impl Dtype {
+    pub const ALL: [Self; 11] = {
+        use Dtype::*;
+        [F32, I32, F64, I64, I16, I8, U64, U32, U16, U8, Bool]
+    };
+
     /// From NumPy's kind character and item size.
     #[inline]
     pub fn of_kind(kind: u8, size: usize) -> Option<Self> {

@@ -9,9 +9,9 @@ use std::ops::{Deref, Range};
 
 use smallvec::SmallVec;
 
-use crate::law::declaration::Param;
-pub(super) use broadcast::BroadcastParams;
-pub use broadcast::MOST_PARAMS;
+use crate::law::declaration::{Number, Param};
+use crate::simd::Buffer;
+pub use broadcast::{BroadcastParams, MOST_PARAMS};
 pub use dtype::Dtype;
 pub(super) use dtype::with_type;
 pub(super) use view::{Axis, View};
@@ -50,6 +50,14 @@ impl Operand<'_> {
         match self {
             Operand::Constant(_) => &[],
             Operand::Array(array) => array.shape(),
+        }
+    }
+
+    /// The same, without the repeats that broadcasting has given it.
+    pub(super) fn without_repeats(&self, param: &Param) -> Self {
+        match self {
+            Operand::Array(array) => Operand::Array(array.without_repeats(param.dims.len())),
+            constant => constant.clone(),
         }
     }
 
@@ -122,6 +130,14 @@ impl<'a> Array<'a> {
     fn axes(&self) -> impl DoubleEndedIterator<Item = Axis> {
         let pairs = self.shape.iter().zip(self.strides.iter());
         pairs.map(|(&len, &stride)| Axis { len, stride })
+    }
+
+    /// The bits of each element as a double, in C order.
+    pub fn to_reals(&self) -> Buffer<u64> {
+        let view = self.view();
+        let mut reals = Buffer::new(view.len);
+        view.read(0, Number::Real, &mut reals);
+        reals
     }
 
     /// The elements in C order.

@@ -90,7 +90,7 @@ pub(super) fn shared(kernel: &(impl Kernel + ?Sized), params: Params) -> Result<
     }
 }
 
-fn check_operand(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
+pub(super) fn check_operand(param: &Param, operand: &Operand, interrupt: Interrupt) -> Result<()> {
     match operand {
         &Operand::Constant(bits) => check_domain(param, &[bits], ALONE, false),
         Operand::Array(_) if param.domain.is_everything() => Ok(()),
@@ -189,10 +189,7 @@ struct Distinct<'a> {
 
 impl<'a> Distinct<'a> {
     fn new(params: &'a [Param], operands: &[Operand<'a>]) -> Self {
-        let distinct = |(param, operand): (&Param, &Operand<'a>)| match operand {
-            Operand::Array(array) => Operand::Array(array.without_repeats(param.dims.len())),
-            constant => constant.clone(),
-        };
+        let distinct = |(param, operand): (&Param, &Operand<'a>)| operand.without_repeats(param);
         let operands = params.iter().zip(operands).map(distinct).collect();
         Self { params, operands }
     }

@@ -14,11 +14,11 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::array::{MOST_PARAMS, Operand, Shape};
-use crate::error::{Error, Interrupt, Result, require};
+use super::array::{BroadcastParams, MOST_PARAMS, Operand, Shape};
+use crate::error::{Error, Interrupt, NEVER, Result, require};
 use crate::law::declaration::{
-    Feed, Instance, Kernel, Law, Lengths, Method, Output, Params, Prepared, QuantileKernel, Role,
-    Values, to_bits,
+    Feed, Instance, Kernel, Law, Lengths, Method, Output, Param, Params, Prepared, QuantileKernel,
+    Role, Values, to_bits,
 };
 use crate::law::discrete::integers::INTEGERS;
 use crate::state::Host;
@@ -110,6 +110,13 @@ pub struct SharedCall<'a, K: ?Sized> {
     pub(super) params: Params<'a>,
 }
 
+impl<'a, K: ?Sized> SharedCall<'a, K> {
+    #[inline(always)]
+    pub fn params(&self) -> Params<'a> {
+        self.params
+    }
+}
+
 impl Default for SharedParams<'_> {
     #[inline(always)]
     fn default() -> Self {
@@ -149,6 +156,21 @@ impl<'a> SharedParams<'a> {
         check::shared(kernel, params)?;
         Ok(SharedCall { kernel, params })
     }
+}
+
+/// Binds scalar parameters that no kernel of ours takes: it checks their domains, and returns the
+/// shape of the values with the parameters broadcast to that.
+pub fn broadcast<'a>(
+    params: &[Param],
+    operands: &[Operand<'a>],
+    size: Option<&[usize]>,
+) -> Result<(Shape, BroadcastParams<'a>)> {
+    let shape = shape::batch_shape(params, &[], operands, size, None)?;
+    for (param, operand) in params.iter().zip(operands) {
+        check::check_operand(param, &operand.without_repeats(param), NEVER)?;
+    }
+    let broadcast = BroadcastParams::new(params, operands, &shape);
+    Ok((shape, broadcast))
 }
 
 /// What a call draws from.

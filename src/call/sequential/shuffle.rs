@@ -45,6 +45,46 @@ unsafe fn swap(a: *mut u8, b: *mut u8, size: usize) {
     }
 }
 
+/// Swaps the items from `last` down with their `partners`, none of which is after `last`.
+///
+/// # Safety
+/// `lane` is the start of such items of `size` bytes, which are writable and do not overlap.
+#[inline(always)]
+unsafe fn swap_run_down(lane: *mut u8, stride: isize, size: usize, last: usize, partners: &[u32]) {
+    let item = |i: usize| lane.wrapping_offset(i as isize * stride);
+    let is_far = last * stride.unsigned_abs() > 8 * CACHED;
+    if is_far {
+        partners
+            .iter()
+            .take(AHEAD)
+            .for_each(|&partner| prefetch(item(partner as usize)));
+    }
+    for (n, &partner) in partners.iter().enumerate() {
+        if is_far && let Some(&later) = partners.get(n + AHEAD) {
+            prefetch(item(later as usize));
+        }
+        // SAFETY: both are items of the lane, since there are no more partners than items.
+        unsafe { swap(item(last - n), item(last.min(partner as usize)), size) };
+    }
+}
+
+/// Swaps the items from `last` down with their `partners`, as NumPy's shuffles do.
+#[inline]
+pub fn swap_down<T>(items: &mut [T], last: usize, partners: &[u32]) {
+    assert!(last < items.len() && partners.len() <= last + 1);
+    let size = size_of::<T>();
+    // SAFETY: the items are those of the slice.
+    unsafe {
+        swap_run_down(
+            items.as_mut_ptr().cast(),
+            size as isize,
+            size,
+            last,
+            partners,
+        )
+    };
+}
+
 /// The lanes of an array along one axis, in C order.
 pub struct Lanes<'a> {
     axis: Axis,
@@ -159,6 +199,25 @@ impl<'a> Lanes<'a> {
             // SAFETY: both are items of the lane.
             unsafe { swap(item((first + n) as u64), item(partner), size) };
         }
+    }
+
+    /// Does [`swap_down`] in each of these lanes.
+    pub fn swap_down(&self, range: Range<usize>, last: usize, partners: &[u32]) {
+        assert!(!self.items_overlap() && last < self.axis.len && partners.len() <= last + 1);
+        let step = self.axis.stride;
+        self.starts
+            .runs(range.start, range.len(), |address, stride, run| {
+                for lane in (0..run.len()).map(|i| address.wrapping_offset(i as isize * stride)) {
+                    // SAFETY: the items were checked above. The usual sizes get loops of their own.
+                    unsafe {
+                        match self.size {
+                            8 => swap_run_down(lane, step, 8, last, partners),
+                            4 => swap_run_down(lane, step, 4, last, partners),
+                            size => swap_run_down(lane, step, size, last, partners),
+                        }
+                    }
+                }
+            });
     }
 
     /// Shuffles each lane in `range` on its own, with the words that `draw` gives.

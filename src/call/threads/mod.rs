@@ -183,7 +183,7 @@ fn by_turns(
 }
 
 /// Runs `work` on this many threads at once. The first failure stops them all, and is returned.
-fn together(
+pub fn together(
     threads: usize,
     interrupt: Interrupt,
     work: impl Fn(Interrupt) -> Result<()> + Sync,

@@ -7,8 +7,8 @@ mod range;
 use crate::error::Error;
 use crate::law::declaration::{Domain, Feed, Law, Output, Param, Role, Rule, Tile};
 use crate::simd::{Arg, Cases};
-pub use range::{below, up_to};
-use range::{span, up_to_by_halves};
+use range::up_to_by_halves;
+pub use range::{below, span, up_to};
 
 pub const RAW: Law = Law::verbatim("raw", Feed::Raws, Output::Unsigned);
 pub const WORDS: Law = Law::verbatim("words", Feed::Words, Output::Unsigned);
