@@ -143,3 +143,12 @@ def test_info_says_why_a_path_is_off(monkeypatch, capsys):
     assert "  Generator off for PCG64, as it differs:\n    permuted\n" in shown
     assert "  Generator on for MT19937, PCG64DXSM:\n    permuted\n" in shown
     assert "  RandomState on:\n    beta binomial" in shown
+
+
+def test_the_launcher_outlives_a_program_that_leaves_no_traceback(folder):
+    launcher = folder / "launcher.py"
+    launcher.write_text("import sys\nfrom variates._cli import main\nsys.exit(main())\n")
+    # This allocator overwrites what is freed.
+    status, _, errors = run(folder, launcher, "run", "broken.py", PYTHONMALLOC="debug")
+    assert status == 1
+    assert "SyntaxError" in errors

@@ -22,6 +22,8 @@ examples:
 """
 # The modules whose frames a traceback would not have under `python`.
 _OURS = ("variates._cli.", "variates.numpy_random.")
+# The interpreter uses the `__main__` of a launcher script to its end, but holds no reference.
+_REPLACED: list[ModuleType] = []
 
 
 class Program(NamedTuple):
@@ -98,6 +100,7 @@ def _start(program: Program) -> int:
     names.update(__builtins__=builtins, __loader__=BuiltinImporter)
     if sys.version_info < (3, 14):
         names["__annotations__"] = {}
+    _REPLACED.append(sys.modules["__main__"])
     sys.modules["__main__"] = main
     sys.argv = [program.option or program.target, *program.arguments]
     if not sys.flags.safe_path:
