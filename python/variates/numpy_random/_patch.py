@@ -1,5 +1,6 @@
 """Putting our classes and functions under their names in `numpy.random`, and taking them off."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy.random
@@ -24,20 +25,21 @@ _HIDDEN: list[tuple[Any, str]] = [
     ]
     if getattr(function, "__module__", None) == "numpy.random"
 ]
-# A module, a name in it, our object and NumPy's. Unpickling takes its classes from `_pickle`.
-_BINDINGS: list[tuple[Any, str, Any, Any]] = [
-    *((numpy.random, name, ours, ours.__wrapped__) for name, ours in FUNCTIONS.items()),
-    *(
-        (module, ours.__name__, ours, theirs)
-        for module in (numpy.random, _pickle)
-        for ours, theirs in ORIGINALS.items()
-    ),
-]
 _active: set["Patch"] = set()
 
 
+def _bindings() -> Iterator[tuple[Any, str, Any, Any]]:
+    """Yield a module, a name in it, our object and NumPy's."""
+    for name, function in FUNCTIONS.items():
+        yield numpy.random, name, function, function.__wrapped__
+    # Unpickling takes its classes from `_pickle`.
+    for module in (numpy.random, _pickle):
+        for ours, theirs in ORIGINALS.items():
+            yield module, ours.__name__, ours, theirs
+
+
 def _rebind(is_on: bool) -> None:
-    for module, name, ours, theirs in _BINDINGS:
+    for module, name, ours, theirs in _bindings():
         old, new = (theirs, ours) if is_on else (ours, theirs)
         # What somebody else has put there, such as a mock, stays.
         if getattr(module, name, None) is old:

@@ -118,7 +118,7 @@ impl<'py> FastCall<'_, 'py> {
         if let Some(chances) = choice.p {
             let is_single = p
                 .cast_exact::<PyUntypedArray>()
-                .is_ok_and(|own| known_dtype(&own) == Some(Dtype::F32));
+                .is_ok_and(|own| known_dtype(own) == Some(Dtype::F32));
             let epsilon = if is_single {
                 f32::EPSILON.into()
             } else {
@@ -202,14 +202,10 @@ impl<'py> FastCall<'_, 'py> {
                     .and_then(|own| own.extract::<u8>().ok())
                     .filter(|&own| own == 0)
             );
-            self.shuffle_list(&list)?
+            self.shuffle_list(list)?
         } else {
             let array = or_numpy!(x.cast_exact::<PyUntypedArray>().ok());
-            self.shuffle_array(
-                &array,
-                Some(or_numpy!(plain_axis(axis, array.ndim()))),
-                true,
-            )?
+            self.shuffle_array(array, Some(or_numpy!(plain_axis(axis, array.ndim()))), true)?
         });
         Ok(Some(self.py.None().into_bound(self.py)))
     }

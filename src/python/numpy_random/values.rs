@@ -97,7 +97,9 @@ fn plain_dtype(name: &Bound<PyAny>) -> Option<Dtype> {
         return Some(dtype);
     }
     let is_word = |text: &str| {
-        text.starts_with(['b', 'd', 'f', 'i', 'l', 'u']) && text.chars().all(char::is_alphanumeric)
+        text == "?"
+            || text.starts_with(['b', 'd', 'f', 'i', 'l', 'u'])
+                && text.chars().all(char::is_alphanumeric)
     };
     let text = name.cast_exact::<PyString>().ok();
     let builtins = [
