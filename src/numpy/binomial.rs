@@ -48,14 +48,15 @@ struct Btpe {
 }
 
 impl Binomial {
+    /// `ln_q` keeps a logarithm that depends on `p` alone, from one set-up to the next.
     #[inline(always)]
-    pub fn new(n: i64, p: f64, draws: &mut Draws) -> Self {
+    pub fn new(n: i64, p: f64, ln_q: &mut Option<f64>, draws: &mut Draws) -> Self {
         let (variant, counts_failures) = (draws.variant, !(p <= 0.5));
         let is_empty = variant.skips_empty_binomial && (n == 0 || p == 0.0);
         let p = if counts_failures { 1.0 - p } else { p };
         let method = match p * n as f64 <= Inversion::MOST_MEAN {
             _ if is_empty => Method::Zero,
-            true => Method::Inversion(Inversion::new(n, p, variant)),
+            true => Method::Inversion(Inversion::new(n, p, ln_q, variant)),
             false => Method::Btpe(Btpe::new(n, p, draws)),
         };
         Self {
@@ -63,21 +64,6 @@ impl Binomial {
             counts_failures,
             method,
         }
-    }
-
-    /// Makes this the latest binomial, and takes over that one's set-up if NumPy would.
-    #[inline(always)]
-    pub fn recalled(mut self, draws: &mut Draws) -> Self {
-        match (&mut self.method, *draws.inverted) {
-            _ if !draws.variant.shares_binomial => {}
-            (Method::Inversion(own), Some((n, latest))) if (n, latest.p) == (self.n, own.p) => {
-                *own = latest;
-            }
-            (Method::Inversion(own), _) => *draws.inverted = Some((self.n, *own)),
-            (Method::Btpe(_), _) => *draws.inverted = None,
-            (Method::Zero, _) => {}
-        }
-        self
     }
 
     #[inline(always)]
@@ -93,8 +79,11 @@ impl Binomial {
     pub fn draw(&self, draws: &mut Draws) -> i64 {
         self.oriented(match &self.method {
             Method::Zero => 0,
-            Method::Inversion(inversion) => inversion.draw(self.n, draws),
-            Method::Btpe(btpe) => btpe.draw(self.n, draws),
+            Method::Inversion(inversion) => inversion.recalled(self.n, draws).draw(self.n, draws),
+            Method::Btpe(btpe) => {
+                *draws.inverted = None;
+                btpe.draw(self.n, draws)
+            }
         })
     }
 
@@ -102,8 +91,13 @@ impl Binomial {
     pub fn fill(&self, draws: &mut Draws, out: &mut [i64]) {
         match &self.method {
             Method::Zero => out.fill(0),
-            Method::Inversion(inversion) => inversion.fill(self.n, draws, out),
-            Method::Btpe(btpe) => btpe.fill(self.n, draws, out),
+            Method::Inversion(inversion) => {
+                inversion.recalled(self.n, draws).fill(self.n, draws, out)
+            }
+            Method::Btpe(btpe) => {
+                *draws.inverted = None;
+                btpe.fill(self.n, draws, out);
+            }
         }
         if self.counts_failures {
             let n = self.n;
@@ -116,19 +110,29 @@ impl Inversion {
     pub const MOST_MEAN: f64 = 30.0;
 
     #[inline(always)]
-    fn new(n: i64, p: f64, variant: Variant) -> Self {
+    fn new(n: i64, p: f64, ln_q: &mut Option<f64>, variant: Variant) -> Self {
         let (trials, q) = (n as f64, 1.0 - p);
-        let ln_q = if variant.has_log1p_binomial {
-            (-p).ln_1p()
-        } else {
-            q.ln()
-        };
+        let ln_q = *ln_q.get_or_insert_with(|| match variant.has_log1p_binomial {
+            true => (-p).ln_1p(),
+            false => q.ln(),
+        });
         let far = mul_add(10.0, mul_add(trials * p, q, 1.0).sqrt(), trials * p);
         Self {
             p,
             first_mass: (trials * ln_q).exp(),
             last: if trials < far { n } else { far as i64 },
         }
+    }
+
+    /// Makes this the latest set-up, or else returns that one if NumPy would reuse it.
+    #[inline(always)]
+    fn recalled(self, n: i64, draws: &mut Draws) -> Self {
+        match *draws.inverted {
+            _ if !draws.variant.shares_binomial => {}
+            Some((trials, latest)) if (trials, latest.p) == (n, self.p) => return latest,
+            _ => *draws.inverted = Some((n, self)),
+        }
+        self
     }
 
     /// The mass of `count`, from that of the count before.
@@ -318,9 +322,10 @@ impl Btpe {
     /// The mass of `count` over that of the mode.
     fn relative_mass(&self, n: i64, count: i64) -> f64 {
         let odds = self.p / (1.0 - self.p);
-        let ratio = |i: i64| odds * (n + 1) as f64 / i as f64 - odds;
-        let above = (self.mode + 1..=count).fold(1.0, |mass, i| mass * ratio(i));
-        (count + 1..=self.mode).fold(above, |mass, i| mass / ratio(i))
+        let scale = odds * (n + 1) as f64;
+        let ratio = |i: i64| scale / i as f64 - odds;
+        let above = (self.mode + 1..count + 1).fold(1.0, |mass, i| mass * ratio(i));
+        (count + 1..self.mode + 1).fold(above, |mass, i| mass / ratio(i))
     }
 
     #[inline(always)]

@@ -299,7 +299,7 @@ fn geometrics(draws: &mut Draws, params: Params, out: &mut [u64]) {
 
 fn binomials(draws: &mut Draws, params: Params, out: &mut [u64]) {
     let setup = |draws: &mut Draws, [n, p]: [u64; 2]| {
-        Binomial::new(n.cast_signed(), f64::from_bits(p), draws).recalled(draws)
+        Binomial::new(n.cast_signed(), f64::from_bits(p), &mut None, draws)
     };
     each(
         draws,

@@ -292,8 +292,9 @@ pub fn weighted_sample(generator: &mut Generator, p: &[f64], out: &mut [i64]) ->
     left.extend_from_slice(p);
     let mut found = 0;
     while found < out.len() {
-        weighted(generator, &left, &mut out[found..])?;
-        for i in found..out.len() {
+        let first = found;
+        weighted(generator, &left, &mut out[first..])?;
+        for i in first..out.len() {
             let item = out[i];
             out[found] = item;
             found += usize::from(std::mem::take(&mut left[item as usize]) != 0.0);

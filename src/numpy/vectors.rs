@@ -31,11 +31,12 @@ pub fn multinomial(
 ) -> Result<()> {
     let (mut left, mut shares) = (1.0, reserve(chances.len(), "the probabilities")?);
     for chance in &chances[..chances.len() - 1] {
-        shares.push(chance / left);
+        shares.push((chance / left, None));
         left -= chance;
     }
     // Each category keeps its set-ups for as many different remainders.
-    let kept = if out.len() >= 64 * chances.len() && chances.len() <= 64 {
+    let kept = if out.len() >= 64 * chances.len() && chances.len() <= if n <= 1000 { 64 } else { 4 }
+    {
         64
     } else {
         0
@@ -45,13 +46,15 @@ pub fn multinomial(
         for row in out.chunks_exact_mut(chances.len()) {
             let mut left = n;
             row.fill(0);
-            for (i, &share) in shares.iter().enumerate() {
-                let binomial = match setups.get_mut(i * kept + left as usize % 64) {
-                    Some(Some((trials, known))) if *trials == left => *known,
-                    Some(slot) => slot.insert((left, Binomial::new(left, share, draws))).1,
-                    None => Binomial::new(left, share, draws),
+            for (i, (share, ln_q)) in shares.iter_mut().enumerate() {
+                row[i] = match setups.get_mut(i * kept + left as usize % 64) {
+                    Some(Some((trials, known))) if *trials == left => known.draw(draws),
+                    Some(slot) => {
+                        let new = Binomial::new(left, *share, ln_q, draws);
+                        slot.insert((left, new)).1.draw(draws)
+                    }
+                    None => Binomial::new(left, *share, ln_q, draws).draw(draws),
                 };
-                row[i] = binomial.recalled(draws).draw(draws);
                 left -= row[i];
                 if left <= 0 {
                     break;

@@ -80,7 +80,7 @@ def patch_numpy() -> Patch:
     """Make `numpy.random` faster, with the same values, in every thread of this process.
 
     `RandomState`, `Generator`, `default_rng` and the functions that have a fast path are rebound
-    to those of `variates.numpy_random`, so libraries that look them up there gain too. Generators
+    to those of ``variates.numpy_random``, so libraries that look them up there gain too. Generators
     that exist already, and names that were imported from `numpy.random`, keep NumPy's speed.
 
     Returns

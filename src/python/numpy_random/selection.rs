@@ -41,6 +41,11 @@ fn plain_items<'py>(items: &Bound<'py, PyAny>) -> Option<NumpyArray<'py>> {
     plain_array(items).filter(|own| own.ndim() > 0)
 }
 
+/// Whether there are many lanes of a few items each, which NumPy moves faster.
+fn has_short_lanes(array: &NumpyArray, axis: usize) -> bool {
+    array.len() >= LONG && array.shape()[axis] <= 8
+}
+
 /// What `choice` draws.
 struct Choice<'a> {
     population: usize,
@@ -118,7 +123,7 @@ impl<'py> FastCall<'_, 'py> {
         if let Some(chances) = choice.p {
             let is_single = p
                 .cast_exact::<PyUntypedArray>()
-                .is_ok_and(|own| known_dtype(own) == Some(Dtype::F32));
+                .is_ok_and(|own| known_dtype(&own) == Some(Dtype::F32));
             let epsilon = if is_single {
                 f32::EPSILON.into()
             } else {
@@ -205,7 +210,8 @@ impl<'py> FastCall<'_, 'py> {
             self.shuffle_list(list)?
         } else {
             let array = or_numpy!(x.cast_exact::<PyUntypedArray>().ok());
-            self.shuffle_array(array, Some(or_numpy!(plain_axis(axis, array.ndim()))), true)?
+            let axis = plain_axis(axis, array.ndim()).filter(|&own| !has_short_lanes(array, own));
+            self.shuffle_array(array, Some(or_numpy!(axis)), true)?
         });
         Ok(Some(self.py.None().into_bound(self.py)))
     }
@@ -259,7 +265,9 @@ impl<'py> FastCall<'_, 'py> {
         let axis = if axis.is_none() {
             None
         } else {
-            Some(or_numpy!(plain_axis(axis, items.ndim())))
+            Some(or_numpy!(
+                plain_axis(axis, items.ndim()).filter(|&own| !has_short_lanes(&items, own))
+            ))
         };
         let array = match out.is_none() {
             true => or_numpy!(
